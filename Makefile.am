@@ -1,0 +1,67 @@
+AM_CPPFLAGS = -I$(srcdir)/src -D_GNU_SOURCE \
+	-DSYSCONFDIR='"$(sysconfdir)"' -DLOCALSTATEDIR='"$(localstatedir)"' \
+	$(YAML_CFLAGS) $(EVENT_CFLAGS) $(IDN2_CFLAGS) $(CHECK_CFLAGS)
+AM_CFLAGS = -std=c11 -pthread -Wall -Wextra -Wshadow -Wconversion -Wformat=2 \
+	-Wstrict-prototypes -Wmissing-prototypes -Wvla $(WERROR) $(HARDENING_CFLAGS)
+AM_LDFLAGS = -pthread $(HARDENING_LDFLAGS)
+LDADD = libhearth.a $(YAML_LIBS) $(EVENT_LIBS) $(IDN2_LIBS)
+
+bin_PROGRAMS = hearth
+noinst_LIBRARIES = libhearth.a
+include src/sources.am
+
+# The paths are compiled in, so a new --prefix must rebuild what holds them.
+src/config/config.$(OBJEXT): Makefile
+
+include tests/sources.am
+check_PROGRAMS = tests/replay/replay
+if HAVE_CHECK
+check_PROGRAMS += tests/unit/unit
+tests_unit_unit_LDADD = $(LDADD) $(CHECK_LIBS)
+endif
+
+check-local: $(check_PROGRAMS)
+	tests/replay/replay $(srcdir)/tests/replay/*.replay
+if HAVE_CHECK
+	tests/unit/unit
+else
+	@echo "The unit tests need Check: install the package 'check', then run ./configure again." >&2
+	@exit 1
+endif
+
+# The config and the example zone become the user's own, and are never overwritten. The example
+# is left out beside an existing config, so that it does not return once it has been deleted.
+configdir = $(sysconfdir)/hearth
+install-data-local:
+	$(MKDIR_P) "$(DESTDIR)$(configdir)/zones" "$(DESTDIR)$(localstatedir)/lib/hearth"
+	@if test -e "$(DESTDIR)$(configdir)/hearth.yaml"; then \
+		echo "keeping the config and zones in $(DESTDIR)$(configdir)"; \
+	else \
+		$(INSTALL_DATA) $(srcdir)/etc/hearth.yaml "$(DESTDIR)$(configdir)/hearth.yaml" && \
+		{ test -e "$(DESTDIR)$(configdir)/zones/example.yaml" || \
+		  $(INSTALL_DATA) $(srcdir)/zones/example.yaml "$(DESTDIR)$(configdir)/zones/example.yaml"; }; \
+	fi
+
+uninstall-local:
+	@for pair in etc/hearth.yaml:hearth.yaml zones/example.yaml:zones/example.yaml; do \
+		copy="$(DESTDIR)$(configdir)/$${pair#*:}"; \
+		if cmp -s "$(srcdir)/$${pair%:*}" "$$copy"; then rm -f "$$copy"; \
+		elif test -e "$$copy"; then echo "keeping $$copy, which has been edited"; fi; \
+	done
+	-@rmdir "$(DESTDIR)$(configdir)/zones" "$(DESTDIR)$(configdir)" \
+		"$(DESTDIR)$(localstatedir)/lib/hearth" 2>/dev/null || true
+
+EXTRA_DIST = LICENSE README.md NEWS .clang-format .clang-tidy .flake8 docs etc scripts zones \
+	tests/system $(wildcard $(srcdir)/tests/replay/*.replay)
+
+dist-hook:
+	find $(distdir) -name __pycache__ -prune -exec rm -rf {} +
+	if test -f $(srcdir)/build-aux/configure; then \
+		cp -f $(srcdir)/build-aux/configure $(distdir)/configure; \
+	fi
+
+# clang-tidy on the files in FILES, with the flags that they are built with.
+tidy:
+	@clang-tidy --quiet $(FILES) -- -std=c11 $(DEFS) $(AM_CPPFLAGS)
+
+.PHONY: tidy

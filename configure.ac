@@ -1,0 +1,50 @@
+AC_INIT([hearth], [0.1.0])
+AC_CONFIG_SRCDIR([src/cli/main.c])
+AC_CONFIG_AUX_DIR([build-aux])
+AM_INIT_AUTOMAKE([foreign subdir-objects tar-ustar -Wall -Wno-portability])
+AM_MAINTAINER_MODE([disable])
+AM_SILENT_RULES([yes])
+
+AC_PROG_CC
+AC_PROG_RANLIB
+AM_PROG_AR
+AC_SYS_LARGEFILE
+AC_SUBST([ARFLAGS], [cr])
+AC_SUBST([AR_FLAGS], [cr])
+
+dnl HEARTH_TRY_FLAGS(VARIABLE, FLAGS): adds each flag that the toolchain takes.
+AC_DEFUN([HEARTH_TRY_FLAGS], [
+for flag in $2; do
+  AC_MSG_CHECKING([whether $CC takes $flag])
+  saved_CFLAGS=$CFLAGS
+  CFLAGS="$CFLAGS -Werror $flag"
+  AC_LINK_IFELSE([AC_LANG_PROGRAM([#include <string.h>])], [takes=yes; $1="$$1 $flag"], [takes=no])
+  CFLAGS=$saved_CFLAGS
+  AC_MSG_RESULT([$takes])
+done
+AC_SUBST([$1])])
+
+HEARTH_TRY_FLAGS([HARDENING_CFLAGS],
+  [-fPIE -fstack-protector-strong -fstack-clash-protection -fcf-protection -D_FORTIFY_SOURCE=2])
+HEARTH_TRY_FLAGS([HARDENING_LDFLAGS], [-pie -Wl,-z,relro -Wl,-z,now -Wl,-z,noexecstack])
+
+AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [make warnings errors])])
+AS_IF([test "$enable_werror" = yes], [AC_SUBST([WERROR], [-Werror])])
+
+AC_CHECK_FUNCS([recvmmsg sendmmsg], [], [AC_MSG_ERROR([hearth needs recvmmsg and sendmmsg])])
+
+PKG_CHECK_MODULES([YAML], [yaml-0.1 >= 0.2.5], [],
+  [AC_MSG_ERROR([libyaml 0.2.5 or later is missing; on Debian, install libyaml-dev])])
+PKG_CHECK_MODULES([EVENT], [libevent_core >= 2.1], [],
+  [AC_MSG_ERROR([libevent 2.1 is missing; on Debian, install libevent-dev])])
+
+AC_ARG_WITH([libidn2], [AS_HELP_STRING([--without-libidn2], [leave out international names])])
+AS_IF([test "$with_libidn2" != no],
+  [PKG_CHECK_MODULES([IDN2], [libidn2], [AC_DEFINE([HAVE_LIBIDN2])],
+    [AC_MSG_WARN([without libidn2 (libidn2-dev), international names must be written as xn--])])])
+
+PKG_CHECK_MODULES([CHECK], [check >= 0.15], [have_check=yes], [have_check=no])
+AM_CONDITIONAL([HAVE_CHECK], [test "$have_check" = yes])
+
+AC_CONFIG_FILES([Makefile])
+AC_OUTPUT

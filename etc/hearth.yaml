@@ -1,0 +1,24 @@
+# hearth's settings. Each is optional, and shown here with its default.
+# Relative paths start at this file's folder. SIGHUP reads the file again.
+
+# Addresses to answer on, each with an optional port: 192.168.1.2, 127.0.0.1:2053, "[::1]:2053".
+listen: [0.0.0.0, "::"]
+
+# Zone files, or folders of them.
+zones:
+  - zones
+
+resolver:
+  # false: names outside your zones are refused.
+  enabled: true
+  # Who may resolve outside names. Everybody else gets your zones only.
+  allow: [private]
+  # Where resolving starts, if not at the root servers.
+  # start: [192.168.1.1]
+
+cache:
+  size: 32MiB
+
+log:
+  level: info
+  queries: false

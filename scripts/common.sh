@@ -1,0 +1,66 @@
+# shellcheck shell=bash
+# Functions for the scripts beside this file, which run from the top of the checkout.
+
+# shellcheck disable=SC2034
+BUILD_PACKAGES=(gcc libc6-dev make autoconf automake pkg-config libyaml-dev libevent-dev
+    libssl-dev libidn2-dev)
+
+as_root() {
+    if [ "$(id -u)" -eq 0 ]; then "$@"; else sudo "$@"; fi
+}
+
+# Installs those of the Debian packages that are missing. DNS servers among them are only
+# wanted as programs, so their services are neither started nor left enabled.
+install_missing() {
+    local missing=() package policy=/usr/sbin/policy-rc.d own_policy='' status=0
+    if ! command -v apt-get >/dev/null; then
+        echo "This is not Debian; make sure that you have the equivalents of: $*" >&2
+        return
+    fi
+    for package in "$@"; do
+        [ "$(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null)" = installed ] ||
+            missing+=("$package")
+    done
+    [ ${#missing[@]} -gt 0 ] || return 0
+    echo "Installing ${missing[*]}" >&2
+    as_root apt-get update -qq
+    if [ ! -e $policy ]; then
+        own_policy=yes
+        printf '#!/bin/sh\nexit 101\n' | as_root install -m 755 /dev/stdin $policy
+    fi
+    as_root env DEBIAN_FRONTEND=noninteractive \
+        apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null || status=$?
+    [ -z "$own_policy" ] || as_root rm $policy
+    for package in "${missing[@]}"; do
+        case $package in
+        nsd | knot | unbound | gdnsd | bind9)
+            as_root systemctl disable "${package/bind9/named}" >/dev/null 2>&1 || true
+            ;;
+        esac
+    done
+    return $status
+}
+
+# build_variant NAME [CONFIGURE ARGUMENT]...
+# Builds a copy of the sources in build/NAME, so that it neither needs nor disturbs a build in
+# the checkout. TARGETS names what to make.
+build_variant() {
+    local folder=build/$1
+    shift
+    mkdir -p "$folder"
+    tar -c --exclude='*.o' --exclude=.deps --exclude=.dirstamp --exclude=__pycache__ \
+        --exclude=tests/unit/unit --exclude=tests/replay/replay \
+        configure* Makefile.am LICENSE NEWS README.md .clang-* .flake8 \
+        docs etc scripts src tests zones | tar -x --no-same-owner -C "$folder"
+    (
+        cd "$folder" || exit
+        settings=$(echo "$PWD $*" | cat - configure.ac Makefile.am ./*/sources.am | cksum)
+        if [ "$settings" != "$(cat settings 2>/dev/null)" ]; then
+            ./configure --quiet --prefix="$PWD/prefix" "$@" >configure.log 2>&1 ||
+                { cat configure.log >&2; exit 1; }
+            echo "$settings" >settings
+        fi
+        # shellcheck disable=SC2086
+        make --silent -j"$(nproc)" ${TARGETS:-hearth}
+    )
+}

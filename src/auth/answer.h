@@ -1,0 +1,25 @@
+/* Authoritative answers: a name and a zone give their part of a reply. */
+#pragma once
+
+#include "dns/reply.h"
+#include "zone/catalog.h"
+
+/* One link of a query's alias chain. */
+struct auth_question {
+    const uint8_t *name;  /* in lower case */
+    const uint8_t *owner; /* the same name as the reply is to spell it; it outlives the reply */
+    uint16_t type;
+    bool dnssec_ok;
+};
+
+struct auth_match {
+    const struct catalog_entry *entry; /* NULL: no zone has the name */
+    struct zone_match match;           /* unset if the zone has never loaded */
+};
+
+struct auth_match auth_find(const struct catalog *catalog, const uint8_t *name, uint16_t type);
+
+/* Adds the answer, denial or referral, and sets the rcode. The zone must be loaded. Returns the
+ * name that an alias leads on to, or NULL if the answer is complete. */
+const uint8_t *auth_answer(const struct catalog *catalog, const struct auth_match *found,
+                           const struct auth_question *question, struct reply *reply);

@@ -1,0 +1,51 @@
+/* Every limit of hearth, with its reason. docs/limits.md lists them for users. */
+#pragma once
+
+enum {
+    /* Files. Reading stops as soon as one of these is passed. */
+    LIMIT_FILE_BYTES = 1 << 30,     /* offsets into a file and its zone stay within 32 bits */
+    LIMIT_YAML_DEPTH = 32,          /* libyaml's cost for each token grows with the depth */
+    LIMIT_ALIAS_FACTOR = 10,        /* aliases may multiply a file's nodes by this... */
+    LIMIT_ALIAS_ALLOWANCE = 100000, /* ...and add this many, so that small files are free */
+    LIMIT_DIAGNOSTICS = 1000,       /* beyond this the file is not a zone with slips in it */
+    LIMIT_RRSET_BYTES = 65000,      /* a record set has to fit one message, with its question */
+
+    /* Messages. */
+    LIMIT_EDNS_BYTES = 1232,  /* the largest UDP payload that IPv6 never fragments */
+    LIMIT_QUERY_BYTES = 1472, /* a UDP query that fills an Ethernet frame */
+    LIMIT_QUESTIONS = 16,     /* in one query that is split; each may start a resolution */
+    LIMIT_CNAME_LINKS = 16,   /* above every other resolver's, so their chains work here */
+
+    /* Resolution: what one client query may cost. */
+    LIMIT_UPSTREAM_QUERIES = 100,
+    LIMIT_GLUELESS_NAMES = 5, /* at one cut, or a referral could aim us at a victim */
+    LIMIT_GLUELESS_DEPTH = 7,
+    LIMIT_GLUELESS_LOOKUPS =
+        48, /* in all; names that depend on each other cost no queries, only time */
+    LIMIT_MINIMISED_STEPS = 10, /* RFC 9156 */
+    LIMIT_CUT_NAMES = 20,       /* name servers kept from one referral; the root has 13 */
+    LIMIT_CUT_ADDRESSES = 32,   /* the root has 26 */
+    LIMIT_FIRST_TIMEOUT_MS = 400,
+    LIMIT_MIN_TIMEOUT_MS = 100,   /* a near server still has its slow moments */
+    LIMIT_MAX_TIMEOUT_MS = 1600,  /* a late reply still counts, so waiting longer gains nothing */
+    LIMIT_DEADLINE_MS = 9900,     /* the reply leaves within ten seconds */
+    LIMIT_PENDING_QUERIES = 1024, /* each may hold sockets */
+    LIMIT_KNOWN_SERVERS = 4096,   /* round trips remembered; a power of two */
+
+    /* The cache. */
+    LIMIT_TTL = 86400,         /* a wrong answer is gone in a day */
+    LIMIT_NEGATIVE_TTL = 3600, /* a new name is seen in an hour */
+    LIMIT_FAILURE_TTL = 5,
+    LIMIT_STALE_AFTER_MS = 1800, /* just before most clients give up (RFC 8767) */
+    LIMIT_STALE_TTL = 30,
+    LIMIT_TYPES_PER_NAME = 32, /* they share a hash chain, which clients must not lengthen */
+
+    /* Clients. */
+    LIMIT_WORKERS = 64,
+    LIMIT_AUTO_WORKERS = 4, /* more than a home network can keep busy */
+    LIMIT_TCP_IDLE_SECONDS = 10,
+    LIMIT_TCP_CLIENTS = 512,           /* the one idle for longest makes room for a new one */
+    LIMIT_TCP_PIPELINE = 128,          /* queries of one connection that wait for the resolver */
+    LIMIT_TCP_BACKLOG_BYTES = 1 << 16, /* unsent replies; then the client is no longer read */
+    LIMIT_LOG_BACKLOG_BYTES = 1 << 20, /* unwritten log; then lines are dropped and counted */
+};

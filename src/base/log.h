@@ -1,0 +1,32 @@
+/* The log, on stderr. Safe from any thread. */
+#pragma once
+
+#include <stdbool.h>
+
+#include "base/macros.h"
+
+enum log_level {
+    LOG_LEVEL_ALWAYS,
+    LOG_LEVEL_ERROR,
+    LOG_LEVEL_WARNING,
+    LOG_LEVEL_INFO,
+    LOG_LEVEL_DEBUG
+};
+
+void log_set_level(enum log_level level);
+bool log_wants(enum log_level level);
+
+/* One line. Control characters in it are escaped. */
+void log_line(enum log_level level, const char *format, ...) PRINTF_LIKE(2);
+#define log_always(...) log_line(LOG_LEVEL_ALWAYS, __VA_ARGS__)
+#define log_error(...) log_line(LOG_LEVEL_ERROR, __VA_ARGS__)
+#define log_warning(...) log_line(LOG_LEVEL_WARNING, __VA_ARGS__)
+#define log_info(...) log_line(LOG_LEVEL_INFO, __VA_ARGS__)
+#define log_debug(...) log_line(LOG_LEVEL_DEBUG, __VA_ARGS__)
+
+/* Whole lines that are escaped already. */
+void log_verbatim(enum log_level level, const char *lines);
+
+/* Between these calls a thread does the writing, so a blocked stderr blocks nobody else. */
+void log_start_thread(void);
+void log_stop_thread(void);

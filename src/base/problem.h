@@ -1,0 +1,24 @@
+/* An error as a value: what is wrong and, where that can be told, how to fix it. */
+#pragma once
+
+#include <stdbool.h>
+
+#include "base/macros.h"
+
+struct problem {
+    char what[400];
+    char fix[400]; /* may be empty */
+};
+
+/* Describing a problem clears its fix. */
+void problem_describe(struct problem *problem, const char *format, ...) PRINTF_LIKE(2);
+void problem_suggest(struct problem *problem, const char *format, ...) PRINTF_LIKE(2);
+
+static inline bool problem_found(void)
+{
+    return false;
+}
+
+/* Both are false, so that a parser can end with `return problem_set(...)`. */
+#define problem_set(...) (problem_describe(__VA_ARGS__), problem_found())
+#define problem_fix(...) (problem_suggest(__VA_ARGS__), problem_found())

@@ -1,0 +1,46 @@
+/* What the outside said, and until when. One thread changes the cache. Any thread may search it
+ * inside an epoch, with no lock; while the table grows such a search may miss, never mislead. */
+#pragma once
+
+#include "base/epoch.h"
+#include "base/hash.h"
+#include "cache/entry.h"
+
+struct cache_limits {
+    uint64_t bytes;
+    uint32_t answers; /* 0: no limit of their own */
+};
+
+struct cache {
+    _Atomic(struct cache_table *) table;
+    struct hash_key key;
+    struct epoch *epoch;
+    struct cache_limits limits;
+    uint64_t bytes;
+    struct heap answers, notes; /* what clients asked for, and the rest; each by last use */
+};
+
+bool cache_init(struct cache *cache, struct epoch *epoch, struct cache_limits limits);
+void cache_free(struct cache *cache);
+void cache_set_limits(struct cache *cache, struct cache_limits limits);
+
+/* Names are in lower case. Both give only what had not yet expired at the time `valid_at`. */
+
+/* The newest answer to the question, which may be an alias. */
+struct cache_entry *cache_find_answer(struct cache *cache, const uint8_t *name, uint16_t type,
+                                      uint64_t valid_at);
+struct cache_entry *cache_find_note(struct cache *cache, enum entry_kind kind, const uint8_t *name,
+                                    uint16_t type, uint64_t valid_at);
+
+/* Marks the entry as used. The stamp is clock time in nanoseconds. */
+static inline void cache_touch(struct cache_entry *entry, uint64_t stamp)
+{
+    atomic_store_explicit(&entry->used, stamp, memory_order_relaxed);
+}
+
+/* Takes a reference of its own. An entry with TTL 0 only displaces the one before it. */
+void cache_store(struct cache *cache, struct cache_entry *entry, uint64_t stamp);
+/* Drops each entry that `test` is true for, and returns their number. */
+size_t cache_drop_if(struct cache *cache,
+                     bool (*test)(const struct cache_entry *entry, const void *context),
+                     const void *context);

@@ -1,0 +1,86 @@
+#include <stdlib.h>
+
+#include "base/file.h"
+#include "cli/command.h"
+#include "dns/name_text.h"
+#include "server/zone_set.h"
+#include "zonefile/zonefile.h"
+
+enum { OPTION_CONFIG, OPTION_ORIGIN };
+
+static int check_zones(const struct config *config, struct diagnostics *list)
+{
+    static const struct zone_set none;
+    struct zone_set set = {0};
+    struct buffer out = {0};
+    bool loaded = zone_set_load(&set, config, &none, list);
+    if (config->path) {
+        buffer_add_printable(&out, text_of(config->path));
+        buffer_add_text(&out, ": ok\n");
+    }
+    for (size_t i = 0; loaded && i < zone_set_count(&set); i++) {
+        const struct zone_source *source = zone_set_at(&set, i);
+        if (source->mistakes)
+            continue;
+        buffer_add_printable(&out, text_of(source->path));
+        buffer_printf(&out, ": ok, %s with %zu records\n", name_display(source->origin).text,
+                      source->zone->record_count);
+    }
+    zone_set_free(&set);
+    bool clean = print_diagnostics(list);
+    if (!print_result(&out) || !clean)
+        return EXIT_FAILURE;
+    return loaded ? EXIT_SUCCESS : command_fail("out of memory");
+}
+
+static int check_files(const struct arguments *arguments, struct diagnostics *list)
+{
+    const char *origin_text = option_value(arguments, OPTION_ORIGIN);
+    uint8_t origin[NAME_SIZE];
+    struct problem problem;
+    if (origin_text && !zonefile_parse_origin(text_of(origin_text), origin, &problem))
+        return usage_error(arguments, "--origin: %s", problem.what);
+    struct config config = {.zones = calloc(arguments->operands.count, sizeof *config.zones),
+                            .zone_count = arguments->operands.count};
+    if (!config.zones)
+        return command_fail("out of memory");
+    for (size_t i = 0; i < config.zone_count; i++)
+        config.zones[i] =
+            (struct zone_setting){arguments->operands.items[i], origin_text ? origin : NULL};
+    int status = check_zones(&config, list);
+    free(config.zones);
+    return status;
+}
+
+static int check_config(const char *path, struct diagnostics *list)
+{
+    struct config *config =
+        config_load(&(struct config_flags){.path = path ? path : config_default_path()}, list);
+    int status = config ? check_zones(config, list) : EXIT_FAILURE;
+    print_diagnostics(list);
+    config_release(config);
+    return status;
+}
+
+static int run(const struct arguments *arguments)
+{
+    struct diagnostics list = {.colour = stderr_takes_colour()};
+    const char *config = option_value(arguments, OPTION_CONFIG);
+    if (!arguments->operands.count && option_value(arguments, OPTION_ORIGIN))
+        return usage_error(arguments, "--origin needs a zone file");
+    int files_status = arguments->operands.count ? check_files(arguments, &list) : EXIT_SUCCESS;
+    int config_status =
+        config || !arguments->operands.count ? check_config(config, &list) : EXIT_SUCCESS;
+    return MAX_OF(files_status, config_status);
+}
+
+const struct command command_check = {
+    "check",
+    "[ZONE-FILE]...",
+    "Report every mistake in zone files, or in the config and its zones.",
+    {
+        CONFIG_OPTION,
+        {"origin", 0, "NAME", "the zone's name, where the file does not say"},
+    },
+    run,
+};

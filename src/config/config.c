@@ -1,0 +1,151 @@
+#include "config/config.h"
+
+#include <errno.h>
+
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "base/file.h"
+
+#include "config/keys.h"
+
+const char *config_default_path(void)
+{
+    return SYSCONFDIR "/hearth/hearth.yaml";
+}
+
+static void set_defaults(struct config *config)
+{
+    *config = (struct config){.arena = config->arena,
+                              .references = 1,
+                              .path = config->path,
+                              .state = LOCALSTATEDIR "/lib/hearth",
+                              .log_level = LOG_LEVEL_INFO,
+                              .resolver_enabled = true,
+                              .resolver = {.port = DNS_PORT, .stale_seconds = 86400},
+                              .allow.private = true,
+                              .cache.bytes = 32 << 20};
+}
+
+static void read_document(struct yaml_walk *root, struct diagnostics *list, void *context)
+{
+    struct config_reading reading = {context, list};
+    set_defaults(reading.config);
+    if (yaml_is_blank(&root->head) || !yaml_expect(&root->head, YAML_MAP, "the config", list))
+        return;
+    struct buffer seen = {0};
+    root->keep = true;
+    for (const struct yaml_value *value; yaml_next(root) && (value = yaml_value(root));) {
+        if (text_starts_with(root->key->text, "x-"))
+            continue;
+        const struct yaml_value *earlier = NULL;
+        for (size_t i = 0; i < BUFFER_COUNT(&seen, struct yaml_value); i++) {
+            const struct yaml_value *key = BUFFER_ITEMS(&seen, struct yaml_value) + i;
+            if (key->text.length == root->key->text.length &&
+                !strncasecmp(key->text.data, root->key->text.data, key->text.length))
+                earlier = key;
+        }
+        if (earlier && !root->merged)
+            yaml_report_repeat(root->key, earlier->at, list);
+        if (earlier)
+            continue;
+        buffer_add(&seen, root->key, sizeof *root->key);
+        config_read_entry(&reading, root->key, value, config_top_keys);
+    }
+    buffer_free(&seen);
+}
+
+static void read_file(struct config *config, struct diagnostics *list)
+{
+    struct source source;
+    struct problem problem;
+    if (source_read(&source, config->path, &problem))
+        yaml_read(&source, read_document, config, list);
+    else
+        diagnose_file(list, config->path, &problem);
+    source_free(&source);
+}
+
+static bool apply_listen(struct config *config, struct flag_values values)
+{
+    static const char *const everywhere[] = {"0.0.0.0", "::"};
+    config->listen_is_default = !values.count && !config->listen_count;
+    if (config->listen_is_default)
+        values = (struct flag_values){everywhere, COUNT_OF(everywhere)};
+    if (!values.count)
+        return true;
+    config->listen = arena_alloc(&config->arena, values.count * sizeof *config->listen);
+    config->listen_count = values.count;
+    for (size_t i = 0; config->listen && i < values.count; i++)
+        address_parse(text_trim(text_of(values.items[i])), DNS_PORT, &config->listen[i]);
+    return config->listen;
+}
+
+static bool apply_zones(struct config *config, struct flag_values values)
+{
+    const char *beside = !values.count && !config->zones && config->path
+                             ? path_beside(&config->arena, config->path, text_of("zones"))
+                             : NULL;
+    if (beside && file_is_folder(beside))
+        values = (struct flag_values){&beside, 1};
+    if (!values.count)
+        return true;
+    config->zones = arena_alloc(&config->arena, values.count * sizeof *config->zones);
+    config->zone_count = values.count;
+    for (size_t i = 0; config->zones && i < values.count; i++)
+        config->zones[i].path = values.items[i];
+    return config->zones;
+}
+
+static bool apply_upstreams(struct config *config, struct flag_values values,
+                            struct upstreams *setting)
+{
+    if (!values.count)
+        return true;
+    struct upstream *items = arena_alloc(&config->arena, values.count * sizeof *items);
+    *setting = (struct upstreams){items, values.count};
+    for (size_t i = 0; items && i < values.count; i++)
+        address_parse(text_trim(text_of(values.items[i])), DNS_PORT, &items[i].address);
+    return items;
+}
+
+static bool apply_flags(struct config *config, const struct config_flags *flags)
+{
+    return apply_listen(config, flags->listen) && apply_zones(config, flags->zones) &&
+           apply_upstreams(config, flags->start, &config->resolver.start);
+}
+
+struct config *config_load(const struct config_flags *flags, struct diagnostics *list)
+{
+    const char *path = flags->path ? flags->path : config_default_path();
+    size_t errors_before = list->errors;
+    struct config *config = calloc(1, sizeof *config);
+    if (config) {
+        if (flags->path || access(path, F_OK) == 0 || errno != ENOENT)
+            config->path = path;
+        set_defaults(config);
+        if (config->path)
+            read_file(config, list);
+    }
+    if (!config || !apply_flags(config, flags))
+        diagnose_file(list, path, &(struct problem){.what = "out of memory"});
+    if (list->errors == errors_before)
+        return config;
+    config_release(config);
+    return NULL;
+}
+
+struct config *config_hold(struct config *config)
+{
+    atomic_fetch_add(&config->references, 1);
+    return config;
+}
+
+void config_release(struct config *config)
+{
+    if (!config || atomic_fetch_sub(&config->references, 1) > 1)
+        return;
+    arena_free(&config->arena);
+    free(config);
+}

@@ -1,0 +1,54 @@
+/* The settings, from the file and the flags. Immutable once read. */
+#pragma once
+
+#include "base/arena.h"
+#include "base/diagnostics.h"
+#include "base/log.h"
+#include "cache/cache.h"
+#include "policy/access.h"
+#include "resolve/settings.h"
+
+struct zone_setting {
+    const char *path;    /* a file or a folder */
+    const uint8_t *name; /* NULL: the file says */
+};
+
+struct config {
+    struct arena arena; /* owns all that is pointed to, except the flags' own text */
+    atomic_uint references;
+    const char *path; /* NULL: there is no file */
+    struct address *listen;
+    size_t listen_count;
+    bool listen_is_default;
+    struct zone_setting *zones;
+    size_t zone_count;
+    uint32_t workers; /* 0: auto */
+    const char *state;
+    enum log_level log_level;
+    bool log_queries;
+    bool split_questions;
+    bool resolver_enabled;
+    struct resolver_settings resolver;
+    struct access_list allow;
+    struct cache_limits cache;
+};
+
+struct flag_values {
+    const char *const *items;
+    size_t count;
+};
+
+/* Each flag that is given replaces its setting. The values have been checked already. */
+struct config_flags {
+    const char *path; /* NULL: the default file, if there is one */
+    struct flag_values listen, zones, start;
+};
+
+const char *config_default_path(void);
+
+/* NULL if there were errors. */
+struct config *config_load(const struct config_flags *flags, struct diagnostics *list);
+struct config *config_hold(struct config *config);
+void config_release(struct config *config);
+
+bool config_parse_address(struct text text, struct address *address, struct problem *problem);

@@ -1,0 +1,35 @@
+/* The keys of the config file. For use inside config/. */
+#pragma once
+
+#include "config/config.h"
+#include "yaml/reader.h"
+
+struct config_reading {
+    struct config *config;
+    struct diagnostics *list;
+};
+
+struct config_key {
+    const char *name;
+    void (*read)(struct config_reading *reading, const struct yaml_value *value);
+};
+
+/* `keys` ends with an empty row. */
+void config_read_section(struct config_reading *reading, const char *what,
+                         const struct yaml_value *map, const struct config_key *keys);
+void config_read_entry(struct config_reading *reading, const struct yaml_value *key,
+                       const struct yaml_value *value, const struct config_key *keys);
+
+/* These report what goes wrong, and return NULL or false. */
+void *config_allocate(struct config_reading *reading, const struct yaml_value *value, size_t size);
+/* Room for each item of a list, or for a single value. */
+void *config_allocate_list(struct config_reading *reading, const struct yaml_value *value,
+                           size_t item_size);
+const char *config_read_path(struct config_reading *reading, const char *what,
+                             const struct yaml_value *value);
+const uint8_t *config_read_name(struct config_reading *reading, const struct yaml_value *value);
+bool config_read_address(struct config_reading *reading, const struct yaml_value *value,
+                         struct address *address);
+
+extern const struct config_key config_top_keys[];
+void config_read_resolver(struct config_reading *reading, const struct yaml_value *value);

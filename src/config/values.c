@@ -1,0 +1,103 @@
+/* The kinds of value that several keys share. */
+#include <string.h>
+
+#include "base/file.h"
+#include "config/keys.h"
+#include "zonefile/zonefile.h"
+
+enum { MAX_KEYS = 24 };
+
+void config_read_entry(struct config_reading *reading, const struct yaml_value *key,
+                       const struct yaml_value *value, const struct config_key *keys)
+{
+    const char *names[MAX_KEYS + 1] = {0};
+    for (size_t i = 0; i < MAX_KEYS && keys[i].name; i++)
+        names[i] = keys[i].name;
+    int found = yaml_match_key(key, names, reading->list);
+    /* A key whose items are all commented out is as good as absent. */
+    if (found >= 0 && !yaml_is_blank(value))
+        keys[found].read(reading, value);
+}
+
+void config_read_section(struct config_reading *reading, const char *what,
+                         const struct yaml_value *map, const struct config_key *keys)
+{
+    if (!yaml_expect(map, YAML_MAP, what, reading->list)) {
+        diagnose_fix(reading->list, "write %s: {%s: ...}", what, keys[0].name);
+        return;
+    }
+    for (const struct yaml_item *item = map->items; item; item = item->next)
+        config_read_entry(reading, item->key, item->value, keys);
+}
+
+void *config_allocate(struct config_reading *reading, const struct yaml_value *value, size_t size)
+{
+    void *memory = arena_alloc(&reading->config->arena, size);
+    if (!memory)
+        diagnose_error(reading->list, value->at, "out of memory");
+    return memory;
+}
+
+void *config_allocate_list(struct config_reading *reading, const struct yaml_value *value,
+                           size_t item_size)
+{
+    size_t count = 1;
+    for (const struct yaml_item *item = value->items; item; item = item->next)
+        count++;
+    return config_allocate(reading, value, count * item_size);
+}
+
+const char *config_read_path(struct config_reading *reading, const char *what,
+                             const struct yaml_value *value)
+{
+    if (!yaml_expect(value, YAML_TEXT, what, reading->list))
+        return NULL;
+    struct text text = text_trim(value->text);
+    if (!text.length || text_has(text, 0)) {
+        diagnose_error(reading->list, value->at, "%s must be a path", what);
+        return NULL;
+    }
+    const char *path = path_beside(&reading->config->arena, reading->config->path, text);
+    if (!path)
+        diagnose_error(reading->list, value->at, "out of memory");
+    return path;
+}
+
+const uint8_t *config_read_name(struct config_reading *reading, const struct yaml_value *value)
+{
+    struct problem problem;
+    uint8_t name[NAME_SIZE];
+    if (!yaml_expect(value, YAML_TEXT, "a name", reading->list))
+        return NULL;
+    if (!zonefile_parse_origin(value->text, name, &problem)) {
+        diagnose_problem(reading->list, value->at, &problem);
+        return NULL;
+    }
+    uint8_t *copy = config_allocate(reading, value, name_length(name));
+    return copy ? memcpy(copy, name, name_length(name)) : NULL;
+}
+
+bool config_parse_address(struct text text, struct address *address, struct problem *problem)
+{
+    if (address_parse(text_trim(text), DNS_PORT, address))
+        return true;
+    problem_set(problem, "'%.*s' is not an IP address with an optional port from 1 to 65535",
+                TEXT_ARGS(text));
+    return problem_fix(
+        problem,
+        "write 192.0.2.1, 192.0.2.1:2053, \"::1\" or \"[::1]:2053\"; a host name will not do");
+}
+
+bool config_read_address(struct config_reading *reading, const struct yaml_value *value,
+                         struct address *address)
+{
+    struct problem problem;
+    if (!yaml_expect(value, YAML_TEXT, "an address", reading->list)) {
+        diagnose_fix(reading->list, "put an IPv6 address in quotes: \"::\" or \"[::1]:2053\"");
+        return false;
+    }
+    if (config_parse_address(value->text, address, &problem))
+        return true;
+    diagnose_problem(reading->list, value->at, &problem);
+    return false;
+}

@@ -1,0 +1,31 @@
+/* What the readers and printers of single fields share. For use inside dns/. */
+#pragma once
+
+#include "dns/rdata_text.h"
+
+struct field_codec {
+    /* Takes its tokens from the parser, and adds to its output. */
+    bool (*parse)(struct rdata_parser *parser);
+    /* Takes a valid field. */
+    void (*print)(struct buffer *out, struct rdata field);
+    bool optional; /* may have no tokens at all */
+};
+
+const struct field_codec *field_codec(enum field_kind kind);
+
+static inline bool parser_has_token(const struct rdata_parser *parser)
+{
+    return parser->next < parser->count;
+}
+
+/* Only when there is one. */
+static inline struct text parser_take(struct rdata_parser *parser)
+{
+    parser->culprit = parser->next;
+    return parser->tokens[parser->next++].text;
+}
+
+/* Reports that the latest token is not `expected`. Returns false. */
+bool parser_reject(struct rdata_parser *parser, const char *expected);
+/* Adds the bytes that escaped text stands for. */
+bool text_unescape(struct text text, struct buffer *out, struct problem *problem);

@@ -1,0 +1,63 @@
+/* Reads a message: piece by piece without allocating, or whole. */
+#pragma once
+
+#include "base/buffer.h"
+#include "dns/protocol.h"
+#include "dns/rdata.h"
+
+struct header {
+    uint16_t id, flags;
+    uint16_t counts[SECTION_COUNT];
+};
+
+struct question {
+    uint16_t type, class;
+    uint8_t name[NAME_SIZE];
+};
+
+/* What comes before a record's data. */
+struct record_head {
+    uint16_t type, class, size;
+    uint32_t ttl;
+    uint8_t owner[NAME_SIZE];
+};
+
+struct edns {
+    bool present, dnssec_ok;
+    uint8_t version, extended_rcode;
+    uint16_t udp_size;
+    struct rdata options; /* points into the message */
+};
+
+bool header_read(struct cursor *cursor, struct header *header);
+bool question_read(struct cursor *cursor, struct question *question);
+bool record_head_read(struct cursor *cursor, struct record_head *head);
+/* Reads the data of an OPT record, and checks that it is the only one and in its place. */
+bool edns_read(struct cursor *cursor, const struct record_head *head, enum section section,
+               struct edns *edns);
+/* Takes the next option from a cursor over edns.options. */
+bool edns_next_option(struct cursor *options, uint16_t *code, struct rdata *value);
+
+struct record {
+    const uint8_t *owner;
+    struct rdata rdata;
+    uint32_t ttl;
+    uint16_t type, class;
+    enum section section;
+};
+
+/* Owns its records, but not edns.options. */
+struct message {
+    struct header header;
+    struct edns edns;
+    unsigned rcode;         /* with the bits from EDNS */
+    struct record *records; /* the questions too, with no data; not the OPT record */
+    size_t count;
+    const char *fault; /* where reading stopped; what came before it is kept */
+    size_t fault_at;
+    struct buffer record_storage, data_storage;
+};
+
+/* Call message_free whether or not it succeeds. */
+bool message_parse(struct message *message, const uint8_t *wire, size_t size);
+void message_free(struct message *message);

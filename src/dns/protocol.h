@@ -1,0 +1,87 @@
+/* The numbers of the DNS protocol. */
+#pragma once
+
+enum {
+    DNS_PORT = 53,
+    HEADER_SIZE = 12,
+    MESSAGE_MAX_SIZE = 65535,
+    CLASSIC_UDP_SIZE = 512,
+    TTL_MAX = 0x7fffffff,
+};
+
+enum section {
+    SECTION_QUESTION,
+    SECTION_ANSWER,
+    SECTION_AUTHORITY,
+    SECTION_ADDITIONAL,
+    SECTION_COUNT
+};
+
+enum {
+    FLAG_QR = 0x8000,
+    FLAG_OPCODE = 0x7800,
+    FLAG_AA = 0x0400,
+    FLAG_TC = 0x0200,
+    FLAG_RD = 0x0100,
+    FLAG_RA = 0x0080,
+    FLAG_Z = 0x0040,
+    FLAG_AD = 0x0020,
+    FLAG_CD = 0x0010,
+    FLAG_RCODE = 0x000f,
+};
+
+enum {
+    RCODE_NOERROR,
+    RCODE_FORMERR,
+    RCODE_SERVFAIL,
+    RCODE_NXDOMAIN,
+    RCODE_NOTIMP,
+    RCODE_REFUSED,
+    RCODE_YXDOMAIN,
+    RCODE_BADVERS = 16,
+};
+
+enum { CLASS_IN = 1, CLASS_ANY = 255 };
+
+/* The types that code treats specially. The table in rrtype.c has the rest. */
+enum {
+    TYPE_A = 1,
+    TYPE_NS = 2,
+    TYPE_CNAME = 5,
+    TYPE_SOA = 6,
+    TYPE_PTR = 12,
+    TYPE_MX = 15,
+    TYPE_TXT = 16,
+    TYPE_AAAA = 28,
+    TYPE_SRV = 33,
+    TYPE_DNAME = 39,
+    TYPE_OPT = 41,
+    TYPE_DS = 43,
+    TYPE_RRSIG = 46,
+    TYPE_NSEC = 47,
+    TYPE_DNSKEY = 48,
+    TYPE_NSEC3 = 50,
+    TYPE_NSEC3PARAM = 51,
+    TYPE_SPF = 99,
+    TYPE_TSIG = 250,
+    TYPE_IXFR = 251,
+    TYPE_AXFR = 252,
+    TYPE_ANY = 255,
+};
+
+enum { EDNS_FLAG_DO = 0x8000, EDNS_OPTION_ERROR = 15 };
+
+/* Extended DNS Errors, RFC 8914. */
+enum extended_error {
+    EDE_OTHER = 0,
+    EDE_STALE_ANSWER = 3,
+    EDE_CACHED_ERROR = 13,
+    EDE_NOT_READY = 14,
+    EDE_PROHIBITED = 18,
+    EDE_STALE_NXDOMAIN = 19,
+    EDE_NOT_AUTHORITATIVE = 20,
+    EDE_NOT_SUPPORTED = 21,
+    EDE_NO_REACHABLE_AUTHORITY = 22,
+    EDE_NETWORK_ERROR = 23,
+    EDE_INVALID_DATA = 24,
+};

@@ -1,0 +1,69 @@
+/* The one table of record types. Parsing, printing, compression and checks all read it. */
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "base/text.h"
+
+enum field_kind {
+    FIELD_END,
+    FIELD_NAME_COMPRESSED, /* only in the types of RFC 1035 (RFC 3597, section 4) */
+    FIELD_NAME,            /* never compressed by us, but some senders do */
+    FIELD_U8,
+    FIELD_U16,
+    FIELD_U32,
+    FIELD_DURATION,
+    FIELD_IPV4,
+    FIELD_IPV6,
+    FIELD_STRING,
+    FIELD_STRINGS, /* one or more, to the end */
+    FIELD_KINDS,
+};
+
+struct field {
+    enum field_kind kind;
+    const char *name; /* in messages, and the key of a structured value */
+};
+
+enum {
+    RRTYPE_MAX_FIELDS = 9,
+    RRTYPE_COMPRESSED = 1, /* has a FIELD_NAME_COMPRESSED */
+    RRTYPE_NAMES_HOST = 2, /* its last field is a host, whose addresses are additional data */
+    RRTYPE_SINGLETON = 4,  /* one record for a name */
+};
+
+struct rrtype {
+    const char *name;
+    uint16_t code;
+    uint16_t traits;
+    const char *example;
+    struct field fields[RRTYPE_MAX_FIELDS + 1];
+};
+
+struct rrtype_text {
+    char text[12];
+};
+
+/* NULL for a type that is not in the table, whose data is opaque. */
+const struct rrtype *rrtype_find(uint16_t code);
+/* For walking the table; NULL past its end. */
+const struct rrtype *rrtype_at(size_t index);
+bool rrtype_has(uint16_t code, unsigned trait);
+/* False for types that only occur in questions or as message options. */
+bool rrtype_is_data(uint16_t code);
+
+/* A name in any letter case, or TYPE123. */
+bool rrtype_parse(struct text text, uint16_t *code);
+struct rrtype_text rrtype_text(uint16_t code);
+
+/* A string of bytes, written in quotes. */
+static inline bool field_is_text(enum field_kind kind)
+{
+    return kind == FIELD_STRING;
+}
+/* Written as any number of words. */
+static inline bool field_takes_words(enum field_kind kind)
+{
+    return kind >= FIELD_STRINGS;
+}

@@ -1,0 +1,105 @@
+#include "net/socket.h"
+
+#include <errno.h>
+#include <netinet/tcp.h>
+#include <string.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+static bool set_option(int fd, int level, int name, int value)
+{
+    return setsockopt(fd, level, name, &value, sizeof value) == 0;
+}
+
+static bool prepare_udp(int fd, const struct address *address)
+{
+    set_option(fd, SOL_SOCKET, SO_RCVBUF, 1 << 20);
+    set_option(fd, SOL_SOCKET, SO_SNDBUF, 1 << 20);
+#ifdef IP_PMTUDISC_PROBE
+    /* Replies fit any path, so a forged ICMP message must not make the kernel fragment them. */
+    if (address->size == 4)
+        set_option(fd, IPPROTO_IP, IP_MTU_DISCOVER, IP_PMTUDISC_PROBE);
+    else
+        set_option(fd, IPPROTO_IPV6, IPV6_MTU_DISCOVER, IPV6_PMTUDISC_OMIT);
+#endif
+    if (!address_is_wildcard(address))
+        return true;
+    return address->size == 4 ? set_option(fd, IPPROTO_IP, IP_PKTINFO, 1)
+                              : set_option(fd, IPPROTO_IPV6, IPV6_RECVPKTINFO, 1);
+}
+
+int socket_listen(const struct address *address, int type)
+{
+    union socket_address local;
+    socklen_t size = address_to_socket(address, &local);
+    bool stream = type == SOCK_STREAM;
+    int fd = socket(local.any.sa_family, type | SOCK_CLOEXEC | (stream ? SOCK_NONBLOCK : 0), 0);
+    if (fd < 0)
+        return -1;
+    /* UDP is bound with no reuse at all, so that a second server is refused. */
+    if ((address->size == 4 || set_option(fd, IPPROTO_IPV6, IPV6_V6ONLY, 1)) &&
+        (stream ? set_option(fd, SOL_SOCKET, SO_REUSEADDR, 1) &&
+                      set_option(fd, IPPROTO_TCP, TCP_NODELAY, 1)
+                : prepare_udp(fd, address)) &&
+        bind(fd, &local.any, size) == 0 && (!stream || listen(fd, SOMAXCONN) == 0))
+        return fd;
+    int error = errno;
+    close(fd);
+    errno = error;
+    return -1;
+}
+
+void socket_explain(const struct address *address, int error, const char *key,
+                    struct problem *problem)
+{
+    problem_describe(problem, "cannot listen on %s port %u: %s", address_host_text(address).text,
+                     address->port, strerror(error));
+    if (error == EADDRINUSE && address->port == 53)
+        problem_suggest(problem,
+                        "another hearth or DNS server has the port, most often systemd-resolved "
+                        "(ss -lunp 'sport = :53' shows which). "
+                        "Stop it, set DNSStubListener=no in /etc/systemd/resolved.conf, or give "
+                        "'%s' only this machine's LAN address",
+                        key);
+    else if (error == EADDRINUSE)
+        problem_suggest(problem,
+                        "another hearth or some other program has the port (ss -lutnp 'sport = "
+                        ":%u' shows which). Stop it, or change '%s'",
+                        address->port, key);
+    else if (error == EACCES || error == EPERM)
+        problem_suggest(problem,
+                        "ports below 1024 need privilege. Start hearth as root, grant it with "
+                        "setcap cap_net_bind_service=+ep, or give '%s' a higher port, such as 2053",
+                        key);
+    else if (error == EADDRNOTAVAIL || error == EAFNOSUPPORT)
+        problem_suggest(problem,
+                        "this machine has no such address (ip address lists them). Correct '%s'; "
+                        "0.0.0.0 stands for every IPv4 address",
+                        key);
+}
+
+void socket_allow_many(void)
+{
+    struct rlimit limit;
+    if (getrlimit(RLIMIT_NOFILE, &limit) == 0) {
+        limit.rlim_cur = limit.rlim_max;
+        setrlimit(RLIMIT_NOFILE, &limit);
+    }
+}
+
+int socket_connect(const struct address *address, int type)
+{
+    union socket_address remote;
+    socklen_t size = address_to_socket(address, &remote);
+    int fd = socket(remote.any.sa_family, type | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
+    if (fd < 0)
+        return -1;
+    if (type == SOCK_STREAM)
+        set_option(fd, IPPROTO_TCP, TCP_NODELAY, 1);
+    if (connect(fd, &remote.any, size) == 0 || errno == EINPROGRESS)
+        return fd;
+    int error = errno;
+    close(fd);
+    errno = error;
+    return -1;
+}

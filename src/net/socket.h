@@ -1,0 +1,15 @@
+/* Listening sockets, and why one could not be had. */
+#pragma once
+
+#include "base/address.h"
+#include "base/problem.h"
+
+/* `type` is SOCK_DGRAM, which blocks, or SOCK_STREAM, which does not. -1 with errno set. */
+int socket_listen(const struct address *address, int type);
+/* `key` is the setting that holds the address. */
+void socket_explain(const struct address *address, int error, const char *key,
+                    struct problem *problem);
+/* Raises the limit on open files as far as is allowed. */
+void socket_allow_many(void);
+/* A non-blocking socket that is connected, or for a stream is connecting. -1 with errno set. */
+int socket_connect(const struct address *address, int type);

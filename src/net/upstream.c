@@ -1,0 +1,158 @@
+#include "net/upstream.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "base/clock.h"
+#include "base/random.h"
+#include "net/frame.h"
+#include "net/socket.h"
+
+enum { STRAYS_AT_ONCE = 16 };
+
+struct flight {
+    struct upstream_driver *driver;
+    struct exchange *exchange;
+    struct event *readable;     /* UDP */
+    struct bufferevent *stream; /* TCP */
+};
+
+static void run_resolver(evutil_socket_t fd, short what, void *context)
+{
+    (void)fd, (void)what;
+    struct upstream_driver *driver = context;
+    uint64_t now = clock_nanoseconds();
+    uint64_t next = resolver_run(driver->resolver, now);
+    if (next == RESOLVER_NEVER)
+        return;
+    uint64_t wait = (next > now ? next - now : 0) / 1000 + 1;
+    event_add(driver->timer,
+              &(struct timeval){(time_t)(wait / 1000000), (suseconds_t)(wait % 1000000)});
+}
+
+void upstream_wake(struct upstream_driver *driver)
+{
+    event_active(driver->timer, EV_TIMEOUT, 0);
+}
+
+static void on_datagram(evutil_socket_t fd, short what, void *context)
+{
+    (void)what;
+    struct flight *flight = context;
+    struct upstream_driver *driver = flight->driver;
+    upstream_wake(driver);
+    for (int i = 0; i < STRAYS_AT_ONCE; i++) {
+        ssize_t size = recv(fd, driver->datagram, MESSAGE_MAX_SIZE, 0);
+        if (size < 0 && errno != EAGAIN && errno != EINTR)
+            resolver_give_up(flight->exchange, strerror(errno), clock_nanoseconds());
+        if (size < 0 ||
+            resolver_receive(flight->exchange, driver->datagram, (size_t)size, clock_nanoseconds()))
+            return;
+    }
+}
+
+static void on_stream_data(struct bufferevent *stream, void *context)
+{
+    struct flight *flight = context;
+    size_t size;
+    const uint8_t *wire = frame_peek(stream, &size);
+    if (!wire)
+        return;
+    upstream_wake(flight->driver);
+    /* libevent keeps the stream, and so these bytes, until this callback returns. */
+    if (!resolver_receive(flight->exchange, wire, size, clock_nanoseconds()))
+        resolver_give_up(flight->exchange, "its reply over TCP is to another question",
+                         clock_nanoseconds());
+}
+
+static void on_stream_event(struct bufferevent *stream, short what, void *context)
+{
+    (void)stream;
+    struct flight *flight = context;
+    if (what & BEV_EVENT_CONNECTED)
+        return;
+    const char *why = what & BEV_EVENT_EOF ? "it closed the connection" : strerror(errno);
+    upstream_wake(flight->driver);
+    resolver_give_up(flight->exchange, why, clock_nanoseconds());
+}
+
+/* A socket of its own for each query: the kernel picks a random port for it, lets in only the
+ * server's address, and reports an ICMP refusal. */
+static bool send_datagram(struct flight *flight, int fd, const struct outgoing *query)
+{
+    flight->readable =
+        event_new(flight->driver->base, fd, EV_READ | EV_PERSIST, on_datagram, flight);
+    return flight->readable && send(fd, query->wire, query->size, 0) >= 0 &&
+           event_add(flight->readable, NULL) == 0;
+}
+
+static bool send_on_stream(struct flight *flight, int fd, const struct outgoing *query)
+{
+    flight->stream = bufferevent_socket_new(flight->driver->base, fd, BEV_OPT_CLOSE_ON_FREE);
+    if (!flight->stream)
+        return false;
+    bufferevent_setcb(flight->stream, on_stream_data, NULL, on_stream_event, flight);
+    return frame_write(flight->stream, query->wire, query->size) &&
+           bufferevent_enable(flight->stream, EV_READ) == 0;
+}
+
+static void close_flight(void *context, void *handle)
+{
+    (void)context;
+    struct flight *flight = handle;
+    if (flight->readable) {
+        int fd = event_get_fd(flight->readable);
+        event_free(flight->readable);
+        close(fd);
+    }
+    if (flight->stream)
+        bufferevent_free(flight->stream);
+    free(flight);
+}
+
+static void *send_query(void *context, const struct outgoing *query)
+{
+    struct flight *flight = malloc(sizeof *flight);
+    if (!flight)
+        return NULL;
+    *flight = (struct flight){.driver = context, .exchange = query->exchange};
+    bool datagram = query->transport == TRANSPORT_UDP;
+    int fd = socket_connect(&query->to.address, datagram ? SOCK_DGRAM : SOCK_STREAM);
+    if (fd >= 0 &&
+        (datagram ? send_datagram(flight, fd, query) : send_on_stream(flight, fd, query)))
+        return flight;
+    int error = errno;
+    if (fd >= 0 && !flight->readable && !flight->stream)
+        close(fd);
+    close_flight(context, flight);
+    errno = error;
+    return NULL;
+}
+
+static struct cache_entry *find_local(void *context, const uint8_t *name, uint16_t type,
+                                      uint64_t now)
+{
+    struct upstream_driver *driver = context;
+    return driver->local ? driver->local(driver->context, name, type, now) : NULL;
+}
+
+bool upstream_open(struct upstream_driver *driver, struct cache *cache,
+                   const struct resolver_settings *settings)
+{
+    driver->resolver =
+        resolver_new((struct resolver_host){driver, send_query, close_flight, find_local}, cache,
+                     settings, random_key());
+    driver->timer = evtimer_new(driver->base, run_resolver, driver);
+    driver->datagram = malloc(MESSAGE_MAX_SIZE);
+    return driver->resolver && driver->timer && driver->datagram;
+}
+
+void upstream_close(struct upstream_driver *driver)
+{
+    resolver_free(driver->resolver);
+    if (driver->timer)
+        event_free(driver->timer);
+    free(driver->datagram);
+}

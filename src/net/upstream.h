@@ -1,0 +1,22 @@
+/* Runs a resolver on an event loop: its queries over real sockets, and its timer. */
+#pragma once
+
+#include <event2/event.h>
+
+#include "resolve/resolver.h"
+
+struct upstream_driver {
+    struct event_base *base;
+    struct resolver *resolver;
+    struct event *timer;
+    struct cache_entry *(*local)(void *context, const uint8_t *name, uint16_t type, uint64_t now);
+    void *context;
+    uint8_t *datagram;
+};
+
+/* Set `base`, and if wanted `local` and `context`, first. Call upstream_close in any case. */
+bool upstream_open(struct upstream_driver *driver, struct cache *cache,
+                   const struct resolver_settings *settings);
+void upstream_close(struct upstream_driver *driver);
+/* Has the loop run the resolver soon. Call it after any direct call to the resolver. */
+void upstream_wake(struct upstream_driver *driver);

@@ -1,0 +1,208 @@
+/* Which server to ask, how, and for how long to wait. */
+#include <errno.h>
+#include <stdlib.h>
+
+#include "dns/name_text.h"
+#include "dns/writer.h"
+#include "resolve/state.h"
+
+enum {
+    /* Three of each form of the query (RFC 9520): with EDNS and without; and one over TCP. */
+    MAX_TRIES = 7,
+    MAX_STREAM_TRIES = 3,
+    MAX_OPEN = 4,
+    ALIVE_FOR_MS = 5000,
+    STREAM_TIMEOUT_MS = 2000,
+    TRY_COST_MS = 100000,
+    JITTER_MS = 8,
+};
+
+static struct server_health *health_of_candidate(struct task *task,
+                                                 const struct candidate *candidate)
+{
+    return health_of(&task->resolver->health, &candidate->address, task->resolver->now);
+}
+
+static bool can_ask(struct task *task, const struct candidate *candidate,
+                    const struct server_health *health)
+{
+    if (candidate->unusable || candidate->tries >= MAX_TRIES ||
+        ((candidate->tls || candidate->needs_tcp) && candidate->stream_tries >= MAX_STREAM_TRIES))
+        return false;
+    if (health_allows_query(health, task->resolver->now))
+        return true;
+    if (!candidate->tries)
+        task_blame(task, EDE_NO_REACHABLE_AUTHORITY, "%s (for %s) has stopped answering",
+                   address_text(&candidate->address).text, name_display(task->cut.zone).text);
+    return false;
+}
+
+struct candidate *exchange_choose(struct task *task, bool untried_only)
+{
+    struct resolver *resolver = task->resolver;
+    struct candidate *best = NULL;
+    uint32_t best_cost = UINT32_MAX;
+    for (size_t i = 0; i < task->cut.candidate_count; i++) {
+        struct candidate *candidate = &task->cut.candidates[i];
+        const struct server_health *health = health_of_candidate(task, candidate);
+        if ((untried_only && candidate->tries) || !can_ask(task, candidate, health))
+            continue;
+        uint32_t cost = health_cost(health, task->cut.zone, resolver->now) +
+                        candidate->tries * (uint32_t)TRY_COST_MS;
+        /* A user's list is in order of preference; among other servers, equals share the load. */
+        cost += candidate->recursive ? candidate->rank * 100U
+                                     : random_below(&resolver->random, JITTER_MS);
+        if (cost < best_cost) {
+            best = candidate;
+            best_cost = cost;
+        }
+    }
+    return best;
+}
+
+static const char *tls_name_among(struct upstreams servers, const struct address *address)
+{
+    for (size_t i = 0; i < servers.count; i++)
+        if (address_equal(&servers.items[i].address, address))
+            return servers.items[i].tls_name;
+    return NULL;
+}
+
+static const char *tls_name_of(const struct task *task, const struct address *address)
+{
+    const struct resolver_settings *settings = task->resolver->settings;
+    const struct domain *domain = settings_closest_domain(settings, task->name);
+    return tls_name_among(domain ? domain->servers : settings->forward, address);
+}
+
+struct exchange *exchange_send(struct task *task, struct exchange plan, const uint8_t *name,
+                               uint16_t type)
+{
+    struct resolver *resolver = task->resolver;
+    struct exchange *exchange = malloc(sizeof *exchange);
+    if (!exchange)
+        return NULL;
+    *exchange = plan;
+    exchange->task = task;
+    exchange->sent = resolver->now;
+    exchange->id = (uint16_t)random_next(&resolver->random);
+    uint8_t wire[QUERY_MAX_SIZE];
+    struct outgoing query = {exchange,
+                             {plan.candidate->address, NULL},
+                             plan.transport,
+                             wire,
+                             write_query(wire, exchange->id, plan.recursion ? FLAG_RD : 0, name,
+                                         type, plan.edns ? EDNS_PLAIN : EDNS_NONE)};
+    if (plan.transport == TRANSPORT_TLS)
+        query.to.tls_name = tls_name_of(task, &query.to.address);
+    exchange->handle = resolver->host.send(resolver->host.context, &query);
+    if (!exchange->handle) {
+        free(exchange);
+        return NULL;
+    }
+    list_append(&task->exchanges, &exchange->link);
+    task->budget->queries--;
+    return exchange;
+}
+
+/* After two silences the fault may be EDNS, or UDP, so the query changes its form. */
+static struct exchange plan_query(struct task *task, struct candidate *candidate,
+                                  const struct server_health *health)
+{
+    uint64_t now = task->resolver->now;
+    unsigned tries = candidate->tries;
+    struct exchange plan = {.candidate = candidate,
+                            .recursion = candidate->recursive || candidate->doubted};
+    plan.transport = candidate->tls                       ? TRANSPORT_TLS
+                     : candidate->needs_tcp || tries == 4 ? TRANSPORT_TCP
+                                                          : TRANSPORT_UDP;
+    bool suspect_edns = plan.transport == TRANSPORT_UDP && !health->speaks_edns &&
+                        (tries == 2 || tries == 3 || tries == 6);
+    plan.edns = !candidate->needs_plain && health->plain_until <= now && !suspect_edns;
+
+    uint64_t timeout = health_timeout(health);
+    /* A recursive server's round trip says little of the next name's. */
+    if (plan.recursion)
+        timeout = MAX_OF(timeout, (uint64_t)LIMIT_FIRST_TIMEOUT_MS);
+    /* A server that has just answered others has lost a packet, and needs no back-off. */
+    bool alive = health->last_reply && now - health->last_reply < ALIVE_FOR_MS && !plan.recursion;
+    timeout = MAX_OF(
+        timeout, MIN_OF(timeout << (alive ? tries / 2 : tries), (uint64_t)LIMIT_MAX_TIMEOUT_MS));
+    plan.timeout_at = now + (plan.transport == TRANSPORT_UDP || tries == 4
+                                 ? timeout
+                                 : MAX_OF(timeout, (uint64_t)STREAM_TIMEOUT_MS));
+    return plan;
+}
+
+static void limit_open(struct task *task)
+{
+    size_t open = 0;
+    for (struct list *link = task->exchanges.next; link != &task->exchanges; link = link->next)
+        open++;
+    /* The first stays, as it is the one that a slow server answers soonest. */
+    if (open >= MAX_OPEN)
+        exchange_close(CONTAINER_OF(task->exchanges.next->next, struct exchange, link));
+}
+
+bool exchange_start(struct task *task, struct candidate *candidate)
+{
+    struct server_health *health = health_of_candidate(task, candidate);
+    limit_open(task);
+    struct exchange *exchange = exchange_send(task, plan_query(task, candidate, health),
+                                              task->asked, task_asked_type(task));
+    if (!exchange) {
+        /* On a host with no IPv6 this is routine, and must not hide what the others did. */
+        if (candidate->address.size == 4 || task->error != EDE_NETWORK_ERROR ||
+            task->cut.candidate_count == 1)
+            task_blame(task, EDE_NETWORK_ERROR, "cannot send to %s: %s",
+                       address_text(&candidate->address).text, strerror(errno));
+        health_note_unreachable(health, task->resolver->now);
+        candidate->unusable = true;
+        return false;
+    }
+    health_note_query(health, task->resolver->now);
+    candidate->tries++;
+    if (exchange->transport != TRANSPORT_UDP)
+        candidate->stream_tries++;
+    task->patience = exchange->timeout_at;
+    return true;
+}
+
+void exchange_close(struct exchange *exchange)
+{
+    struct resolver *resolver = exchange->task->resolver;
+    resolver->host.close(resolver->host.context, exchange->handle);
+    list_remove(&exchange->link);
+    free(exchange);
+}
+
+void exchange_close_all(struct task *task)
+{
+    while (!list_is_empty(&task->exchanges))
+        exchange_close(CONTAINER_OF(list_pop(&task->exchanges), struct exchange, link));
+}
+
+void exchange_note_timeouts(struct task *task)
+{
+    uint64_t now = task->resolver->now;
+    for (struct list *link = task->exchanges.next; link != &task->exchanges; link = link->next) {
+        struct exchange *exchange = CONTAINER_OF(link, struct exchange, link);
+        if (!exchange->timeout_at || exchange->timeout_at > now || exchange->candidate->unusable)
+            continue;
+        exchange->timeout_at = 0;
+        health_note_timeout(health_of_candidate(task, exchange->candidate), exchange->sent, now);
+        task_blame(task, EDE_NO_REACHABLE_AUTHORITY, "no reply from %s (for %s)",
+                   address_text(&exchange->candidate->address).text,
+                   name_display(task->cut.zone).text);
+    }
+}
+
+bool exchange_any_open(const struct task *task)
+{
+    for (struct list *link = task->exchanges.next; link != &task->exchanges; link = link->next) {
+        const struct exchange *exchange = CONTAINER_OF(link, struct exchange, link);
+        if (!exchange->is_probe && !exchange->candidate->unusable)
+            return true;
+    }
+    return false;
+}

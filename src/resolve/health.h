@@ -1,0 +1,44 @@
+/* What is known of each upstream server: how fast it is, and how it has failed. */
+#pragma once
+
+#include "base/address.h"
+#include "base/hash.h"
+
+struct server_health {
+    struct address address;
+    uint64_t last_asked, last_reply;
+    uint64_t silent_since; /* when the first query that is still unanswered was sent */
+    uint64_t avoid_until, lame_until, plain_until;
+    uint32_t lame_zone;             /* a hash of the last zone it turned out not to serve */
+    uint32_t round_trip, variation; /* smoothed, in microseconds */
+    uint32_t timeouts;              /* in a row */
+    uint32_t queries, failures;
+    bool speaks_edns;
+    bool loops; /* it has sent one of our queries back to us */
+};
+
+struct health_table {
+    struct server_health *servers; /* LIMIT_KNOWN_SERVERS of them; a free one has no address */
+    struct hash_key key;
+};
+
+bool health_init(struct health_table *table, struct hash_key key);
+void health_free(struct health_table *table);
+/* Makes a record if there is none. Valid until the next call. */
+struct server_health *health_of(struct health_table *table, const struct address *address,
+                                uint64_t now);
+
+void health_note_query(struct server_health *server, uint64_t now);
+/* `timed` is false where the time says nothing of the path, as after a TCP handshake. */
+void health_note_reply(struct server_health *server, uint64_t sent, uint64_t now, bool timed);
+void health_note_timeout(struct server_health *server, uint64_t sent, uint64_t now);
+void health_note_unreachable(struct server_health *server, uint64_t now);
+void health_note_lame(struct server_health *server, const uint8_t *zone, uint64_t now);
+
+/* The milliseconds that a query is expected to cost. */
+uint32_t health_cost(const struct server_health *server, const uint8_t *zone, uint64_t now);
+uint32_t health_timeout(const struct server_health *server);
+/* It has answered nothing for a while. */
+bool health_is_down(const struct server_health *server, uint64_t now);
+/* A server that is down gets one query a second, which is how it is seen to be back. */
+bool health_allows_query(const struct server_health *server, uint64_t now);

@@ -1,0 +1,90 @@
+#include "resolve/settings.h"
+
+#include <string.h>
+
+#include "dns/name.h"
+#include "dns/protocol.h"
+
+#define V4(...)                                                                                    \
+    {                                                                                              \
+        {{__VA_ARGS__}, 0, DNS_PORT, 4}, NULL                                                      \
+    }
+#define PAIR(word) (word) >> 8, (word)&0xff
+#define V6(a, b, c, g, h)                                                                          \
+    {                                                                                              \
+        {{PAIR(a), PAIR(b), PAIR(c), 0, 0, 0, 0, 0, 0, PAIR(g), PAIR(h)}, 0, DNS_PORT, 16}, NULL   \
+    }
+
+struct upstreams root_servers(void)
+{
+    /* a to m.root-servers.net, as IANA publishes them. */
+    // clang-format off
+    static const struct upstream servers[] = {
+        V4(198, 41, 0, 4),     V6(0x2001, 0x503, 0xba3e, 2, 0x30),
+        V4(170, 247, 170, 2),  V6(0x2801, 0x1b8, 0x10, 0, 0xb),
+        V4(192, 33, 4, 12),    V6(0x2001, 0x500, 0x2, 0, 0xc),
+        V4(199, 7, 91, 13),    V6(0x2001, 0x500, 0x2d, 0, 0xd),
+        V4(192, 203, 230, 10), V6(0x2001, 0x500, 0xa8, 0, 0xe),
+        V4(192, 5, 5, 241),    V6(0x2001, 0x500, 0x2f, 0, 0xf),
+        V4(192, 112, 36, 4),   V6(0x2001, 0x500, 0x12, 0, 0xd0d),
+        V4(198, 97, 190, 53),  V6(0x2001, 0x500, 0x1, 0, 0x53),
+        V4(192, 36, 148, 17),  V6(0x2001, 0x7fe, 0, 0, 0x53),
+        V4(192, 58, 128, 30),  V6(0x2001, 0x503, 0xc27, 2, 0x30),
+        V4(193, 0, 14, 129),   V6(0x2001, 0x7fd, 0, 0, 0x1),
+        V4(199, 7, 83, 42),    V6(0x2001, 0x500, 0x9f, 0, 0x42),
+        V4(202, 12, 27, 33),   V6(0x2001, 0xdc3, 0, 0, 0x35),
+    };
+    // clang-format on
+    return (struct upstreams){servers, COUNT_OF(servers)};
+}
+
+const struct domain *settings_closest_domain(const struct resolver_settings *settings,
+                                             const uint8_t *name)
+{
+    const struct domain *closest = NULL;
+    for (size_t i = 0; i < settings->domain_count; i++) {
+        const struct domain *domain = &settings->domains[i];
+        if (name_is_within(name, domain->name) &&
+            (!closest || name_is_below(domain->name, closest->name)))
+            closest = domain;
+    }
+    return closest;
+}
+
+static bool upstreams_equal(struct upstreams a, struct upstreams b)
+{
+    for (size_t i = 0; i < a.count && i < b.count; i++) {
+        const char *a_name = a.items[i].tls_name;
+        const char *b_name = b.items[i].tls_name;
+        if (!address_equal(&a.items[i].address, &b.items[i].address) ||
+            strcmp(a_name ? a_name : "", b_name ? b_name : "") != 0)
+            return false;
+    }
+    return a.count == b.count;
+}
+
+static bool defaults_alike(const struct resolver_settings *a, const struct resolver_settings *b)
+{
+    return upstreams_equal(a->forward, b->forward) &&
+           (a->forward.count || upstreams_equal(a->start, b->start));
+}
+
+bool settings_route_alike(const struct resolver_settings *a, const struct resolver_settings *b,
+                          const uint8_t *name)
+{
+    const struct domain *in_a = settings_closest_domain(a, name);
+    const struct domain *in_b = settings_closest_domain(b, name);
+    return a->port == b->port && (in_a && in_b ? upstreams_equal(in_a->servers, in_b->servers)
+                                               : in_a == in_b && defaults_alike(a, b));
+}
+
+bool settings_alike(const struct resolver_settings *a, const struct resolver_settings *b)
+{
+    for (size_t i = 0; i < a->domain_count; i++)
+        if (!settings_route_alike(a, b, a->domains[i].name))
+            return false;
+    for (size_t i = 0; i < b->domain_count; i++)
+        if (!settings_route_alike(a, b, b->domains[i].name))
+            return false;
+    return a->port == b->port && defaults_alike(a, b);
+}

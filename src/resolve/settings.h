@@ -1,0 +1,39 @@
+/* Where the resolver sends its queries. All of it is borrowed from the configuration. */
+#pragma once
+
+#include "base/address.h"
+
+struct upstream {
+    struct address address;
+    const char *tls_name; /* NULL: clear text */
+};
+
+struct upstreams {
+    const struct upstream *items;
+    size_t count;
+};
+
+/* A domain with servers of its own. */
+struct domain {
+    const uint8_t *name; /* in lower case */
+    struct upstreams servers;
+};
+
+struct resolver_settings {
+    struct upstreams start; /* none: the root servers */
+    struct upstreams forward;
+    const struct domain *domains;
+    size_t domain_count;
+    uint16_t port;
+    uint32_t stale_seconds;
+};
+
+struct upstreams root_servers(void);
+/* The deepest domain that the name is in, or NULL. */
+const struct domain *settings_closest_domain(const struct resolver_settings *settings,
+                                             const uint8_t *name);
+/* True if both send queries for the name to the same servers. */
+bool settings_route_alike(const struct resolver_settings *a, const struct resolver_settings *b,
+                          const uint8_t *name);
+/* True if both send every query to the same servers. */
+bool settings_alike(const struct resolver_settings *a, const struct resolver_settings *b);

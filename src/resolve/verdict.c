@@ -1,0 +1,203 @@
+#include "resolve/verdict.h"
+
+#include <string.h>
+
+#include "dns/collect.h"
+
+struct reading {
+    const struct hearing *hearing;
+    struct collector collector;
+    struct entry_draft draft;
+    struct chain *chain;
+};
+
+void chain_release(struct chain *chain)
+{
+    while (chain->count)
+        entry_release(chain->entries[--chain->count]);
+}
+
+static struct rrset copy_set(struct reading *reading, enum section section, const uint8_t *owner,
+                             uint16_t type)
+{
+    struct rrset set = collect_rrset(&reading->collector, section, owner, type);
+    entry_add(&reading->draft, section, owner, set);
+    return set;
+}
+
+static struct cache_entry *finish_entry(struct reading *reading)
+{
+    reading->draft.bytes.failed |= collector_failed(&reading->collector);
+    return entry_finish(&reading->draft, reading->hearing->now);
+}
+
+static const struct cache_entry *finish_link(struct reading *reading)
+{
+    struct cache_entry *entry = finish_entry(reading);
+    if (entry)
+        reading->chain->entries[reading->chain->count++] = entry;
+    return entry;
+}
+
+/* The owner of a record of that type at or above the name and within the zone; or NULL. */
+static const uint8_t *find_above(const struct hearing *hearing, enum section section, uint16_t type,
+                                 const uint8_t *name)
+{
+    const uint8_t *found = NULL;
+    for (size_t i = 0; i < hearing->reply->count; i++) {
+        const struct record *record = &hearing->reply->records[i];
+        if (record_is(record, section, type) && name_is_within(name, record->owner) &&
+            name_is_within(record->owner, hearing->zone) &&
+            (!found || name_is_below(record->owner, found)))
+            found = record->owner;
+    }
+    return found;
+}
+
+/* The alias is made here, from the DNAME; the server's own is not needed and not trusted. */
+static const struct cache_entry *read_dname(struct reading *reading, const uint8_t *name,
+                                            const uint8_t *owner)
+{
+    struct rrset dname = collect_rrset(&reading->collector, SECTION_ANSWER, owner, TYPE_DNAME);
+    if (!dname.size)
+        return NULL;
+    uint8_t alias[2 + NAME_SIZE];
+    size_t size =
+        name_join(alias + 2, name, name_length(name) - name_length(owner), rrset_first(dname).data);
+    store_u16(alias, (uint16_t)size);
+    entry_begin(&reading->draft, size ? ENTRY_ALIAS : ENTRY_YXDOMAIN, name,
+                size ? TYPE_CNAME : reading->hearing->type);
+    copy_set(reading, SECTION_ANSWER, owner, TYPE_DNAME);
+    if (size)
+        entry_add(&reading->draft, SECTION_ANSWER, name,
+                  (struct rrset){alias, dname.ttl, (uint16_t)(size + 2), TYPE_CNAME});
+    return finish_link(reading);
+}
+
+/* Reads what the answer section has for one name. NULL if it has nothing. */
+static const struct cache_entry *read_link(struct reading *reading, const uint8_t *name)
+{
+    const struct hearing *hearing = reading->hearing;
+    const uint8_t *dname_owner =
+        *name ? find_above(hearing, SECTION_ANSWER, TYPE_DNAME, name_parent(name)) : NULL;
+    if (dname_owner)
+        return read_dname(reading, name, dname_owner);
+    const struct record *record = message_find(hearing->reply, SECTION_ANSWER, name, hearing->type);
+    if (!record)
+        record = message_find(hearing->reply, SECTION_ANSWER, name, TYPE_CNAME);
+    if (!record)
+        return NULL;
+    bool is_alias = record->type == TYPE_CNAME;
+    entry_begin(&reading->draft, is_alias ? ENTRY_ALIAS : ENTRY_DATA, name,
+                is_alias ? TYPE_CNAME : hearing->type);
+    /* For ANY this is one set of the server's, as RFC 8482 allows. */
+    reading->draft.bytes.failed |= !copy_set(reading, SECTION_ANSWER, name, record->type).size;
+    return finish_link(reading);
+}
+
+/* With no SOA there is no TTL, and the denial is used once (RFC 2308, section 5). */
+static void read_denial(struct reading *reading, const uint8_t *name, const uint8_t *apex)
+{
+    const struct hearing *hearing = reading->hearing;
+    entry_begin(&reading->draft,
+                hearing->reply->rcode == RCODE_NXDOMAIN ? ENTRY_NXDOMAIN : ENTRY_NODATA, name,
+                hearing->type);
+    struct rrset soa =
+        apex ? copy_set(reading, SECTION_AUTHORITY, apex, TYPE_SOA) : (struct rrset){0};
+    reading->draft.ttl = soa.size ? MIN_OF(reading->draft.ttl, soa_minimum(rrset_first(soa))) : 0;
+    finish_link(reading);
+}
+
+static void read_chain(struct reading *reading)
+{
+    const struct hearing *hearing = reading->hearing;
+    const uint8_t *name = hearing->name;
+    while (reading->chain->count <= LIMIT_CNAME_LINKS) {
+        const struct cache_entry *link = read_link(reading, name);
+        if (!link) {
+            const uint8_t *apex = find_above(hearing, SECTION_AUTHORITY, TYPE_SOA, name);
+            if (apex && !message_find(hearing->reply, SECTION_ANSWER, name, hearing->type))
+                read_denial(reading, name, apex);
+            return;
+        }
+        if (link->kind != ENTRY_ALIAS || hearing->type == TYPE_CNAME || hearing->type == TYPE_ANY)
+            return;
+        name = entry_target(link);
+        if (!name_is_within(name, hearing->zone) ||
+            !hearing->speaks_for(hearing->context, name, hearing->type))
+            return;
+    }
+}
+
+/* Glue is believed only from within the zone of the server that gave it. */
+static struct cache_entry *read_servers(struct reading *reading, enum entry_kind kind,
+                                        enum section section, const uint8_t *owner)
+{
+    const struct hearing *hearing = reading->hearing;
+    entry_begin(&reading->draft, kind, owner, TYPE_NS);
+    /* No zone outlives the delegation above it, or a revoked one could renew itself for ever. */
+    reading->draft.ttl = MIN_OF(reading->draft.ttl, hearing->zone_ttl);
+    copy_set(reading, section, owner, TYPE_NS);
+    size_t with_glue = 0;
+    for (size_t i = 0; i < hearing->reply->count && with_glue < LIMIT_CUT_NAMES; i++) {
+        const struct record *record = &hearing->reply->records[i];
+        if (!record_is(record, SECTION_ADDITIONAL, TYPE_A) &&
+            !record_is(record, SECTION_ADDITIONAL, TYPE_AAAA))
+            continue;
+        if (!name_is_within(record->owner, hearing->zone) ||
+            !message_names_server(hearing->reply, section, owner, record->owner) ||
+            message_find(hearing->reply, SECTION_ADDITIONAL, record->owner, record->type) != record)
+            continue;
+        copy_set(reading, SECTION_ADDITIONAL, record->owner, record->type);
+        with_glue += record->type == TYPE_A ||
+                     !message_find(hearing->reply, SECTION_ADDITIONAL, record->owner, TYPE_A);
+    }
+    return finish_entry(reading);
+}
+
+static enum verdict_kind read_no_answer(struct reading *reading)
+{
+    const struct hearing *hearing = reading->hearing;
+    const struct message *reply = hearing->reply;
+    const uint8_t *cut = find_above(hearing, SECTION_AUTHORITY, TYPE_NS, hearing->name);
+    if (reply->rcode == RCODE_YXDOMAIN)
+        return VERDICT_LAME;
+    if (reply->rcode == RCODE_NOERROR && cut && name_is_below(cut, hearing->zone) &&
+        !(hearing->type == TYPE_DS && name_equal(cut, hearing->name))) {
+        reading->chain->entries[0] =
+            read_servers(reading, ENTRY_DELEGATION, SECTION_AUTHORITY, cut);
+        reading->chain->count = reading->chain->entries[0] != NULL;
+        return VERDICT_REFERRAL;
+    }
+    bool authoritative = reply->header.flags & FLAG_AA;
+    bool refers = message_find(reply, SECTION_AUTHORITY, NULL, TYPE_NS) && !(authoritative && cut);
+    if (reply->rcode == RCODE_NOERROR && (refers || reply->header.counts[SECTION_ANSWER]))
+        return VERDICT_LAME;
+    read_denial(reading, hearing->name, NULL);
+    return authoritative ? VERDICT_ANSWER : VERDICT_EMPTY;
+}
+
+enum verdict_kind verdict_of(const struct hearing *hearing, struct chain *chain)
+{
+    struct reading reading = {
+        .hearing = hearing, .collector.message = hearing->reply, .chain = chain};
+    chain->count = 0;
+    read_chain(&reading);
+    enum verdict_kind kind = chain->count ? VERDICT_ANSWER : read_no_answer(&reading);
+    collector_free(&reading.collector);
+    return chain->count ? kind : VERDICT_LAME;
+}
+
+struct cache_entry *verdict_own_servers(const struct hearing *hearing, enum entry_kind kind)
+{
+    const struct record *record =
+        message_find(hearing->reply, SECTION_ANSWER, hearing->zone, TYPE_NS);
+    if (!record)
+        record = message_find(hearing->reply, SECTION_AUTHORITY, hearing->zone, TYPE_NS);
+    if (!record)
+        return NULL;
+    struct reading reading = {.hearing = hearing, .collector.message = hearing->reply};
+    struct cache_entry *entry = read_servers(&reading, kind, record->section, hearing->zone);
+    collector_free(&reading.collector);
+    return entry;
+}

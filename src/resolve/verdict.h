@@ -1,0 +1,37 @@
+/* What an upstream reply means, and which of it is to be believed. A pure function. */
+#pragma once
+
+#include "base/limits.h"
+#include "cache/entry.h"
+#include "dns/message.h"
+
+/* Links of an alias chain, in order. Each is held. */
+struct chain {
+    struct cache_entry *entries[LIMIT_CNAME_LINKS + 2];
+    size_t count;
+};
+
+void chain_release(struct chain *chain);
+
+struct hearing {
+    const struct message *reply; /* with rcode NOERROR, NXDOMAIN or YXDOMAIN */
+    const uint8_t *name;
+    uint16_t type;
+    const uint8_t *zone; /* the server's bailiwick */
+    uint32_t zone_ttl;   /* how much longer the parent vouches for it */
+    /* False for a name within the zone that is still not this server's to answer. */
+    bool (*speaks_for)(void *context, const uint8_t *name, uint16_t type);
+    void *context;
+    uint64_t now;
+};
+
+enum verdict_kind {
+    VERDICT_ANSWER,   /* the chain has data, aliases or a denial */
+    VERDICT_EMPTY,    /* no records, so the chain has a denial with nothing to back it */
+    VERDICT_REFERRAL, /* the chain has the delegation */
+    VERDICT_LAME,     /* a referral that does not lead down, or nothing to the point */
+};
+
+enum verdict_kind verdict_of(const struct hearing *hearing, struct chain *chain);
+/* The zone's own NS records from the reply, with their addresses, as an entry; or NULL. */
+struct cache_entry *verdict_own_servers(const struct hearing *hearing, enum entry_kind kind);

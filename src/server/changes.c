@@ -1,0 +1,75 @@
+#include "server/changes.h"
+
+#include "dns/name_text.h"
+#include "zone/diff.h"
+
+static void touch(struct changes *changes, const uint8_t *origin)
+{
+    changes->touched_all |= !catalog_add(&changes->touched, origin, NULL);
+}
+
+static void compare_zones(struct changes *changes, const struct zone *old, const struct zone *new)
+{
+    struct name_text name = name_display(zone_origin(new));
+    bool same_options = old->options.overlay == new->options.overlay &&
+                        old->options.reverse == new->options.reverse;
+    if (old->digest == new->digest && zone_serial(old) == zone_serial(new) && same_options)
+        return;
+    size_t added = zone_records_not_in(new, old, NULL, NULL);
+    size_t removed = old->record_count + added - new->record_count;
+    buffer_printf(&changes->summary, "%s: +%zu -%zu records, serial %u\n", name.text, added,
+                  removed, zone_serial(new));
+    /* Only then can the zone's names be in the cache at all. */
+    if (old->has_cuts || new->has_cuts || old->options.overlay || new->options.overlay)
+        touch(changes, zone_origin(new));
+}
+
+static void compare_entry(struct changes *changes, const struct catalog_entry *old,
+                          const struct catalog_entry *new)
+{
+    struct name_text name = name_display(new->origin);
+    if (!new->zone) {
+        buffer_printf(&changes->warnings,
+                      "warning: %s: not loaded; its names get SERVFAIL until the file is mended\n",
+                      name.text);
+        if (!old)
+            touch(changes, new->origin);
+    } else if (!old || !old->zone) {
+        buffer_printf(&changes->summary, "%s: loaded %zu records, serial %u\n", name.text,
+                      new->zone->record_count, zone_serial(new->zone));
+        touch(changes, new->origin);
+    } else if (old->zone != new->zone) {
+        compare_zones(changes, old->zone, new->zone);
+    }
+}
+
+void changes_find(struct changes *changes, const struct snapshot *before,
+                  const struct snapshot *after)
+{
+    static const struct catalog none;
+    const struct catalog *old = before ? &before->zones.catalog : &none;
+    const struct catalog *new = &after->zones.catalog;
+    for (size_t i = 0; i < catalog_count(new); i++)
+        compare_entry(changes, catalog_find(old, catalog_at(new, i)->origin), catalog_at(new, i));
+    for (size_t i = 0; i < catalog_count(old); i++) {
+        const uint8_t *origin = catalog_at(old, i)->origin;
+        if (catalog_find(new, origin))
+            continue;
+        buffer_printf(&changes->summary, "%s: removed\n", name_display(origin).text);
+        touch(changes, origin);
+    }
+    for (size_t i = 0; i < zone_set_count(&after->zones); i++) {
+        const struct zone_source *source = zone_set_at(&after->zones, i);
+        if (source->mistakes && source->zone && !source->is_shadowed)
+            buffer_printf(&changes->warnings,
+                          "warning: %s: keeping the last good version, serial %u\n",
+                          name_display(source->origin).text, zone_serial(source->zone));
+    }
+}
+
+void changes_free(struct changes *changes)
+{
+    buffer_free(&changes->summary);
+    buffer_free(&changes->warnings);
+    catalog_free(&changes->touched);
+}

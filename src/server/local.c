@@ -1,0 +1,57 @@
+#include "server/local.h"
+
+struct local local_find(const struct snapshot *snapshot, const uint8_t *name, uint16_t type,
+                        bool may_recurse)
+{
+    (void)may_recurse;
+    struct local local = {LOCAL_NONE, auth_find(&snapshot->zones.catalog, name, type)};
+    if (local.found.entry)
+        local.locality = !local.found.entry->zone              ? LOCAL_BROKEN
+                         : local.found.match.kind == MATCH_CUT ? LOCAL_DELEGATED
+                                                               : LOCAL_ZONE;
+    return local;
+}
+
+const uint8_t *local_answer(const struct snapshot *snapshot, const struct local *local,
+                            const struct auth_question *question, struct reply *reply)
+{
+    if (local->locality == LOCAL_BROKEN) {
+        reply_fail(reply, RCODE_SERVFAIL, EDE_INVALID_DATA,
+                   "the zone's file has mistakes; 'hearth check' shows them");
+        return NULL;
+    }
+    return auth_answer(&snapshot->zones.catalog, &local->found, question, reply);
+}
+
+static enum entry_kind kind_of(const struct reply *reply, const uint8_t *target)
+{
+    if (target)
+        return ENTRY_ALIAS;
+    if (reply->rcode != RCODE_NOERROR)
+        return reply->rcode == RCODE_NXDOMAIN ? ENTRY_NXDOMAIN : ENTRY_YXDOMAIN;
+    return reply->count && reply->items[0].section == SECTION_ANSWER ? ENTRY_DATA : ENTRY_NODATA;
+}
+
+struct cache_entry *local_entry(const struct snapshot *snapshot, const uint8_t *name, uint16_t type,
+                                uint64_t now)
+{
+    struct local local = local_find(snapshot, name, type, true);
+    if (local.locality == LOCAL_NONE)
+        return NULL;
+    struct reply reply;
+    reply_reset(&reply);
+    const uint8_t *target =
+        local_answer(snapshot, &local, &(struct auth_question){name, name, type, false}, &reply);
+    if (reply.rcode == RCODE_SERVFAIL)
+        return entry_of_failure(name, type, reply.error, reply.error_text, now);
+    bool delegated = local.locality == LOCAL_DELEGATED;
+    struct entry_draft draft;
+    if (delegated)
+        entry_begin(&draft, ENTRY_DELEGATION, local.found.match.node->name, TYPE_NS);
+    else
+        entry_begin(&draft, kind_of(&reply, target), name, target ? TYPE_CNAME : type);
+    for (const struct reply_item *item = reply.items; item < reply.items + reply.count; item++)
+        if (delegated || item->section != SECTION_ADDITIONAL)
+            entry_add(&draft, item->section, item->owner, item->set);
+    return entry_finish(&draft, now);
+}

@@ -1,0 +1,27 @@
+/* Decides which names are this server's own. */
+#pragma once
+
+#include "auth/answer.h"
+#include "server/snapshot.h"
+
+enum locality {
+    LOCAL_NONE, /* an outside name */
+    LOCAL_ZONE,
+    LOCAL_DELEGATED, /* below a cut in one of the zones */
+    LOCAL_BROKEN,    /* in a zone that has never loaded */
+};
+
+struct local {
+    enum locality locality;
+    struct auth_match found;
+};
+
+/* `name` is in lower case. */
+struct local local_find(const struct snapshot *snapshot, const uint8_t *name, uint16_t type,
+                        bool may_recurse);
+/* As auth_answer, for any locality but LOCAL_NONE. */
+const uint8_t *local_answer(const struct snapshot *snapshot, const struct local *local,
+                            const struct auth_question *question, struct reply *reply);
+/* The same as an entry, for the resolver; NULL for an outside name. */
+struct cache_entry *local_entry(const struct snapshot *snapshot, const uint8_t *name, uint16_t type,
+                                uint64_t now);

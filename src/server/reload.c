@@ -1,0 +1,140 @@
+#include "server/reload.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "server/changes.h"
+#include "server/listener.h"
+#include "server/thread.h"
+
+struct reload {
+    struct list link;
+    struct server *server;
+    pthread_t thread;
+    bool joined;
+    struct snapshot *next; /* NULL: memory ran out */
+    struct diagnostics diagnostics;
+    struct changes changes;
+};
+
+void reload_log_diagnostics(struct diagnostics *list)
+{
+    struct buffer text = {0};
+    diagnostics_render(list, &text);
+    log_verbatim(list->errors ? LOG_LEVEL_ERROR : LOG_LEVEL_WARNING, buffer_text(&text));
+    buffer_free(&text);
+    diagnostics_free(list);
+}
+
+static void log_outcome(struct reload *reload)
+{
+    reload_log_diagnostics(&reload->diagnostics);
+    log_verbatim(LOG_LEVEL_INFO, buffer_text(&reload->changes.summary));
+    log_verbatim(LOG_LEVEL_WARNING, buffer_text(&reload->changes.warnings));
+    if (!reload->next)
+        log_error("out of memory while reading the zones");
+    changes_free(&reload->changes);
+}
+
+bool reload_first(struct server *server, struct config *config)
+{
+    struct reload reload = {0};
+    reload.next = server->snapshot =
+        snapshot_build(config, NULL, &server->serials, &reload.diagnostics);
+    if (reload.next)
+        changes_find(&reload.changes, NULL, reload.next);
+    log_outcome(&reload);
+    return reload.next;
+}
+
+/* The current snapshot cannot go meanwhile: only the end of this reload replaces it. */
+static void *build(void *context)
+{
+    struct reload *reload = context;
+    struct server *server = reload->server;
+    const struct snapshot *current = server->snapshot;
+    struct config *config = config_load(server->flags, &reload->diagnostics);
+    struct buffer mistakes = {0};
+    if (!config) {
+        diagnostics_render(&reload->diagnostics, &mistakes);
+        buffer_add_text(&reload->changes.warnings, "warning: keeping the last good config\n");
+    }
+    reload->next = snapshot_build(config ? config : config_hold(current->config), current,
+                                  &server->serials, &reload->diagnostics);
+    if (reload->next) {
+        if (!config)
+            reload->next->config_mistakes =
+                arena_copy_text(&reload->next->zones.arena, buffer_text(&mistakes), mistakes.size);
+        changes_find(&reload->changes, current, reload->next);
+    }
+    buffer_free(&mistakes);
+    mailbox_post(&server->reloaded, &reload->link);
+    return NULL;
+}
+
+void reload_start(struct server *server)
+{
+    server->reload_again = server->reload;
+    if (server->reload)
+        return;
+    struct reload *reload = calloc(1, sizeof *reload);
+    if (reload)
+        reload->server = server;
+    if (reload && thread_start(&reload->thread, "hearth-reload", build, reload)) {
+        server->reload = reload;
+        return;
+    }
+    free(reload);
+    log_error("cannot reload: out of memory or threads; nothing has changed");
+}
+
+static bool is_touched(const uint8_t *name, const void *context)
+{
+    const struct changes *changes = context;
+    return changes->touched_all || catalog_closest(&changes->touched, name);
+}
+
+static void swap_in(struct server *server, struct reload *reload)
+{
+    const struct config *config = reload->next->config;
+    struct snapshot *old = atomic_exchange(&server->snapshot, reload->next);
+    log_set_level(config->log_level);
+    cache_set_limits(&server->cache, config->cache);
+    resolver_configure(server->upstream.resolver, &config->resolver);
+    if (reload->changes.touched_all || catalog_count(&reload->changes.touched))
+        resolver_forget(server->upstream.resolver, is_touched, &reload->changes);
+    upstream_wake(&server->upstream);
+    if (!listeners_update(server, config))
+        log_warning("still listening on the addresses from before");
+    listeners_staff(server);
+    epoch_retire(&server->epoch, old, snapshot_free);
+}
+
+void reload_wait(struct server *server)
+{
+    if (!server->reload || server->reload->joined)
+        return;
+    pthread_join(server->reload->thread, NULL);
+    server->reload->joined = true;
+}
+
+void reload_finish(void *server, struct list *item)
+{
+    struct server *running = server;
+    struct reload *reload = CONTAINER_OF(item, struct reload, link);
+    reload_wait(running);
+    running->reload = NULL;
+    if (running->stopping)
+        snapshot_free(reload->next);
+    else if (reload->next)
+        swap_in(running, reload);
+    bool quiet = !reload->changes.summary.size;
+    bool rejected = reload->diagnostics.errors || !reload->next;
+    log_outcome(reload);
+    log_info("reloaded%s", rejected ? ", but not everything"
+                           : quiet  ? "; no zone has changed"
+                                    : "");
+    free(reload);
+    if (running->reload_again && !running->stopping)
+        reload_start(running);
+}

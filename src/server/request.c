@@ -1,0 +1,309 @@
+#include "server/request.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/clock.h"
+#include "server/answer.h"
+#include "server/listener.h"
+
+/* One lookup completes a question, unless a reload or an expiry gets in between. */
+enum { LOOKUPS_PER_QUESTION = 3 };
+
+struct part {
+    struct request *request;
+    struct question question;
+    struct lookup *lookup;
+    unsigned lookups;
+};
+
+/* A client with requests that wait, oldest first. */
+struct client {
+    struct list link, requests;
+    struct address address; /* with no port */
+    size_t count;
+};
+
+struct request {
+    struct list link; /* in the mailbox, then in its client's list */
+    struct server *server;
+    struct client *client;
+    struct tcp_client *tcp; /* NULL: it came over UDP */
+    uint64_t listener;
+    struct udp_peer peer;
+    uint64_t received;
+    uint16_t refresh_type; /* not 0: no query, but a name to fetch again, in `wire` */
+    struct part *parts;
+    size_t part_count, waiting;
+    size_t size;
+    uint8_t wire[];
+};
+
+static struct request *new_request(struct server *server, const uint8_t *wire, size_t size)
+{
+    struct request *request = malloc(sizeof *request + size);
+    if (!request)
+        return NULL;
+    *request = (struct request){.server = server, .received = clock_nanoseconds(), .size = size};
+    memcpy(request->wire, wire, size);
+    return request;
+}
+
+static void free_request(struct request *request)
+{
+    struct client *client = request->client;
+    if (client) {
+        list_remove(&request->link);
+        request->server->request_count--;
+        if (!--client->count) {
+            list_remove(&client->link);
+            free(client);
+        }
+    }
+    for (size_t i = 0; i < request->part_count; i++)
+        lookup_free(request->parts[i].lookup);
+    if (request->tcp)
+        tcp_release(request->tcp);
+    free(request->parts);
+    free(request);
+}
+
+static struct address address_of_sender(const struct request *request)
+{
+    return request->tcp ? *tcp_client_address(request->tcp)
+                        : address_from_socket(&request->peer.address);
+}
+
+static void start_occasion(struct occasion *occasion, struct server *server, struct address client)
+{
+    *occasion = (struct occasion){.snapshot = server->snapshot,
+                                  .links = server->links,
+                                  .cache = &server->cache,
+                                  .now = clock_nanoseconds(),
+                                  .client = client};
+}
+
+static void send_and_free(struct request *request, const struct occasion *occasion,
+                          const struct query *query, const struct reply *reply)
+{
+    struct server *server = request->server;
+    size_t size = reply_write(reply, query, request->wire, request->size, server->reply_wire,
+                              request->tcp ? MESSAGE_MAX_SIZE : answer_udp_limit(query));
+    if (occasion->snapshot->config->log_queries)
+        answer_log(occasion, query, reply);
+    if (request->tcp)
+        tcp_send(request->tcp, server->reply_wire, size);
+    else
+        listener_send(server, request->listener, &request->peer, server->reply_wire, size);
+    free_request(request);
+}
+
+static void fail_request(struct request *request, const char *why)
+{
+    struct occasion occasion;
+    struct query query;
+    struct reply reply;
+    start_occasion(&occasion, request->server, address_of_sender(request));
+    query_parse(&query, request->wire, request->size);
+    reply_reset(&reply);
+    reply.flags = FLAG_RA;
+    reply_fail(&reply, RCODE_SERVFAIL, EDE_OTHER, why);
+    send_and_free(request, &occasion, &query, &reply);
+}
+
+/* The client with the most that wait loses its oldest. So a flood only displaces itself, and
+ * even behind one router's address a name that resolves quickly gets through. */
+static void make_room(struct server *server)
+{
+    struct client *heaviest = CONTAINER_OF(server->clients.next, struct client, link);
+    for (struct list *link = server->clients.next; link != &server->clients; link = link->next) {
+        struct client *client = CONTAINER_OF(link, struct client, link);
+        if (client->count > heaviest->count)
+            heaviest = client;
+    }
+    fail_request(CONTAINER_OF(heaviest->requests.next, struct request, link),
+                 "too many of this client's queries are waiting for upstream servers");
+}
+
+static bool join_queue(struct request *request)
+{
+    struct server *server = request->server;
+    if (server->request_count == LIMIT_PENDING_QUERIES)
+        make_room(server);
+    struct address address = address_of_sender(request);
+    address.port = 0;
+    struct list *link = server->clients.next;
+    while (link != &server->clients &&
+           !address_equal(&CONTAINER_OF(link, struct client, link)->address, &address))
+        link = link->next;
+    struct client *client = link != &server->clients ? CONTAINER_OF(link, struct client, link)
+                                                     : calloc(1, sizeof *client);
+    if (!client)
+        return false;
+    if (!client->count++) {
+        client->address = address;
+        list_init(&client->requests);
+        list_append(&server->clients, &client->link);
+    }
+    list_append(&client->requests, &request->link);
+    request->client = client;
+    server->request_count++;
+    return true;
+}
+
+static void try_to_answer(struct request *request);
+
+static void on_resolved(struct lookup *lookup, void *context)
+{
+    (void)lookup;
+    struct request *request = ((struct part *)context)->request;
+    if (!--request->waiting)
+        try_to_answer(request);
+}
+
+/* A first lookup starts where the zones and the cache left off; a later one covers the whole. */
+static bool ask_resolver(struct part *part, const struct occasion *occasion)
+{
+    struct upstream_driver *upstream = &part->request->server->upstream;
+    if (part->lookups == LOOKUPS_PER_QUESTION)
+        return false;
+    const uint8_t *name = part->lookups++ ? part->question.name : occasion->missing;
+    lookup_free(part->lookup);
+    part->lookup = lookup_start(
+        upstream->resolver, &(struct lookup_request){name, part->question.type, on_resolved, part},
+        occasion->now);
+    upstream_wake(upstream);
+    part->request->waiting++;
+    return part->lookup;
+}
+
+/* Of several questions, one that succeeds is enough for NOERROR; AA needs them all. */
+static bool answer_parts(struct request *request, struct occasion *occasion,
+                         const struct query *query, struct reply *reply)
+{
+    unsigned rcode = RCODE_NOERROR;
+    uint16_t flags = FLAG_AA | FLAG_RA | FLAG_AD;
+    for (size_t i = 0; i < request->part_count; i++) {
+        struct part *part = &request->parts[i];
+        occasion->lookup = part->lookup;
+        reply->settled = reply->count;
+        reply->rcode = RCODE_NOERROR;
+        reply->flags = 0;
+        if (!answer_question(occasion, query, &part->question, reply) &&
+            !ask_resolver(part, occasion))
+            return false;
+        if (!i || reply->rcode == RCODE_NOERROR)
+            rcode = reply->rcode;
+        flags = (flags & reply->flags) | ((flags | reply->flags) & FLAG_TC);
+    }
+    reply->rcode = rcode;
+    reply->flags = flags;
+    return true;
+}
+
+static void try_to_answer(struct request *request)
+{
+    struct occasion occasion;
+    struct query query;
+    struct reply reply;
+    start_occasion(&occasion, request->server, address_of_sender(request));
+    query_parse(&query, request->wire, request->size);
+    reply_reset(&reply);
+    bool possible = answer_parts(request, &occasion, &query, &reply);
+    if (occasion.expiring)
+        request_refresh(request->server, occasion.expiring, query.question.type);
+    if (!possible || (request->waiting && !request->client && !join_queue(request)))
+        fail_request(request, "out of memory");
+    else if (!request->waiting)
+        send_and_free(request, &occasion, &query, &reply);
+}
+
+static void start_request(struct request *request)
+{
+    struct cursor cursor = cursor_over(request->wire, request->size);
+    struct header header;
+    header_read(&cursor, &header);
+    request->parts = calloc(header.counts[SECTION_QUESTION], sizeof *request->parts);
+    if (!request->parts) {
+        fail_request(request, "out of memory");
+        return;
+    }
+    for (; request->part_count < header.counts[SECTION_QUESTION]; request->part_count++) {
+        request->parts[request->part_count].request = request;
+        question_read(&cursor, &request->parts[request->part_count].question);
+    }
+    try_to_answer(request);
+}
+
+void request_hand_over(struct server *server, uint64_t listener, const struct datagram *datagram)
+{
+    struct request *request = new_request(server, datagram->data, datagram->size);
+    if (!request)
+        return;
+    request->listener = listener;
+    request->peer = *datagram->peer;
+    if (!mailbox_post(&server->handed_over, &request->link))
+        free(request);
+}
+
+void request_refresh(struct server *server, const struct cache_entry *entry, uint16_t type)
+{
+    struct request *request = new_request(server, entry_name(entry), entry->name_length);
+    if (!request)
+        return;
+    request->refresh_type = entry->kind == ENTRY_ALIAS ? type : entry->type;
+    if (!request->refresh_type || !mailbox_post(&server->handed_over, &request->link))
+        free(request);
+}
+
+void request_take(void *server, struct list *item)
+{
+    struct server *running = server;
+    struct request *request = CONTAINER_OF(item, struct request, link);
+    if (!running->stopping && !request->refresh_type) {
+        start_request(request);
+        return;
+    }
+    if (!running->stopping) {
+        resolver_refresh(running->upstream.resolver, request->wire, request->refresh_type,
+                         clock_nanoseconds());
+        upstream_wake(&running->upstream);
+    }
+    free_request(request);
+}
+
+void request_from_tcp(void *server, struct tcp_client *client, const uint8_t *wire, size_t size)
+{
+    struct server *running = server;
+    struct occasion occasion;
+    struct query query;
+    struct reply reply;
+    if (!query_parse(&query, wire, size))
+        return;
+    start_occasion(&occasion, running, *tcp_client_address(client));
+    bool answered = answer_query(&occasion, &query, &reply);
+    if (occasion.expiring)
+        request_refresh(running, occasion.expiring, query.question.type);
+    if (answered) {
+        tcp_send(client, running->reply_wire,
+                 reply_write(&reply, &query, wire, size, running->reply_wire, MESSAGE_MAX_SIZE));
+        if (occasion.snapshot->config->log_queries)
+            answer_log(&occasion, &query, &reply);
+        return;
+    }
+
+    struct request *request = new_request(running, wire, size);
+    if (!request)
+        return;
+    request->tcp = client;
+    tcp_hold(client);
+    start_request(request);
+}
+
+void request_drop_all(struct server *server)
+{
+    while (server->request_count) {
+        struct client *client = CONTAINER_OF(server->clients.next, struct client, link);
+        free_request(CONTAINER_OF(list_pop(&client->requests), struct request, link));
+    }
+}

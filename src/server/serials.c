@@ -1,0 +1,154 @@
+#include "server/serials.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <string.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "base/file.h"
+#include "base/hash.h"
+#include "base/log.h"
+#include "dns/name_text.h"
+#include "dns/token.h"
+
+#define HEADING "hearth serials "
+#define FORMAT_VERSION "1"
+
+struct entry {
+    const uint8_t *origin;
+    uint32_t serial;
+    uint64_t digest;
+};
+
+static struct entry *find(const struct serials *serials, const uint8_t *origin)
+{
+    struct index_search search =
+        index_search(&serials->index, hash_quick(origin, name_length(origin)));
+    while (index_next(&serials->index, &search)) {
+        struct entry *entry = BUFFER_ITEMS(&serials->entries, struct entry) + search.value;
+        if (name_equal(entry->origin, origin))
+            return entry;
+    }
+    return NULL;
+}
+
+/* Keeps the later of the two serials. */
+static void remember(struct serials *serials, struct entry entry)
+{
+    struct entry *known = find(serials, entry.origin);
+    if (known) {
+        if (!serial_is_after(known->serial, entry.serial))
+            *known = (struct entry){known->origin, entry.serial, entry.digest};
+        return;
+    }
+    size_t length = name_length(entry.origin);
+    entry.origin =
+        (const uint8_t *)arena_copy_text(&serials->arena, (const char *)entry.origin, length);
+    if (entry.origin && buffer_reserve(&serials->entries, sizeof entry) &&
+        index_add(&serials->index, hash_quick(entry.origin, length), serials->index.count))
+        buffer_add(&serials->entries, &entry, sizeof entry);
+}
+
+static bool read_line(struct serials *serials, struct text line)
+{
+    struct buffer words = {0};
+    struct problem ignored;
+    uint8_t origin[NAME_SIZE];
+    uint64_t serial;
+    uint64_t digest;
+    bool valid = token_split(line, &words) && BUFFER_COUNT(&words, struct token) == 3;
+    const struct token *word = BUFFER_ITEMS(&words, struct token);
+    valid = valid && name_parse(word[0].text, NAME_ROOT, origin, &ignored) &&
+            text_to_number(word[1].text, UINT32_MAX, &serial) &&
+            text_to_number(word[2].text, UINT64_MAX, &digest);
+    buffer_free(&words);
+    if (!valid)
+        return false;
+    const struct entry *known = find(serials, origin);
+    if (!known || known->serial != serial)
+        remember(serials, (struct entry){origin, (uint32_t)serial, digest});
+    return true;
+}
+
+static void read_lines(struct serials *serials, const char *path, struct text rest)
+{
+    struct text heading = text_trim(text_before(rest, text_find(rest, '\n')));
+    serials->foreign =
+        text_starts_with(heading, HEADING) && !text_is(heading, HEADING FORMAT_VERSION);
+    if (serials->foreign) {
+        log_warning("%s was written by a later hearth and is left alone; serials follow the clock",
+                    path);
+        return;
+    }
+    size_t damaged = !text_is(heading, HEADING FORMAT_VERSION);
+    for (struct text line = heading; (rest = text_trim(text_from(rest, line.length))).length;) {
+        line = text_before(rest, text_find(rest, '\n'));
+        damaged += !read_line(serials, line);
+    }
+    if (damaged)
+        log_warning("%s is damaged; the serials that it has lost follow the clock", path);
+}
+
+void serials_read(struct serials *serials, const char *state)
+{
+    struct arena arena = {0};
+    struct buffer content = {0};
+    struct problem problem;
+    const char *path = path_join(&arena, state, "serials");
+    serials->foreign = false;
+    if (path && access(path, F_OK) == 0) {
+        if (file_read(path, &content, &problem))
+            read_lines(serials, path, text_of(buffer_text(&content)));
+        else
+            log_warning("%s: %s", path, problem.what);
+    }
+    buffer_free(&content);
+    arena_free(&arena);
+}
+
+void serials_assign(struct serials *serials, struct zone *zone)
+{
+    const struct entry *known = find(serials, zone_origin(zone));
+    bool unchanged = known && known->digest == zone->digest;
+    if (zone->options.generated_serial) {
+        uint32_t serial = unchanged ? known->serial : (uint32_t)time(NULL);
+        if (known && !unchanged && !serial_is_after(serial, known->serial))
+            serial = known->serial + 1;
+        zone_set_serial(zone, serial);
+    }
+    serials->unsaved |= !unchanged || known->serial != zone_serial(zone);
+    remember(serials, (struct entry){zone_origin(zone), zone_serial(zone), zone->digest});
+}
+
+void serials_write(struct serials *serials, const char *state)
+{
+    if (!serials->unsaved || serials->foreign)
+        return;
+    struct arena arena = {0};
+    struct buffer out = {0};
+    buffer_add_text(&out, HEADING FORMAT_VERSION "\n");
+    for (size_t i = 0; i < BUFFER_COUNT(&serials->entries, struct entry); i++) {
+        const struct entry *entry = BUFFER_ITEMS(&serials->entries, struct entry) + i;
+        buffer_printf(&out, "%s %" PRIu32 " %" PRIu64 "\n", name_text(entry->origin).text,
+                      entry->serial, entry->digest);
+    }
+    const char *path = path_join(&arena, state, "serials");
+    errno = ENOMEM;
+    serials->unsaved =
+        !path || out.failed || !file_make_folder(state) || !file_replace(path, out.data, out.size);
+    if (serials->unsaved && !serials->warned)
+        log_warning("cannot write to the state folder %s: %s; serials will change at each start. "
+                    "Set 'state' to a folder that hearth may write",
+                    state, strerror(errno));
+    serials->warned = serials->unsaved;
+    buffer_free(&out);
+    arena_free(&arena);
+}
+
+void serials_free(struct serials *serials)
+{
+    buffer_free(&serials->entries);
+    index_free(&serials->index);
+    arena_free(&serials->arena);
+}

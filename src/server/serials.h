@@ -1,0 +1,24 @@
+/* Generated serials. One rises when its zone's content changes, and never falls. The file
+ * `serials` under `state` carries them across restarts; docs/state.md has its format. */
+#pragma once
+
+#include "base/arena.h"
+#include "zone/zone.h"
+
+/* A zeroed ledger is ready. One thread at a time may use it. */
+struct serials {
+    struct buffer entries;
+    struct index index;
+    struct arena arena;
+    bool unsaved;
+    bool foreign; /* the file is of a later format, and is left alone */
+    bool warned;
+};
+
+/* Takes in what the file knows beyond the ledger. */
+void serials_read(struct serials *serials, const char *state);
+/* Gives the zone its serial if that is generated, and remembers it either way. */
+void serials_assign(struct serials *serials, struct zone *zone);
+/* A failure is a warning: serials then follow the clock, which seldom goes back. */
+void serials_write(struct serials *serials, const char *state);
+void serials_free(struct serials *serials);

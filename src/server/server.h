@@ -1,0 +1,39 @@
+/* The running server. UDP workers answer from zones and the cache; one event loop does all the
+ * rest; a reload reads files on a thread of its own. docs/architecture.md tells the whole. */
+#pragma once
+
+#include "config/config.h"
+#include "net/mailbox.h"
+#include "net/tcp.h"
+#include "net/upstream.h"
+#include "server/snapshot.h"
+
+struct server {
+    /* Workers read these, inside an epoch. */
+    _Atomic(struct snapshot *) snapshot;
+    _Atomic(struct link_prefixes *) links;
+    struct cache cache;
+    struct epoch epoch;
+    struct mailbox handed_over; /* of struct request */
+
+    /* The event loop's own. */
+    const struct config_flags *flags;
+    struct event_base *base;
+    struct event *signals[3], *tick;
+    struct upstream_driver upstream;
+    struct tcp_service tcp;
+    struct list listeners;
+    uint64_t listeners_opened;
+    struct list clients; /* those with requests that wait for the resolver */
+    size_t request_count;
+    uint8_t *reply_wire;
+    bool stopping;
+
+    struct serials serials; /* the reloading thread's, while there is one */
+    struct mailbox reloaded;
+    struct reload *reload; /* under way */
+    bool reload_again;
+};
+
+/* Serves until SIGTERM or SIGINT. False if it could not start. */
+bool server_run(const struct config_flags *flags);

@@ -1,0 +1,9 @@
+/* Threads that leave the process's signals to the event loop. */
+#pragma once
+
+#include <pthread.h>
+#include <stdbool.h>
+
+bool thread_start(pthread_t *thread, const char *name, void *(*run)(void *context), void *context);
+/* Makes a blocking call of that thread fail with EINTR, if it is in one. */
+void thread_interrupt(pthread_t thread);

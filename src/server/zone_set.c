@@ -1,0 +1,252 @@
+#include "server/zone_set.h"
+
+#include <string.h>
+#include <time.h>
+
+#include "base/file.h"
+#include "base/hash.h"
+#include "dns/name_text.h"
+#include "zonefile/folder.h"
+#include "zonefile/zonefile.h"
+
+/* File times are coarse, so a file changed this lately could change again unseen. */
+enum { SETTLED_AFTER_SECONDS = 2 };
+
+struct load {
+    struct zone_set *set;
+    const struct zone_set *previous;
+    struct diagnostics *list;
+    int64_t settled_before_ns;
+    bool failed;
+};
+
+static const void *keep(struct load *load, const void *data, size_t size)
+{
+    const void *copy = arena_copy_text(&load->set->arena, data, size);
+    load->failed |= !copy;
+    return copy;
+}
+
+static const char *keep_text(struct load *load, const char *text)
+{
+    return keep(load, text, strlen(text));
+}
+
+static const uint8_t *keep_name(struct load *load, const uint8_t *name)
+{
+    return name ? keep(load, name, name_length(name)) : NULL;
+}
+
+static const struct zone_source *find_source(const struct zone_set *set, const char *path,
+                                             const uint8_t *given_name)
+{
+    struct index_search search = index_search(&set->by_path, hash_quick(path, strlen(path)));
+    while (index_next(&set->by_path, &search)) {
+        const struct zone_source *source = zone_set_at(set, search.value);
+        if (!strcmp(source->path, path) &&
+            (source->given_name && given_name ? name_equal(source->given_name, given_name)
+                                              : source->given_name == given_name))
+            return source;
+    }
+    return NULL;
+}
+
+static uint64_t stamp_of(const struct load *load, const struct zone *zone)
+{
+    uint64_t sum = 0;
+    for (size_t i = 0; i < zone->file_count; i++) {
+        struct file_stamp stamp = file_stamp(zone->files[i]);
+        if (!stamp.inode || stamp.changed_ns > load->settled_before_ns)
+            return 0;
+        sum = hash_more(sum, &stamp, sizeof stamp);
+    }
+    return sum;
+}
+
+static void keep_mistakes(struct load *load, struct zone_source *source, struct diagnostics *found)
+{
+    if (found->errors) {
+        struct buffer text = {0};
+        diagnostics_render(found, &text);
+        source->mistakes = keep_text(load, buffer_text(&text));
+        buffer_free(&text);
+    }
+    diagnostics_merge(load->list, found);
+}
+
+static void fall_back(struct load *load, struct zone_source *source,
+                      const struct zone_source *before)
+{
+    if (before && before->zone && !before->is_shadowed) {
+        source->zone = zone_hold(before->zone);
+        source->origin = zone_origin(source->zone);
+    } else if (source->origin) {
+        /* The file may have been renamed in the same edit that broke it. */
+        const struct catalog_entry *served = catalog_find(&load->previous->catalog, source->origin);
+        source->zone = served ? zone_hold(served->zone) : NULL;
+    }
+    source->stamp = 0;
+}
+
+static void read_source(struct load *load, struct zone_source *source,
+                        const struct zone_source *before)
+{
+    struct diagnostics found = {.colour = load->list->colour};
+    struct zonefile file = zonefile_load(source->path, source->given_name, &found);
+    if (file.zone && file.lacks_records && before && before->zone &&
+        before->zone->record_count > file.zone->record_count) {
+        diagnose_file(
+            &found, source->path,
+            &(struct problem){"the file ends before its records, as if it were half written",
+                              "to empty the zone, write 'records: {}'"});
+        zone_release(file.zone);
+        file.zone = NULL;
+    }
+    /* A missing file or folder says nothing of its zone, whatever it is called. */
+    bool named = file.has_origin && (source->given_name || file_stamp(source->path).inode ||
+                                     folder_takes_name(path_base_name(source->path)));
+    source->origin = named ? keep_name(load, file.origin) : NULL;
+    source->zone = file.zone;
+    source->is_new = file.zone;
+    source->line = file.origin_line;
+    source->column = file.origin_column;
+    if (file.zone)
+        source->stamp = stamp_of(load, file.zone);
+    else
+        fall_back(load, source, before);
+    keep_mistakes(load, source, &found);
+}
+
+static struct zone_source *add_source(struct load *load, const char *path,
+                                      const struct zone_setting *setting)
+{
+    struct zone_set *set = load->set;
+    struct zone_source source = {.path = keep_text(load, path),
+                                 .listed_as = keep_text(load, setting->path),
+                                 .given_name = keep_name(load, setting->name)};
+    load->failed = load->failed || !buffer_reserve(&set->sources, sizeof source) ||
+                   !index_add(&set->by_path, hash_quick(path, strlen(path)), set->by_path.count);
+    if (load->failed)
+        return NULL;
+    buffer_add(&set->sources, &source, sizeof source);
+    return zone_set_at(set, zone_set_count(set) - 1);
+}
+
+static void load_file(struct load *load, const char *path, const struct zone_setting *setting)
+{
+    struct zone_source *source =
+        find_source(load->set, path, setting->name) ? NULL : add_source(load, path, setting);
+    if (!source)
+        return;
+    const struct zone_source *before = find_source(load->previous, path, setting->name);
+    if (before && before->stamp && before->stamp == stamp_of(load, before->zone)) {
+        source->zone = zone_hold(before->zone);
+        source->origin = zone_origin(source->zone);
+        source->stamp = before->stamp;
+        source->line = before->line;
+        source->column = before->column;
+    } else {
+        read_source(load, source, before);
+    }
+}
+
+/* A folder that has gone, as an unmounted one has, takes none of its zones with it. */
+static bool keep_folder(struct load *load, const struct zone_setting *setting,
+                        const struct problem *problem)
+{
+    bool any = false;
+    for (size_t i = 0; i < zone_set_count(load->previous); i++) {
+        const struct zone_source *before = zone_set_at(load->previous, i);
+        if (strcmp(before->listed_as, setting->path) != 0 || !strcmp(before->path, setting->path))
+            continue;
+        struct zone_source *source = add_source(load, before->path, setting);
+        if (!source)
+            break;
+        source->origin = keep_name(load, before->origin);
+        source->mistakes = keep_text(load, problem->what);
+        fall_back(load, source, before);
+        any = true;
+    }
+    return any;
+}
+
+static void load_setting(struct load *load, const struct zone_setting *setting)
+{
+    struct folder_listing listing;
+    struct problem problem;
+    bool is_folder = file_is_folder(setting->path);
+    if (!setting->name && folder_list_zones(setting->path, &load->set->arena, &listing, &problem)) {
+        for (size_t i = 0; i < listing.count; i++)
+            load_file(load, listing.paths[i], setting);
+    } else if (!setting->name && (keep_folder(load, setting, &problem) || is_folder)) {
+        diagnose_file(load->list, setting->path, &problem);
+    } else {
+        load_file(load, setting->path, setting);
+    }
+}
+
+static void report_twice(struct load *load, struct zone_source *loser,
+                         const struct catalog_entry *served)
+{
+    struct diagnostics found = {.colour = load->list->colour};
+    struct source text;
+    struct problem ignored;
+    source_read(&text, loser->path, &ignored);
+    diagnose_error(
+        &found, (struct position){&text, MAX_OF(loser->line, 1U), MAX_OF(loser->column, 1U)},
+        "the zone %s is also in %s", name_display(loser->origin).text, served->zone->files[0]);
+    diagnose_fix(&found, "merge the two files or remove one; until then this one is not served");
+    source_free(&text);
+    keep_mistakes(load, loser, &found);
+}
+
+/* Of two files with one zone, the one that served it before wins; then any good one. */
+static int precedence(const struct load *load, const struct zone_source *source)
+{
+    const struct catalog_entry *served = catalog_find(&load->previous->catalog, source->origin);
+    if (source->zone && served && served->zone && !strcmp(served->zone->files[0], source->path))
+        return 0;
+    return !source->mistakes ? 1 : source->zone ? 2 : 3;
+}
+
+static void fill_catalog(struct load *load)
+{
+    struct zone_set *set = load->set;
+    for (int round = 0; round < 4; round++) {
+        for (size_t i = 0; i < zone_set_count(set) && !load->failed; i++) {
+            struct zone_source *source = zone_set_at(set, i);
+            if (!source->origin || source->is_shadowed || precedence(load, source) != round)
+                continue;
+            const struct catalog_entry *served = catalog_find(&set->catalog, source->origin);
+            if (!served) {
+                load->failed = !catalog_add(&set->catalog, source->origin, source->zone);
+                continue;
+            }
+            source->is_shadowed = true;
+            source->stamp = 0;
+            if (!source->mistakes)
+                report_twice(load, source, served);
+        }
+    }
+}
+
+bool zone_set_load(struct zone_set *set, const struct config *config,
+                   const struct zone_set *previous, struct diagnostics *list)
+{
+    struct load load = {set, previous, list,
+                        ((int64_t)time(NULL) - SETTLED_AFTER_SECONDS) * 1000000000, false};
+    for (size_t i = 0; i < config->zone_count && !load.failed; i++)
+        load_setting(&load, &config->zones[i]);
+    fill_catalog(&load);
+    return !load.failed;
+}
+
+void zone_set_free(struct zone_set *set)
+{
+    for (size_t i = 0; i < zone_set_count(set); i++)
+        zone_release(zone_set_at(set, i)->zone);
+    catalog_free(&set->catalog);
+    buffer_free(&set->sources);
+    index_free(&set->by_path);
+    arena_free(&set->arena);
+}

@@ -1,0 +1,59 @@
+#include "zone/diff.h"
+
+#include <string.h>
+
+#include "dns/protocol.h"
+
+static bool same_but_for_serial(struct rdata a, struct rdata b)
+{
+    size_t serial_at = (size_t)a.size - SOA_SERIAL_FROM_END;
+    return a.size == b.size && !memcmp(a.data, b.data, serial_at) &&
+           !memcmp(a.data + serial_at + 4, b.data + serial_at + 4, SOA_SERIAL_FROM_END - 4);
+}
+
+/* Both sets are sorted, so `rest` only ever moves forward. */
+static bool take_equal(struct rrset *rest, struct rdata wanted)
+{
+    for (struct rdata rdata; rest->size; rrset_next(rest, &rdata)) {
+        rdata = rrset_first(*rest);
+        if (rest->type == TYPE_SOA)
+            return same_but_for_serial(rdata, wanted);
+        if (rdata.size == wanted.size && !memcmp(rdata.data, wanted.data, wanted.size))
+            return true;
+        int order = rdata_compare(rest->type, rdata, wanted);
+        if (order >= 0)
+            return order == 0;
+    }
+    return false;
+}
+
+static struct rrset counterpart(const struct zone_node *twin, struct rrset set)
+{
+    struct rrset none = {0};
+    if (!twin)
+        return none;
+    struct rrset other = set.type == TYPE_RRSIG ? node_signatures(twin, rrset_covered_type(set))
+                                                : node_rrset(twin, set.type);
+    return other.ttl == set.ttl ? other : none;
+}
+
+size_t zone_records_not_in(const struct zone *zone, const struct zone *other, record_visitor *visit,
+                           void *context)
+{
+    size_t count = 0;
+    for (const struct zone_node *node = zone->apex; node; node = zone_next_node(zone, node)) {
+        const struct zone_node *twin = zone_find(other, node->name);
+        for (struct set_walk walk = node_sets(node); set_walk_next(&walk);) {
+            struct rrset theirs = counterpart(twin, walk.set);
+            struct rrset rest = walk.set;
+            for (struct rdata rdata; rrset_next(&rest, &rdata);) {
+                if (take_equal(&theirs, rdata))
+                    continue;
+                count++;
+                if (visit)
+                    visit(context, node->name, walk.set, rdata);
+            }
+        }
+    }
+    return count;
+}

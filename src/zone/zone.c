@@ -1,0 +1,93 @@
+#include "zone/zone.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/hash.h"
+#include "dns/protocol.h"
+
+struct zone *zone_hold(struct zone *zone)
+{
+    if (zone)
+        atomic_fetch_add(&zone->references, 1);
+    return zone;
+}
+
+void zone_release(struct zone *zone)
+{
+    if (!zone || atomic_fetch_sub(&zone->references, 1) > 1)
+        return;
+    index_free(&zone->index);
+    buffer_free(&zone->block);
+    arena_free(&zone->arena);
+    free(zone);
+}
+
+void zone_set_serial(struct zone *zone, uint32_t serial)
+{
+    struct rdata soa = rrset_first(zone->soa);
+    store_u32(zone->block.data + (soa.data - zone->block.data) + soa.size - SOA_SERIAL_FROM_END,
+              serial);
+}
+
+const struct zone_node *zone_find(const struct zone *zone, const uint8_t *name)
+{
+    size_t length = name_length(name);
+    struct index_search search = index_search(&zone->index, hash_quick(name, length));
+    while (index_next(&zone->index, &search)) {
+        const struct zone_node *node = (const void *)(zone->block.data + (size_t)search.value * 4);
+        if (node->name_length == length && !memcmp(node->name, name, length))
+            return node;
+    }
+    return NULL;
+}
+
+const struct zone_node *zone_next_node(const struct zone *zone, const struct zone_node *node)
+{
+    struct set_walk walk = node_sets(node);
+    while (set_walk_next(&walk)) {
+    }
+    return walk.next < zone->block.data + zone->block.size ? (const void *)walk.next : NULL;
+}
+
+struct rrset node_signatures(const struct zone_node *node, uint16_t covered_type)
+{
+    for (struct set_walk walk = node_sets(node); set_walk_next(&walk);)
+        if (walk.set.type == TYPE_RRSIG && rrset_covered_type(walk.set) == covered_type)
+            return walk.set;
+    return (struct rrset){0};
+}
+
+/* The highest cut or DNAME on the way down to the name decides. */
+static void apply_cuts(const struct zone *zone, struct zone_match *match, uint16_t type)
+{
+    const struct zone_node *exact = match->node;
+    for (const struct zone_node *node = match->encloser;;
+         node = zone_find(zone, name_parent(node->name))) {
+        if (node->flags & NODE_CUT && (node != exact || type != TYPE_DS))
+            *match = (struct zone_match){MATCH_CUT, node, match->encloser};
+        else if (node->flags & NODE_DNAME && node != exact)
+            *match = (struct zone_match){MATCH_DNAME, node, match->encloser};
+        if (node == zone->apex)
+            return;
+    }
+}
+
+struct zone_match zone_match(const struct zone *zone, const uint8_t *name, uint16_t type)
+{
+    const struct zone_node *node = zone_find(zone, name);
+    struct zone_match match = {node ? MATCH_EXACT : MATCH_NONE, node, node};
+    while (!match.encloser) {
+        name = name_parent(name);
+        match.encloser = zone_find(zone, name);
+    }
+    if (zone->has_cuts)
+        apply_cuts(zone, &match, type);
+    if (match.kind == MATCH_NONE && match.encloser->flags & NODE_HAS_WILDCARD) {
+        uint8_t wildcard[NAME_SIZE];
+        name_join(wildcard, (const uint8_t *)"\1*", 2, match.encloser->name);
+        match.kind = MATCH_WILDCARD;
+        match.node = zone_find(zone, wildcard);
+    }
+    return match;
+}

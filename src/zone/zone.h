@@ -1,0 +1,129 @@
+/* A zone: an immutable tree of names, packed into one block and found by hash. Every ancestor
+ * of a name is a node too, up to the origin. Zones are shared, and counted by reference. */
+#pragma once
+
+#include <stdatomic.h>
+
+#include "base/arena.h"
+#include "base/index.h"
+#include "dns/rrset.h"
+
+enum {
+    NODE_CUT = 1, /* NS, below the apex */
+    NODE_ALIAS = 2,
+    NODE_DNAME = 4,
+    NODE_HAS_WILDCARD = 8, /* one of its children is `*` */
+};
+
+/* Followed by its sets, each aligned to four bytes. */
+struct zone_node {
+    uint16_t set_count;
+    uint8_t flags;
+    uint8_t name_length;
+    uint8_t name[]; /* in lower case */
+};
+
+struct zone_set_header {
+    uint32_t ttl;
+    uint32_t line; /* of its first record; 0 if it was generated */
+    uint16_t file; /* an index into the zone's files */
+    uint16_t type;
+    uint16_t size;
+    uint8_t data[];
+};
+
+enum reverse_mode { REVERSE_NONE, REVERSE_PRIVATE, REVERSE_ALL };
+
+struct zone_options {
+    bool overlay;
+    bool generated_serial;
+    enum reverse_mode reverse;
+};
+
+struct zone {
+    atomic_uint references;
+    const struct zone_node *apex; /* the first node */
+    struct index index;           /* name -> offset of its node, in units of four bytes */
+    struct buffer block;
+    bool has_cuts; /* delegations or DNAMEs */
+    struct zone_options options;
+    struct rrset soa;
+    size_t record_count;
+    uint64_t digest; /* of all that is served, except the serial */
+    const char **files;
+    size_t file_count;
+    struct arena arena;
+};
+
+struct zone *zone_hold(struct zone *zone);
+void zone_release(struct zone *zone);
+
+static inline const uint8_t *zone_origin(const struct zone *zone)
+{
+    return zone->apex->name;
+}
+static inline uint32_t zone_serial(const struct zone *zone)
+{
+    return soa_serial(rrset_first(zone->soa));
+}
+/* Only before the zone is shared. */
+void zone_set_serial(struct zone *zone, uint32_t serial);
+
+/* `name` is in lower case, here and below. Finds names below delegations too. */
+const struct zone_node *zone_find(const struct zone *zone, const uint8_t *name);
+/* Walks the nodes from zone->apex, in the order of the file. NULL at the end. */
+const struct zone_node *zone_next_node(const struct zone *zone, const struct zone_node *node);
+
+static inline size_t zone_align(size_t size)
+{
+    return (size + 3) & ~(size_t)3;
+}
+
+/* A walk through the sets of a node, in the order of their types. */
+struct set_walk {
+    const struct zone_set_header *header; /* these two are set by set_walk_next */
+    struct rrset set;
+    const uint8_t *next;
+    size_t left;
+};
+
+static inline struct set_walk node_sets(const struct zone_node *node)
+{
+    return (struct set_walk){.next = node->name + zone_align(node->name_length),
+                             .left = node->set_count};
+}
+
+static inline bool set_walk_next(struct set_walk *walk)
+{
+    if (!walk->left)
+        return false;
+    const struct zone_set_header *header = (const struct zone_set_header *)(const void *)walk->next;
+    walk->header = header;
+    walk->set = (struct rrset){header->data, header->ttl, header->size, header->type};
+    walk->next += zone_align(offsetof(struct zone_set_header, data) + header->size);
+    walk->left--;
+    return true;
+}
+
+/* Empty if the node has none. */
+static inline struct rrset node_rrset(const struct zone_node *node, uint16_t type)
+{
+    for (struct set_walk walk = node_sets(node); set_walk_next(&walk);)
+        if (walk.set.type == type)
+            return walk.set;
+    return (struct rrset){0};
+}
+
+struct rrset node_signatures(const struct zone_node *node, uint16_t covered_type);
+
+enum match_kind { MATCH_EXACT, MATCH_WILDCARD, MATCH_CUT, MATCH_DNAME, MATCH_NONE };
+
+struct zone_match {
+    enum match_kind kind;
+    const struct zone_node *node;     /* that decides the answer; NULL for MATCH_NONE */
+    const struct zone_node *encloser; /* the name itself, or its closest ancestor that exists */
+};
+
+/* The search of RFC 1034 and 4592, for a name within the zone. The type matters only for DS,
+ * which lives on the parent's side of a cut. */
+struct zone_match zone_match(const struct zone *zone, const uint8_t *name, uint16_t type);

@@ -1,0 +1,120 @@
+#include "zonefile/names.h"
+
+#include <string.h>
+
+#include "dns/idn.h"
+#include "dns/name_text.h"
+#include "zonefile/slips.h"
+
+bool names_parse(struct text text, const uint8_t *origin, uint8_t out[NAME_SIZE],
+                 struct problem *problem)
+{
+    struct name_text ascii;
+    return idn_to_ascii(&text, &ascii, problem) && name_parse(text, origin, out, problem);
+}
+
+/* DNS allows any byte, but these are far more often a slip than a wish. An escape lets them in. */
+static bool check_characters(struct text text, struct problem *problem)
+{
+    for (size_t i = 0; i < text.length; i++) {
+        char c = text.data[i];
+        if (c == '\\') {
+            i++;
+        } else if ((c >= 0 && c < ' ') || c == ':' || c == ',' || (c == '@' && text.length > 1) ||
+                   (c == ' ' && !memmem(text.data, text.length, "._", 2))) {
+            problem_set(problem, "the name '%.*s' has a '%c' in it", TEXT_ARGS(text), c ? c : '?');
+            return problem_fix(problem,
+                               "names are letters, digits and hyphens, joined by dots; if it is "
+                               "meant, write \\%03d",
+                               c);
+        }
+    }
+    return true;
+}
+
+bool zonefile_parse_origin(struct text text, uint8_t origin[NAME_SIZE], struct problem *problem)
+{
+    uint8_t name[NAME_SIZE];
+    text = text_trim(text);
+    if (text_is(text, "@"))
+        return problem_set(problem, "'@' stands for the zone's name, and cannot be it");
+    return check_characters(text, problem) && names_parse(text, NAME_ROOT, name, problem) &&
+           name_copy_lower(origin, name);
+}
+
+/* A name that ends in the zone's name is absolute, and any other relative. */
+static bool parse_in_zone(const struct draft *draft, struct text text, uint8_t out[NAME_SIZE],
+                          bool *relative, struct problem *problem)
+{
+    const uint8_t *origin = draft->builder.origin;
+    uint8_t written[NAME_SIZE];
+    if (text_is(text, "@"))
+        return name_copy(out, origin);
+    if (!check_characters(text, problem) || !names_parse(text, NAME_ROOT, written, problem))
+        return false;
+    *relative = !name_is_within(written, origin);
+    if (name_join(out, written, name_length(written) - 1, *relative ? origin : NAME_ROOT))
+        return true;
+    problem_set(problem, "with the zone's name, '%.*s' is longer than 255 bytes", TEXT_ARGS(text));
+    return problem_fix(problem, "shorten it");
+}
+
+bool names_read_owner(struct draft *draft, const struct yaml_value *value, uint32_t *owner)
+{
+    struct text text = text_trim(value->text);
+    struct problem problem;
+    uint8_t name[NAME_SIZE];
+    bool relative = false;
+    if (!parse_in_zone(draft, text.length ? text : text_of("@"), name, &relative, &problem)) {
+        diagnose_problem(draft->diagnostics, value->at, &problem);
+        return false;
+    }
+    if (relative && name_text_is_absolute(text)) {
+        diagnose_warning(draft->diagnostics, value->at,
+                         "'%.*s' is not in this zone, so it is read as %s", TEXT_ARGS(text),
+                         name_text(name).text);
+        diagnose_fix(draft->diagnostics,
+                     "remove the final dot, or give that domain a zone file of its own");
+    }
+    *owner = builder_owner(&draft->builder, name);
+    return !draft->builder.failed;
+}
+
+static void doubt(struct draft *draft, struct text text, const uint8_t *name, struct position at)
+{
+    struct doubtful_target target = {
+        at, (const uint8_t *)arena_copy_text(&draft->arena, (const char *)name, name_length(name)),
+        arena_copy_text(&draft->arena, text.data, text.length)};
+    buffer_add(&draft->doubtful_targets, &target, sizeof target);
+    draft->builder.failed |= !target.name || !target.text || draft->doubtful_targets.failed;
+}
+
+bool names_read_target(struct draft *draft, uint16_t type, struct text text,
+                       const struct yaml_value *within, uint8_t out[NAME_SIZE],
+                       struct problem *problem)
+{
+    bool has_dot = text_has(text, '.');
+    bool relative = false;
+    if ((has_dot || text_has(text, ':')) && slip_in_target(type, text, problem))
+        return false;
+    if (name_text_is_absolute(text))
+        return check_characters(text, problem) && names_parse(text, NAME_ROOT, out, problem);
+    if (!parse_in_zone(draft, text, out, &relative, problem))
+        return false;
+    if (relative && has_dot && name_labels(out) > name_labels(draft->builder.origin) + 1)
+        doubt(draft, text, out, yaml_position_of(within, text.data));
+    return true;
+}
+
+bool names_read_email(struct text text, uint8_t out[NAME_SIZE], struct problem *problem)
+{
+    size_t at = text_find(text, '@');
+    uint8_t label[LABEL_SIZE + 1] = {(uint8_t)at};
+    uint8_t domain[NAME_SIZE];
+    if (!at || at > LABEL_SIZE)
+        return problem_set(problem, "'%.*s' is not an e-mail address", TEXT_ARGS(text));
+    memcpy(label + 1, text.data, at);
+    return names_parse(text_from(text, at + 1), NAME_ROOT, domain, problem) &&
+           (name_join(out, label, at + 1, domain) ||
+            problem_set(problem, "the e-mail address is too long"));
+}

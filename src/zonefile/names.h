@@ -1,0 +1,17 @@
+/* Names as the YAML formats write them. For use inside zonefile/. */
+#pragma once
+
+#include "yaml/value.h"
+#include "zonefile/draft.h"
+
+/* As name_parse, and turns an international name into punycode. */
+bool names_parse(struct text text, const uint8_t *origin, uint8_t out[NAME_SIZE],
+                 struct problem *problem);
+
+/* These follow the rules of the native format. The first reports what is wrong. */
+bool names_read_owner(struct draft *draft, const struct yaml_value *value, uint32_t *owner);
+bool names_read_target(struct draft *draft, uint16_t type, struct text text,
+                       const struct yaml_value *within, uint8_t out[NAME_SIZE],
+                       struct problem *problem);
+/* A mailbox, which may be written with `@`. */
+bool names_read_email(struct text text, uint8_t out[NAME_SIZE], struct problem *problem);

@@ -1,0 +1,129 @@
+#include "zonefile/native.h"
+
+#include "dns/name_text.h"
+#include "dns/protocol.h"
+#include "zonefile/native_records.h"
+#include "zonefile/values.h"
+
+enum key { KEY_ZONE, KEY_TTL, KEY_SOA, KEY_RECORDS, KEY_COUNT };
+static const char *const keys[] = {"zone", "ttl", "soa", "records", NULL};
+
+struct native {
+    struct draft *draft;
+    bool settings_came_late; /* after the records, which were read under other ones */
+    const struct yaml_value *given[KEY_COUNT];
+    const struct yaml_value *soa;
+};
+
+static void read_zone_name(struct native *native, const struct yaml_value *value)
+{
+    struct draft *draft = native->draft;
+    struct problem problem;
+    uint8_t origin[NAME_SIZE];
+    if (!yaml_expect(value, YAML_TEXT, "zone", draft->diagnostics))
+        return;
+    if (!zonefile_parse_origin(value->text, origin, &problem)) {
+        diagnose_problem(draft->diagnostics, value->at, &problem);
+        return;
+    }
+    draft_declare_origin(draft, origin, value->at);
+    native->settings_came_late |=
+        native->given[KEY_RECORDS] &&
+        (!draft->begun || !name_equal(draft->builder.origin, draft->result->origin));
+}
+
+static void read_setting(struct native *native, enum key key, const struct yaml_value *value)
+{
+    struct draft *draft = native->draft;
+    uint32_t ttl_before = draft->ttl;
+    switch (key) {
+    case KEY_ZONE:
+        read_zone_name(native, value);
+        break;
+    case KEY_TTL:
+        yaml_to_duration(value, "ttl", &draft->ttl, draft->diagnostics);
+        native->settings_came_late |= native->given[KEY_RECORDS] && draft->ttl != ttl_before;
+        break;
+    default:
+        if (yaml_expect(value, YAML_MAP, "soa", draft->diagnostics))
+            native->soa = value;
+    }
+}
+
+/* Fields that are left out are those that a generated record would have. */
+static void read_soa(struct draft *draft, const struct yaml_value *map)
+{
+    const char *fields[RRTYPE_MAX_FIELDS + 1];
+    values_field_names(rrtype_find(TYPE_SOA), fields);
+    if (!values_read_fields(draft, TYPE_SOA, map, fields, draft_soa_default))
+        return;
+    if (!yaml_get(map, "primary"))
+        draft_choose_primary(draft);
+    draft->options.generated_serial = !yaml_get(map, "serial");
+    draft_add(draft, 0, TYPE_SOA, draft->ttl, map->at);
+}
+
+static void read_entry(struct native *native, struct yaml_walk *root)
+{
+    struct draft *draft = native->draft;
+    /* A home for anchors, as in Docker Compose. */
+    if (text_starts_with(root->key->text, "x-"))
+        return;
+    int key = yaml_match_key(root->key, keys, draft->diagnostics);
+    if (key < 0)
+        return;
+    if (native->given[key]) {
+        if (!root->merged)
+            yaml_report_repeat(root->key, native->given[key]->at, draft->diagnostics);
+        return;
+    }
+    native->given[key] = root->key;
+    struct yaml_walk records;
+    const struct yaml_value *value;
+    if (key == KEY_RECORDS && yaml_enter(root, &records)) {
+        draft->result->lacks_records = yaml_is_blank(&records.head);
+        draft_begin(draft);
+        native_read_records(draft, &records);
+    } else if (key != KEY_RECORDS && (value = yaml_value(root))) {
+        read_setting(native, (enum key)key, value);
+    }
+}
+
+static void read_document(struct yaml_walk *root, struct diagnostics *list, void *context)
+{
+    struct native *native = context;
+    struct draft *draft = native->draft;
+    *native = (struct native){.draft = draft};
+    draft->diagnostics = list;
+    draft->options = (struct zone_options){0};
+    draft->begun = false;
+    draft->result->lacks_records = true;
+    if (!yaml_expect(&root->head, YAML_MAP, "a zone file", list)) {
+        diagnose_fix(
+            list, "start with 'zone: home.arpa', then 'records:' with the names indented below it");
+        return;
+    }
+    root->keep = true;
+    while (yaml_next(root))
+        read_entry(native, root);
+    draft->cut_short = yaml_was_cut_short(root);
+    if (!native->given[KEY_RECORDS] && !draft->cut_short)
+        draft_begin(draft);
+    if (native->soa && draft->begun)
+        read_soa(draft, native->soa);
+}
+
+void native_read(struct draft *draft)
+{
+    struct diagnostics *list = draft->diagnostics;
+    struct diagnostics found = {.colour = list->colour};
+    struct native native = {.draft = draft};
+    draft->strict_names = true;
+    yaml_read(draft_source(draft, 0), read_document, &native, &found);
+    if (native.settings_came_late) {
+        diagnostics_free(&found);
+        yaml_read(draft_source(draft, 0), read_document, &native, &found);
+    }
+    draft->diagnostics = list;
+    diagnostics_merge(list, &found);
+}

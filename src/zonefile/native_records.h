@@ -1,0 +1,7 @@
+/* The `records` of the native format. For use inside zonefile/. */
+#pragma once
+
+#include "yaml/reader.h"
+#include "zonefile/draft.h"
+
+void native_read_records(struct draft *draft, struct yaml_walk *records);

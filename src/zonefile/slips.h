@@ -1,0 +1,16 @@
+/* Recognises the usual slips in a value, to say what was meant. For use inside zonefile/. */
+#pragma once
+
+#include "base/problem.h"
+#include "base/text.h"
+
+/* Each returns true if it has described a slip in `problem`. */
+bool slip_in_address(uint16_t type, struct text text, struct problem *problem);
+bool slip_in_target(uint16_t type, struct text text, struct problem *problem);
+/* `KEY:value`, which YAML reads as one word. */
+bool slip_of_missing_space(struct text text, struct problem *problem);
+
+/* Describes why a value with no type is not an address. */
+void slip_in_bare_value(struct text text, struct problem *problem);
+/* Improves on a parser's problem with the value `text`, where it can. */
+void slip_in_record(uint16_t type, struct text text, struct problem *problem);

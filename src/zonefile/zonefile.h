@@ -1,0 +1,22 @@
+/* Reads a zone file of any format. */
+#pragma once
+
+#include "base/diagnostics.h"
+#include "zone/zone.h"
+
+struct zonefile {
+    struct zone *zone; /* the caller's to release; NULL if there were errors */
+    bool has_origin;   /* known even for most broken files */
+    uint8_t origin[NAME_SIZE];
+    uint32_t origin_line; /* where the file names its zone; 0 if it does not */
+    uint32_t origin_column;
+    bool lacks_records; /* nothing follows the settings, as in a file that is half written */
+};
+
+/* `origin` is NULL unless the user gave the zone's name. A generated serial starts as 1. */
+struct zonefile zonefile_load(const char *path, const uint8_t *origin, struct diagnostics *list);
+struct zonefile zonefile_parse(struct source *source, const uint8_t *origin,
+                               struct diagnostics *list);
+
+/* Reads the name of a zone, into lower case. */
+bool zonefile_parse_origin(struct text text, uint8_t origin[NAME_SIZE], struct problem *problem);

@@ -52,7 +52,8 @@ uninstall-local:
 		"$(DESTDIR)$(localstatedir)/lib/hearth" 2>/dev/null || true
 
 EXTRA_DIST = LICENSE README.md NEWS .clang-format .clang-tidy .flake8 docs etc scripts zones \
-	tests/system $(wildcard $(srcdir)/tests/replay/*.replay)
+	tests/system tests/replay/README.md tests/replay/internet.inc \
+	$(patsubst $(srcdir)/%,%,$(wildcard $(srcdir)/tests/replay/*.replay))
 
 dist-hook:
 	find $(distdir) -name __pycache__ -prune -exec rm -rf {} +

@@ -1,0 +1,192 @@
+#include "world.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "dns/name_text.h"
+#include "dns/query.h"
+
+#define NS_PER_MS UINT64_C(1000000)
+
+/* What comes back for one query, and when. */
+struct packet {
+    struct list link;
+    struct exchange *exchange;
+    uint64_t due;
+    const char *failure;
+    bool strays_first;
+    size_t size;
+    uint8_t wire[MESSAGE_MAX_SIZE];
+};
+
+static struct actor *find_actor(struct world *world, const struct address *address)
+{
+    for (size_t i = 0; i < world->actor_count; i++)
+        if (address_equal(&world->actors[i].address, address))
+            return &world->actors[i];
+    return NULL;
+}
+
+struct actor *world_actor(struct world *world, const struct address *address)
+{
+    struct actor *actor = find_actor(world, address);
+    if (actor)
+        return actor;
+    if (world->actor_count == WORLD_ACTORS)
+        abort();
+    actor = &world->actors[world->actor_count++];
+    actor->address = *address;
+    actor_clear(actor);
+    return actor;
+}
+
+static void *send_query(void *context, const struct outgoing *outgoing)
+{
+    struct world *world = context;
+    struct actor *actor = find_actor(world, &outgoing->to.address);
+    bool stream = outgoing->transport != TRANSPORT_UDP;
+    struct query query;
+    if (actor && actor->behaviour & NO_ROUTE) {
+        errno = ENETUNREACH;
+        return NULL;
+    }
+    struct packet *packet = calloc(1, sizeof *packet);
+    if (!packet || !query_parse(&query, outgoing->wire, outgoing->size) || query.rcode)
+        abort();
+    world->queries++;
+    buffer_printf(&world->log, "%s %s %s %s%s\n", address_text(&outgoing->to.address).text,
+                  name_text(query.question.name).text, rrtype_text(query.question.type).text,
+                  stream ? "tcp" : "udp", query.header.flags & FLAG_RD ? " rd" : "");
+    packet->exchange = outgoing->exchange;
+    packet->due = UINT64_MAX;
+    list_append(&world->packets, &packet->link);
+    if (!actor)
+        return packet;
+    if (actor->behaviour & UNREACHABLE || (stream && actor->behaviour & NO_TCP))
+        packet->failure = "Connection refused";
+    else
+        packet->size = actor_reply(actor, outgoing->wire, outgoing->size, stream, packet->wire);
+    if (actor->behaviour & LOOPS) {
+        packet->size = outgoing->size;
+        memcpy(packet->wire, outgoing->wire, outgoing->size);
+    }
+    if (packet->failure || packet->size)
+        packet->due = world->now + actor->delay_ms;
+    packet->strays_first = actor->behaviour & STRAYS;
+    return packet;
+}
+
+static void close_packet(void *context, void *handle)
+{
+    (void)context;
+    list_remove(&((struct packet *)handle)->link);
+    free(handle);
+}
+
+struct world *world_new(void)
+{
+    struct world *world = calloc(1, sizeof *world);
+    if (!world)
+        abort();
+    world->now = 1000000;
+    world->settings = (struct resolver_settings){.start.items = world->start,
+                                                 .forward.items = world->forward,
+                                                 .domains = &world->domain,
+                                                 .port = DNS_PORT,
+                                                 .stale_seconds = 86400};
+    list_init(&world->packets);
+    epoch_init(&world->epoch);
+    cache_init(&world->cache, &world->epoch, (struct cache_limits){.bytes = 1 << 20});
+    world->resolver = resolver_new(
+        (struct resolver_host){.context = world, .send = send_query, .close = close_packet},
+        &world->cache, &world->settings, (struct hash_key){{1, 2}});
+    return world;
+}
+
+void world_free(struct world *world)
+{
+    if (!world)
+        return;
+    for (size_t i = 0; i < world->ask_count; i++)
+        lookup_free(world->asks[i].lookup);
+    resolver_free(world->resolver);
+    cache_free(&world->cache);
+    epoch_free(&world->epoch);
+    for (size_t i = 0; i < world->actor_count; i++)
+        actor_clear(&world->actors[i]);
+    buffer_free(&world->log);
+    free(world);
+}
+
+static void on_done(struct lookup *lookup, void *context)
+{
+    struct world *world = context;
+    for (size_t i = 0; i < world->ask_count; i++)
+        if (world->asks[i].lookup == lookup)
+            world->asks[i].ended = world->now;
+}
+
+struct ask *world_ask(struct world *world, const uint8_t *name, uint16_t type)
+{
+    if (world->ask_count == WORLD_ASKS)
+        abort();
+    struct ask *ask = &world->asks[world->ask_count++];
+    ask->started = world->now;
+    ask->lookup =
+        lookup_start(world->resolver, &(struct lookup_request){name, type, on_done, world},
+                     world->now * NS_PER_MS);
+    return ask;
+}
+
+/* Forgeries that say NXDOMAIN: with another ID, another name, no QR bit, and cut short. */
+static bool takes_a_stray(struct world *world, struct packet *packet)
+{
+    static const struct {
+        size_t at;
+        uint8_t flip;
+    } forgeries[] = {{1, 1}, {HEADER_SIZE + 1, 1}, {2, 0x80}};
+    uint8_t wire[LIMIT_EDNS_BYTES];
+    for (size_t i = 0; i < COUNT_OF(forgeries); i++) {
+        memcpy(wire, packet->wire, packet->size);
+        wire[3] |= RCODE_NXDOMAIN;
+        wire[forgeries[i].at] ^= forgeries[i].flip;
+        if (resolver_receive(packet->exchange, wire, packet->size, world->now * NS_PER_MS))
+            return true;
+    }
+    return resolver_receive(packet->exchange, packet->wire, 5, world->now * NS_PER_MS);
+}
+
+static void deliver(struct world *world, struct packet *packet)
+{
+    struct query query;
+    packet->due = UINT64_MAX;
+    if (packet->failure)
+        resolver_give_up(packet->exchange, packet->failure, world->now * NS_PER_MS);
+    else if (query_parse(&query, packet->wire, packet->size))
+        world_ask(world, query.question.name, query.question.type);
+    else if (!packet->strays_first || !takes_a_stray(world, packet)) {
+        static uint8_t wire[MESSAGE_MAX_SIZE]; /* the packet goes with its exchange */
+        resolver_receive(packet->exchange, memcpy(wire, packet->wire, packet->size), packet->size,
+                         world->now * NS_PER_MS);
+    }
+}
+
+void world_run(struct world *world, uint64_t until, const struct ask *ask)
+{
+    for (;;) {
+        uint64_t next = resolver_run(world->resolver, world->now * NS_PER_MS) / NS_PER_MS;
+        epoch_collect(&world->epoch);
+        if ((ask && ask->ended) || world->now >= until)
+            return;
+        struct packet *first = NULL;
+        for (struct list *link = world->packets.next; link != &world->packets; link = link->next) {
+            struct packet *packet = CONTAINER_OF(link, struct packet, link);
+            if (packet->due <= MIN_OF(next, until) && (!first || packet->due < first->due))
+                first = packet;
+        }
+        world->now = first ? first->due : MIN_OF(next, until);
+        if (first)
+            deliver(world, first);
+    }
+}

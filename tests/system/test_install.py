@@ -1,0 +1,56 @@
+"""What a user does with a fresh copy of the project. These build it, so they run only once."""
+
+import shutil
+import signal
+
+import pytest
+
+from servers import SANITIZED, TOP, Hearth, sh, until
+
+pytestmark = pytest.mark.skipif(SANITIZED, reason="builds a hearth of its own")
+
+
+@pytest.fixture
+def clone(tmp_path):
+    built = shutil.ignore_patterns("build", "build-aux", "autom4te.cache", "aclocal.m4", "Makefile", "Makefile.in",
+                                   "config.status", "*.o", "*.a", ".deps", ".git", "__pycache__")
+    return shutil.copytree(TOP, tmp_path / "clone", ignore=built)
+
+
+def dig(*arguments):
+    return sh("dig", "@127.0.0.1", "+short", *arguments).strip()
+
+
+def test_an_installed_hearth_runs_without_its_sources(lab, clone, tmp_path):
+    prefix = tmp_path / "prefix"
+    example = prefix / "etc/hearth/zones/example.yaml"
+    sh("./configure", f"--prefix={prefix}", cwd=clone)
+    sh("make", "-j2", "install", cwd=clone)
+    headers = sh("readelf", "-lds", "-W", prefix / "bin/hearth")
+    assert all(mark in headers for mark in ("PIE", "BIND_NOW", "GNU_RELRO", "__stack_chk_fail", "printf_chk"))
+
+    sh("make", "install", f"DESTDIR={tmp_path}/stage", cwd=clone)
+    assert (tmp_path / f"stage{example}").exists()
+    sh("make", "uninstall", f"DESTDIR={tmp_path}/stage", cwd=clone)
+    assert not [path for path in (tmp_path / "stage").rglob("*") if path.is_file()]
+
+    example.write_text(example.read_text() + "  mine: 10.0.0.1\n")
+    sh("make", "install", cwd=clone)
+    shutil.rmtree(clone)
+    server = lab.keep(Hearth([prefix / "bin/hearth", "serve"], tmp_path, "127.0.0.1", cwd="/")).wait_until_answering()
+    assert dig("mine.home.arpa") == "10.0.0.1"
+    example.write_text(example.read_text().replace("10.0.0.1", "10.0.0.2"))
+    server.process.send_signal(signal.SIGHUP)
+    until(lambda: dig("mine.home.arpa") == "10.0.0.2")
+    assert (prefix / "var/lib/hearth/serials").exists()
+
+
+def test_the_readme_starts_a_server(lab, clone, tmp_path):
+    readme = (clone / "README.md").read_text()
+    assert "scripts/run" in readme[:800] and "scripts/test" in readme[:800]
+    server = lab.keep(Hearth(["scripts/run"], tmp_path, "127.0.0.1", 2053, cwd=clone))
+    until(lambda: "listening on" in server.log() or server.process.poll() is not None, seconds=300)
+    command, = [line.split() for line in server.log().splitlines() if line.strip().startswith("dig ")]
+    assert " ".join(command) in readme
+    output = sh(*command)
+    assert "192.168.1.10" in output and " ra;" in output

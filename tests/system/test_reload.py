@@ -1,0 +1,194 @@
+"""SIGHUP, serials, and starting with something broken."""
+
+import itertools
+import shutil
+import signal
+import threading
+
+import pytest
+
+from mock import Mock
+from servers import SANITIZED, extended_error, run, status, until
+
+
+def zone(*records, name="home.arpa"):
+    return f"zone: {name}\nrecords:\n" + "".join(f"  {record}\n" for record in records)
+
+
+GOOD = zone("nas: 10.0.0.1", "old: 10.0.0.2")
+BROKEN = zone("nas: 10.0.0.300")
+
+
+def test_an_edit_is_served_and_logged(lab):
+    server = lab.hearth({"home.yaml": GOOD})
+    before = server.serial()
+    server.write("home.yaml", zone("nas: 10.0.0.1", "new: [10.0.0.3, 10.0.0.4]"))
+    assert f"home.arpa: +2 -1 records, serial {server.reload() and server.serial()}" in server.log()
+    assert server.serial() > before
+    assert server.values("new.home.arpa") == ["10.0.0.3", "10.0.0.4"]
+    assert status(server.ask("old.home.arpa")) == "NXDOMAIN"
+
+
+def test_files_come_and_go(lab):
+    server = lab.hearth({"home.yaml": GOOD})
+    server.write("lab.yml", zone("pi: 10.0.0.9", name="lab.example"))
+    (server.folder / "zones/home.yaml").unlink()
+    log = server.reload()
+    assert "lab.example: loaded 3 records" in log and "home.arpa: removed" in log
+    assert server.values("pi.lab.example") == ["10.0.0.9"]
+    assert status(server.ask("nas.home.arpa")) == "REFUSED"
+
+
+@pytest.mark.parametrize("text", [BROKEN, "", "zone: home.arpa\nrecords:\n", "zone: home.arpa\nrecords: {nas: [",
+                                  "zone: hom", "\0\0\0\0"])
+def test_a_broken_file_keeps_its_last_good_version_and_holds_back_no_other(lab, text):
+    server = lab.hearth({"home.yaml": GOOD, "lab.yaml": zone("pi: 10.0.0.8", name="lab.example")})
+    server.write("home.yaml", text)
+    server.write("lab.yaml", zone("pi: 10.0.0.9", name="lab.example"))
+    for _ in range(2):
+        log = server.reload()
+        assert "home.yaml" in log and "error" in log and "keeping the last good version" in log
+        assert server.values("old.home.arpa") == ["10.0.0.2"]
+    assert server.values("pi.lab.example") == ["10.0.0.9"]
+
+
+def test_zones_outlast_a_rename_that_breaks_them_and_a_vanished_folder(lab):
+    server = lab.hearth({"home.yaml": GOOD})
+    (server.folder / "zones/home.yaml").unlink()
+    server.write("renamed.yaml", BROKEN)
+    assert "renamed.yaml:3:8: error" in server.reload()
+    assert server.values("old.home.arpa") == ["10.0.0.2"]
+    shutil.rmtree(server.folder / "zones")
+    assert "cannot read the folder" in server.reload()
+    assert server.values("old.home.arpa") == ["10.0.0.2"]
+
+
+def test_a_broken_zone_at_the_start_fails_alone_until_it_is_mended(lab):
+    upstream = Mock(lab, "127.0.1.1")
+    server = lab.hearth({"home.yaml": BROKEN, "lab.yaml": zone("pi: 10.0.0.9", name="lab.example")},
+                        resolver={"start": "127.0.1.1"})
+    reply = server.ask("nas.home.arpa")
+    assert (status(reply), upstream.asked) == ("SERVFAIL", []) and "hearth check" in extended_error(reply)[1]
+    assert server.values("pi.lab.example") == ["10.0.0.9"]
+    server.write("home.yaml", GOOD)
+    server.reload()
+    assert server.values("nas.home.arpa") == ["10.0.0.1"]
+
+
+def test_a_broken_config_stops_a_start_but_not_a_reload(lab):
+    server = lab.hearth({"home.yaml": GOOD})
+    server.configure(lisetn="127.0.0.2")
+    server.write("home.yaml", zone("nas: 10.0.0.5", "old: 10.0.0.2"))
+    assert "did you mean 'listen'?" in server.reload()
+    assert server.values("nas.home.arpa") == ["10.0.0.5"]
+    result = run("serve", "-c", server.folder / "hearth.yaml")
+    assert result.returncode == 1 and "unknown key 'lisetn'" in result.stderr
+
+
+def test_addresses_and_workers_change_while_running(lab):
+    server = lab.hearth({"home.yaml": GOOD}, workers=3)
+    server.configure(listen=["127.0.0.2"], workers=1)
+    server.reload()
+    assert server.values("nas.home.arpa", address="127.0.0.2") == ["10.0.0.1"]
+    with pytest.raises(ConnectionRefusedError):
+        server.ask("nas.home.arpa", tcp=True)
+    server.configure(listen=["127.0.0.3", "192.0.2.1"])
+    assert "cannot listen on 192.0.2.1" in server.reload()
+    assert server.values("nas.home.arpa", address="127.0.0.2") == ["10.0.0.1"]
+
+
+def test_the_serial_rises_only_with_the_content_and_never_falls(lab):
+    server = lab.hearth({"home.yaml": GOOD})
+    serials = [server.serial()]
+    for n in range(5):
+        server.write("home.yaml", zone(f"nas: 10.0.1.{n}"))
+        server.reload()
+        serials.append(server.serial())
+    assert serials == sorted(set(serials))
+    server.write("home.yaml", "# only a comment\n" + zone("NAS: 10.0.1.4"))
+    server.reload()
+    server.stop()
+    server = lab.start_hearth(server.folder)
+    assert server.serial() == serials[-1]
+    server.write("home.yaml", GOOD + "soa: {serial: 2100000000}")
+    server.reload()
+    server.stop()
+    server.write("home.yaml", GOOD + "  new: 10.0.0.7")
+    assert lab.start_hearth(server.folder).serial() == 2100000001
+
+
+def test_version_1_of_the_serials_file_is_read(lab):
+    """The digest belongs to the format: it must not change for the same zone."""
+    server = lab.hearth({"home.yaml": GOOD})
+    server.stop()
+    (server.folder / "state/serials").write_text("hearth serials 1\nhome.arpa. 2000000000 7936099132188028649\n")
+    assert lab.start_hearth(server.folder).serial() == 2000000000
+
+
+@pytest.mark.parametrize("content, warning, kept", [("hearth serials 2\nnew", "later hearth", True),
+                                                    ("\1junk", "damaged", False)])
+def test_a_strange_serials_file_is_a_warning(lab, content, warning, kept):
+    server = lab.hearth({"home.yaml": GOOD})
+    server.stop()
+    (server.folder / "state/serials").write_text(content)
+    server = lab.start_hearth(server.folder)
+    until(lambda: warning in server.log())
+    assert ((server.folder / "state/serials").read_text() == content) == kept
+
+
+def test_a_state_that_cannot_be_written_is_a_warning(lab):
+    server = lab.hearth({"home.yaml": GOOD}, state="/dev/null/state")
+    until(lambda: "warning: cannot write to the state folder" in server.log())
+    assert server.values("nas.home.arpa") == ["10.0.0.1"]
+
+
+def test_a_new_zone_beats_the_cache_and_the_rest_stays(lab):
+    upstream = Mock(lab, "127.0.1.1")
+    server = lab.hearth(resolver={"start": "127.0.1.1"})
+    assert server.values("nas.mine") == server.values("other") == ["192.0.2.1"]
+    server.write("mine.yaml", zone("nas: 10.0.0.1", name="mine"))
+    server.reload()
+    upstream.asked.clear()
+    assert (server.values("nas.mine"), server.values("other"), upstream.asked) == (["10.0.0.1"], ["192.0.2.1"], [])
+
+
+def test_200_reloads_under_load_lose_no_query_and_no_memory(lab):
+    hosts = [f"host{n}: 10.1.{n // 250}.{n % 250}" for n in range(2000)]
+    Mock(lab, "127.0.1.1")
+    server = lab.hearth({"home.yaml": zone("nas: 10.0.0.0", *hosts)}, resolver={"start": "127.0.1.1"}, workers=2)
+    done, answered, failures = threading.Event(), [], []
+
+    def load(name, expected, tcp):
+        try:
+            while not done.wait(0.001):
+                assert server.values(name, tcp=tcp, timeout=5) == [expected]
+                answered.append(name)
+        except Exception as failure:
+            failures.append(failure)
+
+    cases = itertools.product((("host7.home.arpa", "10.1.0.7"), ("outside", "192.0.2.1")), (False, True))
+    threads = [threading.Thread(target=load, args=(*case, tcp)) for case, tcp in cases]
+    for thread in threads:
+        thread.start()
+    try:
+        for n in range(1, 201):
+            server.write("home.yaml", zone(f"nas: 10.0.0.{n}", *hosts))
+            server.reload()
+            assert server.values("nas.home.arpa") == [f"10.0.0.{n}"]
+            if n == 20:
+                settled = server.memory_kib()
+    finally:
+        done.set()
+        for thread in threads:
+            thread.join()
+    assert not failures and len(answered) > 200
+    # A leaked zone would be 150 KiB a reload. With sanitizers, LeakSanitizer judges at exit.
+    assert SANITIZED or server.memory_kib() - settled < 1500
+
+
+def test_a_burst_of_signals_ends_with_the_last_edit(lab):
+    server = lab.hearth({"home.yaml": GOOD})
+    for n in range(100):
+        server.write("home.yaml", zone(f"nas: 10.0.0.{n}"))
+        server.process.send_signal(signal.SIGHUP)
+    assert until(lambda: server.values("nas.home.arpa") == ["10.0.0.99"])

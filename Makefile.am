@@ -61,8 +61,9 @@ dist-hook:
 		cp -f $(srcdir)/build-aux/configure $(distdir)/configure; \
 	fi
 
-# clang-tidy on the files in FILES, with the flags that they are built with.
+# clang-tidy on FILE, with the flags that it is built with. Given several files at once, version 14
+# loses track of va_start.
 tidy:
-	@clang-tidy --quiet $(FILES) -- -std=c11 $(DEFS) $(AM_CPPFLAGS)
+	@clang-tidy --quiet $(FILE) -- -std=c11 $(DEFS) $(AM_CPPFLAGS)
 
 .PHONY: tidy

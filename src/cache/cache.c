@@ -125,6 +125,8 @@ static void evict(struct cache *cache)
         const struct heap_item *note = least_recently_used(&cache->notes);
         const struct heap_item *oldest =
             !answer || (note && note->key < answer->key) ? note : answer;
+        if (!oldest)
+            return;
         drop(cache, CONTAINER_OF(oldest->node, struct cache_entry, by_use));
     }
 }

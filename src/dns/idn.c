@@ -4,9 +4,9 @@
 
 static bool is_ascii(struct text text)
 {
-    char all = 0;
+    unsigned all = 0;
     for (size_t i = 0; i < text.length; i++)
-        all |= text.data[i];
+        all |= (uint8_t)text.data[i];
     return !(all & 0x80);
 }
 

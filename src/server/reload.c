@@ -39,8 +39,8 @@ static void log_outcome(struct reload *reload)
 bool reload_first(struct server *server, struct config *config)
 {
     struct reload reload = {0};
-    reload.next = server->snapshot =
-        snapshot_build(config, NULL, &server->serials, &reload.diagnostics);
+    reload.next = snapshot_build(config, NULL, &server->serials, &reload.diagnostics);
+    server->snapshot = reload.next;
     if (reload.next)
         changes_find(&reload.changes, NULL, reload.next);
     log_outcome(&reload);

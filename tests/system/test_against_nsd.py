@@ -37,7 +37,7 @@ def generate(rng, origin):
         # NSD keeps all zones in one tree, so the nested zone's names are left to it.
         if origin == ORIGINS[0] and f".{owner}".endswith(f".{ORIGINS[1]}"):
             continue
-        zone[owner] = {t: (rng.choice([0, 60, 3600]), sorted({some_data(rng, t) for _ in range(1 if t == "CNAME" else 2)}))
+        zone[owner] = {t: (rng.choice([0, 60, 3600]), sorted({some_data(rng, t) for _ in range(1 + (t != "CNAME"))}))
                        for t in types}
     if origin == ORIGINS[0]:
         zone[ORIGINS[1]] = {"NS": (600, [f"a.{ORIGINS[1]}"])}

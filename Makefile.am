@@ -1,10 +1,10 @@
 AM_CPPFLAGS = -I$(srcdir)/src -D_GNU_SOURCE \
 	-DSYSCONFDIR='"$(sysconfdir)"' -DLOCALSTATEDIR='"$(localstatedir)"' \
-	$(YAML_CFLAGS) $(EVENT_CFLAGS) $(IDN2_CFLAGS) $(CHECK_CFLAGS)
+	$(YAML_CFLAGS) $(EVENT_CFLAGS) $(OPENSSL_CFLAGS) $(IDN2_CFLAGS) $(CHECK_CFLAGS)
 AM_CFLAGS = -std=c11 -pthread -Wall -Wextra -Wshadow -Wconversion -Wformat=2 \
 	-Wstrict-prototypes -Wmissing-prototypes -Wvla $(WERROR) $(HARDENING_CFLAGS)
 AM_LDFLAGS = -pthread $(HARDENING_LDFLAGS)
-LDADD = libhearth.a $(YAML_LIBS) $(EVENT_LIBS) $(IDN2_LIBS)
+LDADD = libhearth.a $(YAML_LIBS) $(EVENT_LIBS) $(OPENSSL_LIBS) $(IDN2_LIBS)
 
 bin_PROGRAMS = hearth
 noinst_LIBRARIES = libhearth.a
@@ -32,6 +32,8 @@ endif
 # The config and the example zone become the user's own, and are never overwritten. The example
 # is left out beside an existing config, so that it does not return once it has been deleted.
 configdir = $(sysconfdir)/hearth
+dist_config_DATA = etc/hearth.schema.json etc/zone.schema.json
+INSTALLED_EXAMPLE = sed 's|=\.\./etc/|=../|' $(srcdir)/zones/example.yaml
 install-data-local:
 	$(MKDIR_P) "$(DESTDIR)$(configdir)/zones" "$(DESTDIR)$(localstatedir)/lib/hearth"
 	@if test -e "$(DESTDIR)$(configdir)/hearth.yaml"; then \
@@ -39,17 +41,17 @@ install-data-local:
 	else \
 		$(INSTALL_DATA) $(srcdir)/etc/hearth.yaml "$(DESTDIR)$(configdir)/hearth.yaml" && \
 		{ test -e "$(DESTDIR)$(configdir)/zones/example.yaml" || \
-		  $(INSTALL_DATA) $(srcdir)/zones/example.yaml "$(DESTDIR)$(configdir)/zones/example.yaml"; }; \
+		  (umask 022 && $(INSTALLED_EXAMPLE) >"$(DESTDIR)$(configdir)/zones/example.yaml"); }; \
 	fi
 
-uninstall-local:
-	@for pair in etc/hearth.yaml:hearth.yaml zones/example.yaml:zones/example.yaml; do \
-		copy="$(DESTDIR)$(configdir)/$${pair#*:}"; \
-		if cmp -s "$(srcdir)/$${pair%:*}" "$$copy"; then rm -f "$$copy"; \
-		elif test -e "$$copy"; then echo "keeping $$copy, which has been edited"; fi; \
-	done
+uninstall-hook:
+	@cmp -s $(srcdir)/etc/hearth.yaml "$(DESTDIR)$(configdir)/hearth.yaml" && \
+		rm "$(DESTDIR)$(configdir)/hearth.yaml" || true
+	@$(INSTALLED_EXAMPLE) | cmp -s - "$(DESTDIR)$(configdir)/zones/example.yaml" && \
+		rm "$(DESTDIR)$(configdir)/zones/example.yaml" || true
 	-@rmdir "$(DESTDIR)$(configdir)/zones" "$(DESTDIR)$(configdir)" \
 		"$(DESTDIR)$(localstatedir)/lib/hearth" 2>/dev/null || true
+	@test ! -d "$(DESTDIR)$(configdir)" || echo "keeping your own files in $(DESTDIR)$(configdir)"
 
 EXTRA_DIST = LICENSE README.md NEWS .clang-format .clang-tidy .flake8 docs etc scripts zones \
 	tests/system tests/replay/README.md tests/replay/internet.inc \

@@ -38,6 +38,10 @@ PKG_CHECK_MODULES([YAML], [yaml-0.1 >= 0.2.5], [],
 PKG_CHECK_MODULES([EVENT], [libevent_core >= 2.1], [],
   [AC_MSG_ERROR([libevent 2.1 is missing; on Debian, install libevent-dev])])
 
+PKG_CHECK_MODULES([OPENSSL], [openssl >= 3.0], [],
+  [AC_MSG_ERROR([OpenSSL 3 is missing; on Debian, install libssl-dev])])
+AC_CHECK_HEADERS([sys/inotify.h], [], [AC_MSG_ERROR([hearth needs inotify])])
+
 AC_ARG_WITH([libidn2], [AS_HELP_STRING([--without-libidn2], [leave out international names])])
 AS_IF([test "$with_libidn2" != no],
   [PKG_CHECK_MODULES([IDN2], [libidn2], [AC_DEFINE([HAVE_LIBIDN2])],

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=hearth.schema.json
 # hearth's settings. Each is optional, and shown here with its default.
 # Relative paths start at this file's folder. SIGHUP reads the file again.
 
@@ -7,6 +8,9 @@ listen: [0.0.0.0, "::"]
 # Zone files, or folders of them.
 zones:
   - zones
+
+# true: reload whenever this file or a zone is saved.
+watch: false
 
 resolver:
   # false: names outside your zones are refused.

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../etc/zone.schema.json
 # A homelab's zone. Edit it, run `hearth check`, and send hearth SIGHUP.
 # The SOA record and its serial are made for you.
 
@@ -10,7 +11,7 @@ records:
     NS: ns1
     MX: 10 mail
 
-  # A bare address is an A or AAAA record.
+  # A bare address is an A or AAAA record, and gets its PTR record too.
   router: 192.168.1.1
   ns1: [192.168.1.2, "fd00::2"] # the machine that runs hearth
   nas: [192.168.1.10, "fd00::10"]

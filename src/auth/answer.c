@@ -1,4 +1,11 @@
 #include "auth/answer.h"
+#include "auth/proof.h"
+
+static bool falls_through(const struct auth_match *found)
+{
+    return found->entry->zone->options.overlay &&
+           (!found->match.node || !node_written_set(found->match.node));
+}
 
 struct auth_match auth_find(const struct catalog *catalog, const uint8_t *name, uint16_t type)
 {
@@ -8,13 +15,18 @@ struct auth_match auth_find(const struct catalog *catalog, const uint8_t *name, 
         if (parent && parent->zone && zone_find(parent->zone, name))
             found.entry = parent;
     }
-    if (found.entry && found.entry->zone)
+    while (found.entry && found.entry->zone) {
         found.match = zone_match(found.entry->zone, name, type);
+        if (!falls_through(&found))
+            break;
+        const uint8_t *origin = found.entry->origin;
+        found.entry = *origin ? catalog_closest(catalog, name_parent(origin)) : NULL;
+    }
     return found;
 }
 
 static void add_addresses(struct reply *reply, const uint8_t *host, const struct zone_node *node,
-                          bool required)
+                          bool required, bool with_signatures)
 {
     static const uint16_t types[] = {TYPE_A, TYPE_AAAA};
     for (size_t i = 0; node && i < COUNT_OF(types); i++) {
@@ -25,10 +37,13 @@ static void add_addresses(struct reply *reply, const uint8_t *host, const struct
             reply_add(reply, SECTION_ADDITIONAL, host, set);
         else
             reply_add_optional(reply, host, set);
+        if (with_signatures)
+            reply_add_optional(reply, host, node_signatures(node, types[i]));
     }
 }
 
-static void add_host_addresses(const struct catalog *catalog, struct rrset set, struct reply *reply)
+static void add_host_addresses(const struct catalog *catalog, struct rrset set,
+                               bool with_signatures, struct reply *reply)
 {
     for (struct rdata rdata; reply->count < REPLY_ITEMS / 2 && rrset_next(&set, &rdata);) {
         const uint8_t *host = rdata_target(set.type, rdata);
@@ -38,9 +53,10 @@ static void add_host_addresses(const struct catalog *catalog, struct rrset set, 
         if (!found.entry || !found.entry->zone)
             continue;
         if (found.match.kind == MATCH_EXACT || found.match.kind == MATCH_WILDCARD)
-            add_addresses(reply, host, found.match.node, false);
+            add_addresses(reply, host, found.match.node, false,
+                          with_signatures && found.match.kind == MATCH_EXACT);
         else if (set.type == TYPE_NS && found.match.kind == MATCH_CUT)
-            add_addresses(reply, host, zone_find(found.entry->zone, lower), false);
+            add_addresses(reply, host, zone_find(found.entry->zone, lower), false, false);
     }
 }
 
@@ -55,16 +71,21 @@ static void add_referral(const struct zone *zone, const struct zone_node *cut, s
             uint8_t lower[NAME_SIZE];
             name_copy_lower(lower, rdata.data);
             if (name_is_within(lower, cut->name) == required)
-                add_addresses(reply, rdata.data, zone_find(zone, lower), required);
+                add_addresses(reply, rdata.data, zone_find(zone, lower), required, false);
         }
     }
 }
 
-static void add_denial(const struct zone *zone, struct reply *reply)
+static void add_denial(const struct auth_match *found, const struct auth_question *question,
+                       struct reply *reply)
 {
-    struct rrset soa = zone->soa;
-    soa.ttl = MIN_OF(soa.ttl, soa_minimum(rrset_first(soa)));
+    const struct zone *zone = found->entry->zone;
+    struct rrset soa = zone_negative_soa(zone);
     reply_add(reply, SECTION_AUTHORITY, zone_origin(zone), soa);
+    if (question->dnssec_ok) {
+        proof_add_signatures(reply, SECTION_AUTHORITY, zone_origin(zone), zone->apex, soa);
+        proof_add_denial(reply, zone, &found->match, question->name);
+    }
 }
 
 /* ANY gets one set, and a useful one if there is a choice (RFC 8482). */
@@ -91,13 +112,50 @@ static const uint8_t *answer_from_node(const struct catalog *catalog,
     if (is_alias)
         set = node_rrset(node, TYPE_CNAME);
     if (!set.size) {
-        add_denial(found->entry->zone, reply);
+        add_denial(found, question, reply);
+        return NULL;
+    }
+    if (set.type == TYPE_RRSIG) {
+        for (struct set_walk walk = node_sets(node); set_walk_next(&walk);)
+            if (walk.set.type == TYPE_RRSIG)
+                reply_add(reply, SECTION_ANSWER, question->owner, walk.set);
         return NULL;
     }
     reply_add(reply, SECTION_ANSWER, question->owner, set);
+    if (question->dnssec_ok) {
+        proof_add_signatures(reply, SECTION_ANSWER, question->owner, node, set);
+        if (found->match.kind == MATCH_WILDCARD)
+            proof_add_expansion(reply, found->entry->zone, &found->match, question->name);
+    }
     if (set.type != TYPE_A && set.type != TYPE_AAAA && rrtype_has(set.type, RRTYPE_NAMES_HOST))
-        add_host_addresses(catalog, set, reply);
+        add_host_addresses(catalog, set, question->dnssec_ok, reply);
     return is_alias ? rrset_first(set).data : NULL;
+}
+
+/* RFC 6672: the DNAME, and an alias made from it. */
+static const uint8_t *redirect(const struct zone_node *node, const struct auth_question *question,
+                               struct reply *reply)
+{
+    struct rrset dname = node_rrset(node, TYPE_DNAME);
+    if (!reply_has(reply, node->name, dname)) {
+        reply_add(reply, SECTION_ANSWER, node->name, dname);
+        if (question->dnssec_ok)
+            proof_add_signatures(reply, SECTION_ANSWER, node->name, node, dname);
+    }
+    uint8_t target[NAME_SIZE];
+    size_t size =
+        name_join(target, question->owner, name_length(question->owner) - node->name_length,
+                  rrset_first(dname).data);
+    if (!size) {
+        reply->rcode = RCODE_YXDOMAIN;
+        return NULL;
+    }
+    struct rrset alias =
+        reply_make_rrset(reply, TYPE_CNAME, dname.ttl, (struct rdata){target, (uint16_t)size});
+    reply_add(reply, SECTION_ANSWER, question->owner, alias);
+    return alias.size && question->type != TYPE_CNAME && question->type != TYPE_ANY
+               ? rrset_first(alias).data
+               : NULL;
 }
 
 const uint8_t *auth_answer(const struct catalog *catalog, const struct auth_match *found,
@@ -109,10 +167,14 @@ const uint8_t *auth_answer(const struct catalog *catalog, const struct auth_matc
         return answer_from_node(catalog, found, question, reply);
     case MATCH_CUT:
         add_referral(found->entry->zone, found->match.node, reply);
+        if (question->dnssec_ok)
+            proof_add_delegation(reply, found->entry->zone, found->match.node);
         return NULL;
+    case MATCH_DNAME:
+        return redirect(found->match.node, question, reply);
     default:
         reply->rcode = RCODE_NXDOMAIN;
-        add_denial(found->entry->zone, reply);
+        add_denial(found, question, reply);
         return NULL;
     }
 }

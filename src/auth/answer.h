@@ -17,6 +17,7 @@ struct auth_match {
     struct zone_match match;           /* unset if the zone has never loaded */
 };
 
+/* An overlay has only the names that are written in it. */
 struct auth_match auth_find(const struct catalog *catalog, const uint8_t *name, uint16_t type);
 
 /* Adds the answer, denial or referral, and sets the rcode. The zone must be loaded. Returns the

@@ -7,6 +7,9 @@ enum {
     LIMIT_YAML_DEPTH = 32,          /* libyaml's cost for each token grows with the depth */
     LIMIT_ALIAS_FACTOR = 10,        /* aliases may multiply a file's nodes by this... */
     LIMIT_ALIAS_ALLOWANCE = 100000, /* ...and add this many, so that small files are free */
+    LIMIT_INCLUDE_DEPTH = 10,       /* which also ends a file that includes itself */
+    LIMIT_INCLUDED_FILES = 1000,    /* in all, or ten short files could include a billion */
+    LIMIT_GENERATED = 1 << 20,      /* records from $GENERATE in one zone: sixteen /16 networks */
     LIMIT_DIAGNOSTICS = 1000,       /* beyond this the file is not a zone with slips in it */
     LIMIT_RRSET_BYTES = 65000,      /* a record set has to fit one message, with its question */
 
@@ -31,6 +34,9 @@ enum {
     LIMIT_DEADLINE_MS = 9900,     /* the reply leaves within ten seconds */
     LIMIT_PENDING_QUERIES = 1024, /* each may hold sockets */
     LIMIT_KNOWN_SERVERS = 4096,   /* round trips remembered; a power of two */
+
+    /* DNSSEC. */
+    LIMIT_NSEC3_ITERATIONS = 50, /* RFC 9276; each costs a hash for every label */
 
     /* The cache. */
     LIMIT_TTL = 86400,         /* a wrong answer is gone in a day */

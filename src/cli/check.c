@@ -80,7 +80,7 @@ const struct command command_check = {
     "Report every mistake in zone files, or in the config and its zones.",
     {
         CONFIG_OPTION,
-        {"origin", 0, "NAME", "the zone's name, where the file does not say"},
+        ORIGIN_OPTION,
     },
     run,
 };

@@ -36,7 +36,12 @@ struct command {
         "config", 'c', "FILE", "the config file"                                                   \
     }
 
-extern const struct command command_serve, command_check;
+#define ORIGIN_OPTION                                                                              \
+    {                                                                                              \
+        "origin", 0, "NAME", "the zone's name, where the file does not say"                        \
+    }
+
+extern const struct command command_serve, command_check, command_export;
 
 /* Parses the options, in any order among the operands, and runs the command. */
 int command_run(const struct command *command, int argc, char **argv);

@@ -4,7 +4,8 @@
 
 #include "cli/command.h"
 
-static const struct command *const commands[] = {&command_serve, &command_check, NULL};
+static const struct command *const commands[] = {&command_serve, &command_check, &command_export,
+                                                 NULL};
 
 static void print_overview(FILE *out)
 {

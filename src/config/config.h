@@ -22,6 +22,7 @@ struct config {
     bool listen_is_default;
     struct zone_setting *zones;
     size_t zone_count;
+    bool watch;
     uint32_t workers; /* 0: auto */
     const char *state;
     enum log_level log_level;

@@ -45,6 +45,11 @@ static void read_zones(struct config_reading *reading, const struct yaml_value *
         read_zone(reading, item->value, &config->zones[config->zone_count++]);
 }
 
+static void read_watch(struct config_reading *reading, const struct yaml_value *value)
+{
+    yaml_to_bool(value, "watch", &reading->config->watch, reading->list);
+}
+
 static void read_workers(struct config_reading *reading, const struct yaml_value *value)
 {
     if (!text_is(text_trim(value->text), "auto") &&
@@ -129,8 +134,13 @@ static void read_cache(struct config_reading *reading, const struct yaml_value *
 }
 
 const struct config_key config_top_keys[] = {
-    {"listen", read_listen},   {"zones", read_zones},
-    {"workers", read_workers}, {"state", read_state},
-    {"log", read_log},         {"resolver", config_read_resolver},
-    {"cache", read_cache},     {0},
+    {"listen", read_listen},
+    {"zones", read_zones},
+    {"watch", read_watch},
+    {"workers", read_workers},
+    {"state", read_state},
+    {"log", read_log},
+    {"resolver", config_read_resolver},
+    {"cache", read_cache},
+    {0},
 };

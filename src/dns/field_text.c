@@ -35,7 +35,7 @@ static void print_name(struct buffer *out, struct rdata field)
     buffer_add_text(out, name_text(field.data).text);
 }
 
-static bool parse_number(struct rdata_parser *parser, int size)
+bool parser_add_number(struct rdata_parser *parser, int size)
 {
     uint64_t max = UINT32_MAX >> (32 - size * 8);
     uint64_t number;
@@ -51,18 +51,18 @@ static bool parse_number(struct rdata_parser *parser, int size)
 
 static bool parse_u8(struct rdata_parser *parser)
 {
-    return parse_number(parser, 1);
+    return parser_add_number(parser, 1);
 }
 static bool parse_u16(struct rdata_parser *parser)
 {
-    return parse_number(parser, 2);
+    return parser_add_number(parser, 2);
 }
 static bool parse_u32(struct rdata_parser *parser)
 {
-    return parse_number(parser, 4);
+    return parser_add_number(parser, 4);
 }
 
-static void print_number(struct buffer *out, struct rdata field)
+void print_number(struct buffer *out, struct rdata field)
 {
     uint32_t number = 0;
     for (size_t i = 0; i < field.size; i++)
@@ -155,19 +155,66 @@ static void print_strings(struct buffer *out, struct rdata field)
     }
 }
 
+static bool are_strings(struct rdata field)
+{
+    struct cursor cursor = cursor_over(field.data, field.size);
+    do
+        cursor_take(&cursor, cursor_u8(&cursor));
+    while (cursor_left(&cursor));
+    return !cursor.fault;
+}
+
+static bool parse_long_string(struct rdata_parser *parser)
+{
+    return text_unescape(parser_take(parser), parser->out, parser->problem);
+}
+
+static void print_long_string(struct buffer *out, struct rdata field)
+{
+    rdata_print_quoted(out, field.data, field.size);
+}
+
 const struct field_codec *field_codec(enum field_kind kind)
 {
-    static const struct field_codec codecs[FIELD_KINDS] = {
-        [FIELD_NAME_COMPRESSED] = {parse_name, print_name, false},
-        [FIELD_NAME] = {parse_name, print_name, false},
-        [FIELD_U8] = {parse_u8, print_number, false},
-        [FIELD_U16] = {parse_u16, print_number, false},
-        [FIELD_U32] = {parse_u32, print_number, false},
-        [FIELD_DURATION] = {parse_duration, print_number, false},
-        [FIELD_IPV4] = {parse_ipv4, print_address, false},
-        [FIELD_IPV6] = {parse_ipv6, print_address, false},
-        [FIELD_STRING] = {parse_string, print_strings, false},
-        [FIELD_STRINGS] = {parse_strings, print_strings, false},
+    static const struct field_codec name = {parse_name, print_name, false, NULL};
+    static const struct field_codec u8 = {parse_u8, print_number, false, NULL};
+    static const struct field_codec u16 = {parse_u16, print_number, false, NULL};
+    static const struct field_codec u32 = {parse_u32, print_number, false, NULL};
+    static const struct field_codec duration = {parse_duration, print_number, false, NULL};
+    static const struct field_codec ipv4 = {parse_ipv4, print_address, false, NULL};
+    static const struct field_codec ipv6 = {parse_ipv6, print_address, false, NULL};
+    static const struct field_codec string = {parse_string, print_strings, false, NULL};
+    static const struct field_codec strings = {parse_strings, print_strings, false, are_strings};
+    static const struct field_codec long_string = {parse_long_string, print_long_string, false,
+                                                   NULL};
+    static const struct field_codec opaque = {0};
+    static const struct field_codec *const codecs[FIELD_KINDS] = {
+        [FIELD_NAME_COMPRESSED] = &name,
+        [FIELD_NAME] = &name,
+        [FIELD_NAME_CASED] = &name,
+        [FIELD_U8] = &u8,
+        [FIELD_U16] = &u16,
+        [FIELD_U32] = &u32,
+        [FIELD_DURATION] = &duration,
+        [FIELD_IPV4] = &ipv4,
+        [FIELD_IPV6] = &ipv6,
+        [FIELD_STRING] = &string,
+        [FIELD_ALGORITHM] = &codec_algorithm,
+        [FIELD_PROTOCOL] = &codec_protocol,
+        [FIELD_TYPE] = &codec_type,
+        [FIELD_TIME] = &codec_time,
+        [FIELD_TAG] = &codec_tag,
+        [FIELD_SALT] = &codec_salt,
+        [FIELD_HASH] = &codec_hash,
+        [FIELD_LONG_STRING] = &long_string,
+        [FIELD_STRINGS] = &strings,
+        [FIELD_HEX] = &codec_hex,
+        [FIELD_BASE64] = &codec_base64,
+        [FIELD_TYPES] = &codec_types,
+        [FIELD_PORTS] = &codec_ports,
+        [FIELD_LOCATION] = &codec_location,
+        [FIELD_PARAMETERS] = &codec_parameters,
+        [FIELD_OPAQUE] = &opaque,
     };
-    return &codecs[kind];
+    return codecs[kind];
 }

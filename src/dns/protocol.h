@@ -53,6 +53,7 @@ enum {
     TYPE_MX = 15,
     TYPE_TXT = 16,
     TYPE_AAAA = 28,
+    TYPE_LOC = 29,
     TYPE_SRV = 33,
     TYPE_DNAME = 39,
     TYPE_OPT = 41,
@@ -62,11 +63,14 @@ enum {
     TYPE_DNSKEY = 48,
     TYPE_NSEC3 = 50,
     TYPE_NSEC3PARAM = 51,
+    TYPE_SVCB = 64,
+    TYPE_HTTPS = 65,
     TYPE_SPF = 99,
     TYPE_TSIG = 250,
     TYPE_IXFR = 251,
     TYPE_AXFR = 252,
     TYPE_ANY = 255,
+    TYPE_CAA = 257,
 };
 
 enum { EDNS_FLAG_DO = 0x8000, EDNS_OPTION_ERROR = 15 };

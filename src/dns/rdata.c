@@ -5,24 +5,24 @@
 static void skip_field(struct cursor *cursor, enum field_kind kind)
 {
     static const uint8_t fixed_sizes[FIELD_KINDS] = {
-        [FIELD_U8] = 1,       [FIELD_U16] = 2,  [FIELD_U32] = 4,
-        [FIELD_DURATION] = 4, [FIELD_IPV4] = 4, [FIELD_IPV6] = 16,
+        [FIELD_U8] = 1,   [FIELD_U16] = 2,   [FIELD_U32] = 4,       [FIELD_DURATION] = 4,
+        [FIELD_IPV4] = 4, [FIELD_IPV6] = 16, [FIELD_ALGORITHM] = 1, [FIELD_PROTOCOL] = 1,
+        [FIELD_TYPE] = 2, [FIELD_TIME] = 4,
     };
     switch (kind) {
     case FIELD_NAME_COMPRESSED:
     case FIELD_NAME:
+    case FIELD_NAME_CASED:
         cursor_plain_name(cursor);
         break;
     case FIELD_STRING:
+    case FIELD_TAG:
+    case FIELD_SALT:
+    case FIELD_HASH:
         cursor_take(cursor, cursor_u8(cursor));
         break;
-    case FIELD_STRINGS:
-        do
-            cursor_take(cursor, cursor_u8(cursor));
-        while (cursor_left(cursor));
-        break;
     default:
-        cursor_take(cursor, fixed_sizes[kind]);
+        cursor_take(cursor, kind >= FIELD_LONG_STRING ? cursor_left(cursor) : fixed_sizes[kind]);
     }
 }
 

@@ -12,10 +12,11 @@ struct rdata {
 
 static inline bool field_is_name(enum field_kind kind)
 {
-    return kind == FIELD_NAME_COMPRESSED || kind == FIELD_NAME;
+    return kind == FIELD_NAME_COMPRESSED || kind == FIELD_NAME || kind == FIELD_NAME_CASED;
 }
 
-/* Checks one field and steps over it. */
+/* Checks one field and steps over it. A field that takes the rest is not looked into, so that an
+ * upstream's odd record passes through as it came. */
 struct rdata rdata_take_field(struct cursor *cursor, enum field_kind kind);
 /* NULL if the data is right for its type; otherwise what is wrong. */
 const char *rdata_fault(uint16_t type, struct rdata rdata);

@@ -4,6 +4,18 @@
 #include "dns/field_text.h"
 #include "dns/name_text.h"
 
+static bool is_well_formed(const struct rrtype *type, struct rdata rdata)
+{
+    struct cursor cursor = cursor_over(rdata.data, rdata.size);
+    for (const struct field *field = type->fields; field->kind; field++) {
+        const struct field_codec *codec = field_codec(field->kind);
+        struct rdata value = rdata_take_field(&cursor, field->kind);
+        if (codec->is_well_formed && !codec->is_well_formed(value))
+            return false;
+    }
+    return true;
+}
+
 static bool parse_generic(struct rdata_parser *parser)
 {
     uint64_t size;
@@ -24,8 +36,11 @@ static bool parse_generic(struct rdata_parser *parser)
     if (parser->out->size != size)
         return problem_set(parser->problem, "the length is given as %u, but %zu bytes follow",
                            (unsigned)size, parser->out->size);
-    const char *fault = rdata_fault(
-        parser->type, (struct rdata){size ? parser->out->data : NAME_ROOT, (uint16_t)size});
+    struct rdata rdata = {size ? parser->out->data : NAME_ROOT, (uint16_t)size};
+    const struct rrtype *type = rrtype_find(parser->type);
+    const char *fault = rdata_fault(parser->type, rdata);
+    if (!fault && type && !is_well_formed(type, rdata))
+        fault = "a field is empty or malformed";
     return !fault || problem_set(parser->problem, "these bytes are no %s record: %s",
                                  rrtype_text(parser->type).text, fault);
 }
@@ -82,12 +97,17 @@ bool rdata_parse(struct rdata_parser *parser)
            problem_set(parser->problem, "the record is larger than a DNS message can be");
 }
 
+void rdata_print_generic(struct buffer *out, struct rdata rdata)
+{
+    buffer_printf(out, "\\# %u%s", rdata.size, rdata.size ? " " : "");
+    encoding_encode(ENCODING_HEX, rdata.data, rdata.size, out);
+}
+
 void rdata_print(struct buffer *out, uint16_t type, struct rdata rdata)
 {
     const struct rrtype *row = rrtype_find(type);
-    if (!row || !field_codec(row->fields[0].kind)->print) {
-        buffer_printf(out, "\\# %u%s", rdata.size, rdata.size ? " " : "");
-        encoding_encode(ENCODING_HEX, rdata.data, rdata.size, out);
+    if (!row || !field_codec(row->fields[0].kind)->print || !is_well_formed(row, rdata)) {
+        rdata_print_generic(out, rdata);
         return;
     }
     struct cursor cursor = cursor_over(rdata.data, rdata.size);

@@ -28,6 +28,7 @@ bool rdata_parse(struct rdata_parser *parser);
 
 /* These take valid data. */
 void rdata_print(struct buffer *out, uint16_t type, struct rdata rdata);
+void rdata_print_generic(struct buffer *out, struct rdata rdata);
 void rdata_print_quoted(struct buffer *out, const uint8_t *bytes, size_t size);
 /* One line of a master file, without its line feed. */
 void record_print(struct buffer *out, const uint8_t *owner, uint32_t ttl, uint16_t type,

@@ -43,8 +43,10 @@ bool reply_has(const struct reply *reply, const uint8_t *owner, struct rrset set
 struct rrset reply_make_rrset(struct reply *reply, uint16_t type, uint32_t ttl, struct rdata rdata)
 {
     size_t size = rdata.size + 2U;
-    if (size > REPLY_SCRATCH_BYTES - reply->scratch_used)
+    if (size > REPLY_SCRATCH_BYTES - reply->scratch_used) {
+        reply->flags |= FLAG_TC;
         return (struct rrset){0};
+    }
     uint8_t *data = reply->scratch + reply->scratch_used;
     reply->scratch_used += size;
     store_u16(data, rdata.size);

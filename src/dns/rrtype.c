@@ -6,21 +6,83 @@
 
 /* In the order of their codes. */
 // clang-format off
+#define ONE_NAME {{FIELD_NAME_COMPRESSED, "target"}}
+#define DIGEST_FIELDS "12345 13 2 9F86D081884C7D659A2FEAA0C55AD015A3BF4F1B2B0B822CD15D6C15B0F00A08", \
+    {{FIELD_U16, "key_tag"}, {FIELD_ALGORITHM, "algorithm"}, {FIELD_U8, "digest_type"}, {FIELD_HEX, "digest"}}
+#define KEY_FIELDS "257 3 15 AAECAwQFBgcICQoLDA0ODxAREhMUFRYXGBkaGxwdHh8=", \
+    {{FIELD_U16, "flags"}, {FIELD_U8, "protocol"}, {FIELD_ALGORITHM, "algorithm"}, {FIELD_BASE64, "key"}}
+#define CERTIFICATE_FIELDS "3 1 1 9F86D081884C7D659A2FEAA0C55AD015A3BF4F1B2B0B822CD15D6C15B0F00A08", \
+    {{FIELD_U8, "certificate_usage"}, {FIELD_U8, "selector"}, {FIELD_U8, "matching_type"}, \
+     {FIELD_HEX, "certificate_association_data"}}
+#define SERVICE_FIELDS "1 . alpn=h2,h3 port=8443", \
+    {{FIELD_U16, "priority"}, {FIELD_NAME_CASED, "target"}, {FIELD_PARAMETERS, "params"}}
+
 static const struct rrtype types[] = {
     {"A", 1, 0, "192.168.1.10", {{FIELD_IPV4, "address"}}},
-    {"NS", 2, RRTYPE_COMPRESSED | RRTYPE_NAMES_HOST, "ns1", {{FIELD_NAME_COMPRESSED, "target"}}},
-    {"CNAME", 5, RRTYPE_COMPRESSED | RRTYPE_SINGLETON, "nas", {{FIELD_NAME_COMPRESSED, "target"}}},
+    {"NS", 2, RRTYPE_COMPRESSED | RRTYPE_NAMES_HOST, "ns1", ONE_NAME},
+    {"MD", 3, RRTYPE_COMPRESSED, "mail", ONE_NAME},
+    {"MF", 4, RRTYPE_COMPRESSED, "mail", ONE_NAME},
+    {"CNAME", 5, RRTYPE_COMPRESSED | RRTYPE_SINGLETON, "nas", ONE_NAME},
     {"SOA", 6, RRTYPE_COMPRESSED | RRTYPE_SINGLETON, "ns1 hostmaster 1 1h 10m 2w 5m",
      {{FIELD_NAME_COMPRESSED, "primary"}, {FIELD_NAME_COMPRESSED, "contact"}, {FIELD_U32, "serial"},
       {FIELD_DURATION, "refresh"}, {FIELD_DURATION, "retry"}, {FIELD_DURATION, "expire"},
       {FIELD_DURATION, "minimum"}}},
-    {"PTR", 12, RRTYPE_COMPRESSED, "nas.home.arpa.", {{FIELD_NAME_COMPRESSED, "target"}}},
+    {"MB", 7, RRTYPE_COMPRESSED | RRTYPE_NAMES_HOST, "mail", ONE_NAME},
+    {"MG", 8, RRTYPE_COMPRESSED, "member", ONE_NAME},
+    {"MR", 9, RRTYPE_COMPRESSED, "mailbox", ONE_NAME},
+    {"NULL", 10, 0, "\\# 2 CAFE", {{FIELD_OPAQUE, "data"}}},
+    {"WKS", 11, 0, "192.168.1.10 tcp 22 80",
+     {{FIELD_IPV4, "address"}, {FIELD_PROTOCOL, "protocol"}, {FIELD_PORTS, "ports"}}},
+    {"PTR", 12, RRTYPE_COMPRESSED, "nas.home.arpa.", ONE_NAME},
+    {"HINFO", 13, 0, "\"ARM\" \"Linux\"", {{FIELD_STRING, "cpu"}, {FIELD_STRING, "os"}}},
+    {"MINFO", 14, RRTYPE_COMPRESSED, "owner errors",
+     {{FIELD_NAME_COMPRESSED, "contact"}, {FIELD_NAME_COMPRESSED, "errors"}}},
     {"MX", 15, RRTYPE_COMPRESSED | RRTYPE_NAMES_HOST, "10 mail",
      {{FIELD_U16, "preference"}, {FIELD_NAME_COMPRESSED, "exchange"}}},
     {"TXT", 16, 0, "\"v=spf1 mx -all\"", {{FIELD_STRINGS, "text"}}},
+    {"RP", 17, 0, "admin .", {{FIELD_NAME, "contact"}, {FIELD_NAME, "info"}}},
+    {"AFSDB", 18, 0, "1 nas", {{FIELD_U16, "subtype"}, {FIELD_NAME, "target"}}},
+    {"RT", 21, 0, "10 router", {{FIELD_U16, "preference"}, {FIELD_NAME, "target"}}},
+    {"PX", 26, 0, "10 mail x400", {{FIELD_U16, "preference"}, {FIELD_NAME, "map822"}, {FIELD_NAME, "mapx400"}}},
     {"AAAA", 28, 0, "fd00::10", {{FIELD_IPV6, "address"}}},
+    {"LOC", 29, 0, "51 28 40.1 N 0 0 5.3 W 45m", {{FIELD_LOCATION, "location"}}},
     {"SRV", 33, RRTYPE_NAMES_HOST, "0 0 445 nas",
      {{FIELD_U16, "priority"}, {FIELD_U16, "weight"}, {FIELD_U16, "port"}, {FIELD_NAME, "target"}}},
+    {"NAPTR", 35, 0, "100 10 \"S\" \"SIP+D2U\" \"\" _sip._udp",
+     {{FIELD_U16, "order"}, {FIELD_U16, "preference"}, {FIELD_STRING, "flags"}, {FIELD_STRING, "service"},
+      {FIELD_STRING, "regexp"}, {FIELD_NAME, "replacement"}}},
+    {"KX", 36, 0, "10 router", {{FIELD_U16, "preference"}, {FIELD_NAME, "target"}}},
+    {"DNAME", 39, RRTYPE_SINGLETON, "new.example.", {{FIELD_NAME, "target"}}},
+    {"DS", 43, 0, DIGEST_FIELDS},
+    {"SSHFP", 44, 0, "4 2 9F86D081884C7D659A2FEAA0C55AD015A3BF4F1B2B0B822CD15D6C15B0F00A08",
+     {{FIELD_U8, "algorithm"}, {FIELD_U8, "fingerprint_type"}, {FIELD_HEX, "fingerprint"}}},
+    {"RRSIG", 46, 0, "A 15 3 3600 20300101000000 20200101000000 12345 @ AAECAw==",
+     {{FIELD_TYPE, "covers"}, {FIELD_ALGORITHM, "algorithm"}, {FIELD_U8, "labels"},
+      {FIELD_DURATION, "original_ttl"}, {FIELD_TIME, "expiration"}, {FIELD_TIME, "inception"},
+      {FIELD_U16, "key_tag"}, {FIELD_NAME, "signer"}, {FIELD_BASE64, "signature"}}},
+    {"NSEC", 47, 0, "nas A RRSIG NSEC", {{FIELD_NAME_CASED, "next"}, {FIELD_TYPES, "types"}}},
+    {"DNSKEY", 48, 0, KEY_FIELDS},
+    {"DHCID", 49, 0, "AAECAw==", {{FIELD_BASE64, "data"}}},
+    {"NSEC3", 50, 0, "1 0 0 - 0123456789ABCDEFGHIJKLMNOPQRSTUV A RRSIG",
+     {{FIELD_U8, "algorithm"}, {FIELD_U8, "flags"}, {FIELD_U16, "iterations"}, {FIELD_SALT, "salt"},
+      {FIELD_HASH, "next"}, {FIELD_TYPES, "types"}}},
+    {"NSEC3PARAM", 51, 0, "1 0 0 -",
+     {{FIELD_U8, "algorithm"}, {FIELD_U8, "flags"}, {FIELD_U16, "iterations"}, {FIELD_SALT, "salt"}}},
+    {"TLSA", 52, 0, CERTIFICATE_FIELDS},
+    {"SMIMEA", 53, 0, CERTIFICATE_FIELDS},
+    {"CDS", 59, 0, DIGEST_FIELDS},
+    {"CDNSKEY", 60, 0, KEY_FIELDS},
+    {"OPENPGPKEY", 61, 0, "AAECAw==", {{FIELD_BASE64, "key"}}},
+    {"CSYNC", 62, 0, "1 3 A NS", {{FIELD_U32, "serial"}, {FIELD_U16, "flags"}, {FIELD_TYPES, "types"}}},
+    {"ZONEMD", 63, 0, "1 1 240 000102030405060708090A0B",
+     {{FIELD_U32, "serial"}, {FIELD_U8, "scheme"}, {FIELD_U8, "algorithm"}, {FIELD_HEX, "digest"}}},
+    {"SVCB", 64, 0, SERVICE_FIELDS},
+    {"HTTPS", 65, 0, SERVICE_FIELDS},
+    {"SPF", 99, 0, "\"v=spf1 mx -all\"", {{FIELD_STRINGS, "text"}}},
+    {"URI", 256, 0, "10 1 \"https://nas.home.arpa/\"",
+     {{FIELD_U16, "priority"}, {FIELD_U16, "weight"}, {FIELD_LONG_STRING, "target"}}},
+    {"CAA", 257, 0, "0 issue \"letsencrypt.org\"",
+     {{FIELD_U8, "flags"}, {FIELD_TAG, "tag"}, {FIELD_LONG_STRING, "value"}}},
 };
 // clang-format on
 

@@ -10,6 +10,7 @@ enum field_kind {
     FIELD_END,
     FIELD_NAME_COMPRESSED, /* only in the types of RFC 1035 (RFC 3597, section 4) */
     FIELD_NAME,            /* never compressed by us, but some senders do */
+    FIELD_NAME_CASED,      /* keeps its letter case in the canonical form too */
     FIELD_U8,
     FIELD_U16,
     FIELD_U32,
@@ -17,7 +18,23 @@ enum field_kind {
     FIELD_IPV4,
     FIELD_IPV6,
     FIELD_STRING,
-    FIELD_STRINGS, /* one or more, to the end */
+    FIELD_ALGORITHM,
+    FIELD_PROTOCOL,
+    FIELD_TYPE,
+    FIELD_TIME,
+    FIELD_TAG,
+    FIELD_SALT,
+    FIELD_HASH,
+    /* From here on, each takes the rest of the data. */
+    FIELD_LONG_STRING,
+    FIELD_STRINGS,
+    FIELD_HEX,
+    FIELD_BASE64,
+    FIELD_TYPES,
+    FIELD_PORTS,
+    FIELD_LOCATION,
+    FIELD_PARAMETERS,
+    FIELD_OPAQUE, /* has only the generic text form */
     FIELD_KINDS,
 };
 
@@ -60,7 +77,7 @@ struct rrtype_text rrtype_text(uint16_t code);
 /* A string of bytes, written in quotes. */
 static inline bool field_is_text(enum field_kind kind)
 {
-    return kind == FIELD_STRING;
+    return kind == FIELD_STRING || kind == FIELD_LONG_STRING;
 }
 /* Written as any number of words. */
 static inline bool field_takes_words(enum field_kind kind)

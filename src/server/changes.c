@@ -19,6 +19,12 @@ static void compare_zones(struct changes *changes, const struct zone *old, const
     size_t removed = old->record_count + added - new->record_count;
     buffer_printf(&changes->summary, "%s: +%zu -%zu records, serial %u\n", name.text, added,
                   removed, zone_serial(new));
+    /* Every zone has its SOA and an NS record, which say nothing of how much is left. */
+    if ((new->record_count - 2) * 2 < old->record_count - 2)
+        buffer_printf(&changes->warnings,
+                      "warning: %s: most of the zone is gone, from %zu records to %zu; if that was "
+                      "not meant, restore the file\n",
+                      name.text, old->record_count, new->record_count);
     /* Only then can the zone's names be in the cache at all. */
     if (old->has_cuts || new->has_cuts || old->options.overlay || new->options.overlay)
         touch(changes, zone_origin(new));

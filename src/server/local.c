@@ -4,12 +4,35 @@ struct local local_find(const struct snapshot *snapshot, const uint8_t *name, ui
                         bool may_recurse)
 {
     (void)may_recurse;
-    struct local local = {LOCAL_NONE, auth_find(&snapshot->zones.catalog, name, type)};
-    if (local.found.entry)
-        local.locality = !local.found.entry->zone              ? LOCAL_BROKEN
+    const struct catalog *catalog = &snapshot->zones.catalog;
+    struct local local = {.found = auth_find(catalog, name, type)};
+    const struct catalog_entry *entry = local.found.entry;
+    if (entry)
+        local.locality = !entry->zone                          ? LOCAL_BROKEN
                          : local.found.match.kind == MATCH_CUT ? LOCAL_DELEGATED
                                                                : LOCAL_ZONE;
+    /* A signed zone could not prove what is added to it. */
+    if (entry &&
+        (!entry->zone || local.found.match.kind != MATCH_NONE || entry->zone->denials.size))
+        return local;
+    /* A network's name only counts where it would otherwise be denied (RFC 8020). */
+    local.reverse = reverse_find(catalog, name);
+    if (local.reverse.host || (local.reverse.zone && entry))
+        local.locality = LOCAL_POINTER;
     return local;
+}
+
+static void answer_pointer(const struct local *local, const struct auth_question *question,
+                           struct reply *reply)
+{
+    const struct zone_node *host = local->reverse.host;
+    if (host && (question->type == TYPE_PTR || question->type == TYPE_ANY))
+        reply_add(reply, SECTION_ANSWER, question->owner,
+                  reply_make_rrset(reply, TYPE_PTR, node_rrset(host, local->reverse.type).ttl,
+                                   (struct rdata){host->name, host->name_length}));
+    else if (local->found.entry)
+        reply_add(reply, SECTION_AUTHORITY, local->found.entry->origin,
+                  zone_negative_soa(local->found.entry->zone));
 }
 
 const uint8_t *local_answer(const struct snapshot *snapshot, const struct local *local,
@@ -18,6 +41,10 @@ const uint8_t *local_answer(const struct snapshot *snapshot, const struct local 
     if (local->locality == LOCAL_BROKEN) {
         reply_fail(reply, RCODE_SERVFAIL, EDE_INVALID_DATA,
                    "the zone's file has mistakes; 'hearth check' shows them");
+        return NULL;
+    }
+    if (local->locality == LOCAL_POINTER) {
+        answer_pointer(local, question, reply);
         return NULL;
     }
     return auth_answer(&snapshot->zones.catalog, &local->found, question, reply);

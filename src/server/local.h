@@ -3,10 +3,12 @@
 
 #include "auth/answer.h"
 #include "server/snapshot.h"
+#include "zone/reverse.h"
 
 enum locality {
     LOCAL_NONE, /* an outside name */
     LOCAL_ZONE,
+    LOCAL_POINTER,   /* an automatic PTR, or a network that has one */
     LOCAL_DELEGATED, /* below a cut in one of the zones */
     LOCAL_BROKEN,    /* in a zone that has never loaded */
 };
@@ -14,6 +16,7 @@ enum locality {
 struct local {
     enum locality locality;
     struct auth_match found;
+    struct reverse_match reverse;
 };
 
 /* `name` is in lower case. */

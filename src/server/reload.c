@@ -1,11 +1,13 @@
 #include "server/reload.h"
 
+#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "server/changes.h"
 #include "server/listener.h"
 #include "server/thread.h"
+#include "server/watcher.h"
 
 struct reload {
     struct list link;
@@ -36,13 +38,48 @@ static void log_outcome(struct reload *reload)
     changes_free(&reload->changes);
 }
 
+static void on_files_changed(void *server)
+{
+    reload_start(server);
+}
+
+/* Called before the files are read, so that no change falls in between; and after, for new ones. */
+static void watch_files(struct server *server, const struct config *config,
+                        const struct zone_set *zones)
+{
+    if (!config->watch) {
+        watcher_free(server->watcher);
+        server->watcher = NULL;
+        return;
+    }
+    if (!server->watcher &&
+        !(server->watcher = watcher_new(server->base, on_files_changed, server))) {
+        log_warning("cannot watch the files: %s; send SIGHUP after an edit", strerror(errno));
+        return;
+    }
+    watcher_clear(server->watcher);
+    watcher_add(server->watcher, config->path);
+    for (size_t i = 0; i < config->zone_count; i++)
+        watcher_add(server->watcher, config->zones[i].path);
+    for (size_t i = 0; zones && i < zone_set_count(zones); i++) {
+        const struct zone_source *source = zone_set_at(zones, i);
+        watcher_add(server->watcher, source->path);
+        for (size_t at = 0; at < source->includes.length;
+             at += strlen(source->includes.data + at) + 1)
+            watcher_add(server->watcher, source->includes.data + at);
+    }
+}
+
 bool reload_first(struct server *server, struct config *config)
 {
     struct reload reload = {0};
+    watch_files(server, config, NULL);
     reload.next = snapshot_build(config, NULL, &server->serials, &reload.diagnostics);
     server->snapshot = reload.next;
-    if (reload.next)
+    if (reload.next) {
         changes_find(&reload.changes, NULL, reload.next);
+        watch_files(server, config, &reload.next->zones);
+    }
     log_outcome(&reload);
     return reload.next;
 }
@@ -77,6 +114,8 @@ void reload_start(struct server *server)
     server->reload_again = server->reload;
     if (server->reload)
         return;
+    const struct snapshot *current = server->snapshot;
+    watch_files(server, current->config, &current->zones);
     struct reload *reload = calloc(1, sizeof *reload);
     if (reload)
         reload->server = server;
@@ -107,6 +146,7 @@ static void swap_in(struct server *server, struct reload *reload)
     if (!listeners_update(server, config))
         log_warning("still listening on the addresses from before");
     listeners_staff(server);
+    watch_files(server, config, &reload->next->zones);
     epoch_retire(&server->epoch, old, snapshot_free);
 }
 

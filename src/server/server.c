@@ -11,6 +11,7 @@
 #include "server/local.h"
 #include "server/reload.h"
 #include "server/request.h"
+#include "server/watcher.h"
 
 enum { TICK_SECONDS = 5, COLLECT_MICROSECONDS = 1000 };
 
@@ -111,6 +112,7 @@ static void stop(struct server *server)
     server->stopping = true;
     listeners_close(server);
     reload_wait(server);
+    watcher_free(server->watcher);
     mailbox_close(&server->reloaded);
     mailbox_close(&server->handed_over);
     request_drop_all(server);

@@ -33,6 +33,7 @@ struct server {
     struct mailbox reloaded;
     struct reload *reload; /* under way */
     bool reload_again;
+    struct watcher *watcher; /* NULL unless `watch` is on */
 };
 
 /* Serves until SIGTERM or SIGINT. False if it could not start. */

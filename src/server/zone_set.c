@@ -37,6 +37,13 @@ static const uint8_t *keep_name(struct load *load, const uint8_t *name)
     return name ? keep(load, name, name_length(name)) : NULL;
 }
 
+static void keep_includes(struct load *load, struct zone_source *source, struct text includes)
+{
+    if (includes.length)
+        source->includes =
+            (struct text){keep(load, includes.data, includes.length), includes.length};
+}
+
 static const struct zone_source *find_source(const struct zone_set *set, const char *path,
                                              const uint8_t *given_name)
 {
@@ -108,6 +115,8 @@ static void read_source(struct load *load, struct zone_source *source,
     source->origin = named ? keep_name(load, file.origin) : NULL;
     source->zone = file.zone;
     source->is_new = file.zone;
+    keep_includes(load, source, (struct text){buffer_text(&file.includes), file.includes.size});
+    buffer_free(&file.includes);
     source->line = file.origin_line;
     source->column = file.origin_column;
     if (file.zone)
@@ -143,6 +152,7 @@ static void load_file(struct load *load, const char *path, const struct zone_set
         source->zone = zone_hold(before->zone);
         source->origin = zone_origin(source->zone);
         source->stamp = before->stamp;
+        keep_includes(load, source, before->includes);
         source->line = before->line;
         source->column = before->column;
     } else {

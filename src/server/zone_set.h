@@ -11,6 +11,7 @@ struct zone_source {
     const uint8_t *origin;     /* NULL: unknown */
     struct zone *zone;         /* NULL: it has never loaded */
     const char *mistakes;      /* why the file as it stands is not served; NULL if it is */
+    struct text includes;      /* paths, each with its NUL */
     bool is_new;               /* `zone` was read by this load, and is not shared yet */
     bool is_shadowed;          /* another file has the same zone */
     uint32_t line, column;     /* where it names its zone */

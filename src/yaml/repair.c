@@ -1,5 +1,6 @@
 #include "yaml/repair.h"
 
+#include <stdio.h>
 #include <string.h>
 
 static size_t acceptable_length(struct text text)
@@ -122,8 +123,10 @@ static size_t usual_indentation(struct text rest)
 }
 
 /* Tabs on empty lines are only stray; those that indent are reported, all at once. */
-static void expand_tabs(struct repair *repair, struct spot from)
+static void expand_tabs(struct repair *repair, struct spot from, struct text above)
 {
+    /* Under a key that is indented with spaces, a tab is meant to go further in. */
+    size_t base = text_ends_with(text_trim(above), ":") ? indentation(above) : 0;
     size_t width = usual_indentation(repair->text);
     size_t start = (size_t)(from.line.data - repair->text.data);
     buffer_add(&repair->out, repair->text.data, start);
@@ -138,6 +141,10 @@ static void expand_tabs(struct repair *repair, struct spot from)
                 "a tab as indentation, which YAML does not allow");
             diagnose_fix(repair->list, "indent with spaces");
         }
+        if (text_starts_with(indent, "\t"))
+            buffer_printf(&repair->out, "%*s", (int)base, "");
+        else if (!holds_nothing(line))
+            base = text_ends_with(text_trim(line), ":") ? indent.length : 0;
         for (size_t i = 0; i < indent.length; i++)
             buffer_add(&repair->out, "        ", indent.data[i] == '\t' ? width : 1);
         buffer_add(&repair->out, line.data + indent.length, line.length - indent.length);
@@ -223,7 +230,7 @@ static void explain(struct repair *repair, const yaml_parser_t *parser)
     struct spot above =
         locate(repair, (yaml_mark_t){.line = spot.at.line > 1 ? spot.at.line - 2 : 0});
     if (stands_on(spot, '\t') && spot.offset < indentation(spot.line))
-        expand_tabs(repair, spot);
+        expand_tabs(repair, spot, above.line);
     else if (stands_on(spot, '\t') && strstr(parser->problem, "cannot start"))
         splice(repair, spot, 1, " ");
     else if (stands_on(spot, '@') && strstr(parser->problem, "cannot start"))

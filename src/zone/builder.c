@@ -21,8 +21,8 @@ static uint32_t intern(struct zone_builder *builder, const uint8_t *name, size_t
         size_t parent_length = length - name[0] - 1;
         uint32_t parent =
             parent_length == origin_length ? 0 : intern(builder, name_parent(name), parent_length);
-        if (name_is_wildcard(name))
-            builder_name(builder, parent)->flags |= NODE_HAS_WILDCARD;
+        builder_name(builder, parent)->flags |=
+            NODE_HAS_CHILDREN | (name_is_wildcard(name) ? NODE_HAS_WILDCARD : 0);
     }
     uint32_t number = builder->index.count;
     struct builder_name entry = {.text = (uint32_t)builder->name_bytes.size};
@@ -105,5 +105,5 @@ const struct builder_record *builder_next_record(const struct zone_builder *buil
 const struct zone_node *builder_node(const struct zone_builder *builder, const struct zone *zone,
                                      uint32_t owner)
 {
-    return (const void *)(zone->block.data + (size_t)builder->node_offsets[owner] * 4);
+    return zone_node_at(zone, builder->node_offsets[owner]);
 }

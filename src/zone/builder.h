@@ -15,6 +15,7 @@ struct builder_name {
     uint32_t last_record;  /* offset in `records` in units of four bytes, plus one; 0: none */
     struct place declared; /* for the caller's use */
     uint8_t flags;
+    bool packed;
 };
 
 enum record_role { RECORD_FIRST, RECORD_FURTHER, RECORD_DUPLICATE, RECORD_OVERFLOW };

@@ -41,7 +41,7 @@ size_t zone_records_not_in(const struct zone *zone, const struct zone *other, re
                            void *context)
 {
     size_t count = 0;
-    for (const struct zone_node *node = zone->apex; node; node = zone_next_node(zone, node)) {
+    for (const struct zone_node *node = NULL; (node = zone_next_node(zone, node));) {
         const struct zone_node *twin = zone_find(other, node->name);
         for (struct set_walk walk = node_sets(node); set_walk_next(&walk);) {
             struct rrset theirs = counterpart(twin, walk.set);

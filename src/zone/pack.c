@@ -6,6 +6,7 @@
 #include "base/limits.h"
 #include "dns/protocol.h"
 #include "zone/builder.h"
+#include "zone/denials.h"
 
 struct member {
     struct builder_record *record;
@@ -105,10 +106,22 @@ static uint8_t flag_of(uint16_t type, bool at_apex)
                                          : 0;
 }
 
+static bool only_holds_nsec3(const struct member *members, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        if (members[i].record->type != TYPE_NSEC3 && members[i].record->type != TYPE_RRSIG)
+            return false;
+    return count && members[count - 1].record->type == TYPE_NSEC3;
+}
+
 static void pack_node(struct zone *zone, const struct zone_builder *builder, uint32_t owner,
                       struct buffer *scratch)
 {
-    const struct builder_name *entry = builder_name(builder, owner);
+    struct builder_name *entry = builder_name(builder, owner);
+    if (entry->packed)
+        return;
+    entry->packed = true;
+    builder->node_offsets[owner] = (uint32_t)(zone->block.size / 4);
     const uint8_t *name = builder->name_bytes.data + entry->text;
     struct zone_node head = {0, entry->flags, (uint8_t)name_length(name)};
     size_t start = zone->block.size;
@@ -128,6 +141,8 @@ static void pack_node(struct zone *zone, const struct zone_builder *builder, uin
             head.flags |= flag_of(members[from].record->type, owner == 0);
         }
     }
+    if (owner && !(head.flags & NODE_HAS_CHILDREN) && only_holds_nsec3(members, count))
+        head.flags |= NODE_HIDDEN;
     zone->has_cuts |= (head.flags & (NODE_CUT | NODE_DNAME)) != 0;
     memcpy(zone->block.data + start, &head, sizeof head);
 }
@@ -141,10 +156,11 @@ struct zone *builder_finish(struct zone_builder *builder)
     atomic_init(&zone->references, 1);
     builder->node_offsets = calloc(names, sizeof *builder->node_offsets);
     struct buffer scratch = {0};
-    for (uint32_t owner = 0; builder->node_offsets && owner < names; owner++) {
-        builder->node_offsets[owner] = (uint32_t)(zone->block.size / 4);
+    for (const struct builder_record *record = NULL;
+         builder->node_offsets && (record = builder_next_record(builder, record));)
+        pack_node(zone, builder, record->owner, &scratch);
+    for (uint32_t owner = 0; builder->node_offsets && owner < names; owner++)
         pack_node(zone, builder, owner, &scratch);
-    }
     bool failed = !builder->node_offsets || scratch.failed || zone->block.failed ||
                   zone->block.size / 4 >= UINT32_MAX;
     buffer_free(&scratch);
@@ -156,7 +172,10 @@ struct zone *builder_finish(struct zone_builder *builder)
     zone->index = builder->index;
     builder->index = (struct index){0};
     index_renumber(&zone->index, builder->node_offsets);
-    zone->apex = (const void *)zone->block.data;
+    zone->apex = builder_node(builder, zone, 0);
     zone->soa = node_rrset(zone->apex, TYPE_SOA);
-    return zone;
+    if (denials_build(zone))
+        return zone;
+    zone_release(zone);
+    return NULL;
 }

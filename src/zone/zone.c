@@ -19,6 +19,9 @@ void zone_release(struct zone *zone)
         return;
     index_free(&zone->index);
     buffer_free(&zone->block);
+    buffer_free(&zone->reverse[0]);
+    buffer_free(&zone->reverse[1]);
+    buffer_free(&zone->denials);
     arena_free(&zone->arena);
     free(zone);
 }
@@ -35,19 +38,42 @@ const struct zone_node *zone_find(const struct zone *zone, const uint8_t *name)
     size_t length = name_length(name);
     struct index_search search = index_search(&zone->index, hash_quick(name, length));
     while (index_next(&zone->index, &search)) {
-        const struct zone_node *node = (const void *)(zone->block.data + (size_t)search.value * 4);
+        const struct zone_node *node = zone_node_at(zone, search.value);
         if (node->name_length == length && !memcmp(node->name, name, length))
             return node;
     }
     return NULL;
 }
 
+static int compare_offsets(const void *a, const void *b, void *zone)
+{
+    return name_compare(zone_node_at(zone, *(const uint32_t *)a)->name,
+                        zone_node_at(zone, *(const uint32_t *)b)->name);
+}
+
+void zone_sort_offsets(const struct zone *zone, struct buffer *offsets)
+{
+    if (offsets->size)
+        qsort_r(offsets->data, BUFFER_COUNT(offsets, uint32_t), sizeof(uint32_t), compare_offsets,
+                (void *)zone);
+}
+
 const struct zone_node *zone_next_node(const struct zone *zone, const struct zone_node *node)
 {
+    if (!node)
+        return zone_node_at(zone, 0);
     struct set_walk walk = node_sets(node);
     while (set_walk_next(&walk)) {
     }
     return walk.next < zone->block.data + zone->block.size ? (const void *)walk.next : NULL;
+}
+
+const struct zone_set_header *node_written_set(const struct zone_node *node)
+{
+    for (struct set_walk walk = node_sets(node); set_walk_next(&walk);)
+        if (walk.header->line)
+            return walk.header;
+    return NULL;
 }
 
 struct rrset node_signatures(const struct zone_node *node, uint16_t covered_type)
@@ -73,13 +99,19 @@ static void apply_cuts(const struct zone *zone, struct zone_match *match, uint16
     }
 }
 
-struct zone_match zone_match(const struct zone *zone, const uint8_t *name, uint16_t type)
+static const struct zone_node *find_visible(const struct zone *zone, const uint8_t *name)
 {
     const struct zone_node *node = zone_find(zone, name);
+    return node && node->flags & NODE_HIDDEN ? NULL : node;
+}
+
+struct zone_match zone_match(const struct zone *zone, const uint8_t *name, uint16_t type)
+{
+    const struct zone_node *node = find_visible(zone, name);
     struct zone_match match = {node ? MATCH_EXACT : MATCH_NONE, node, node};
     while (!match.encloser) {
         name = name_parent(name);
-        match.encloser = zone_find(zone, name);
+        match.encloser = find_visible(zone, name);
     }
     if (zone->has_cuts)
         apply_cuts(zone, &match, type);

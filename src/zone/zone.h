@@ -13,6 +13,8 @@ enum {
     NODE_ALIAS = 2,
     NODE_DNAME = 4,
     NODE_HAS_WILDCARD = 8, /* one of its children is `*` */
+    NODE_HAS_CHILDREN = 16,
+    NODE_HIDDEN = 32, /* it only holds an NSEC3 record, and is no name (RFC 5155, 7.2.8) */
 };
 
 /* Followed by its sets, each aligned to four bytes. */
@@ -42,12 +44,15 @@ struct zone_options {
 
 struct zone {
     atomic_uint references;
-    const struct zone_node *apex; /* the first node */
-    struct index index;           /* name -> offset of its node, in units of four bytes */
+    const struct zone_node *apex;
+    struct index index; /* name -> offset of its node, in units of four bytes */
     struct buffer block;
     bool has_cuts; /* delegations or DNAMEs */
     struct zone_options options;
     struct rrset soa;
+    struct buffer reverse[2]; /* IPv4 and IPv6; see reverse.h */
+    struct buffer denials;    /* see denials.h */
+    struct rdata nsec3;       /* the NSEC3PARAM in use; empty with NSEC */
     size_t record_count;
     uint64_t digest; /* of all that is served, except the serial */
     const char **files;
@@ -66,12 +71,32 @@ static inline uint32_t zone_serial(const struct zone *zone)
 {
     return soa_serial(rrset_first(zone->soa));
 }
+/* With the TTL of a denial (RFC 2308). */
+static inline struct rrset zone_negative_soa(const struct zone *zone)
+{
+    struct rrset soa = zone->soa;
+    soa.ttl = MIN_OF(soa.ttl, soa_minimum(rrset_first(soa)));
+    return soa;
+}
+
 /* Only before the zone is shared. */
 void zone_set_serial(struct zone *zone, uint32_t serial);
 
 /* `name` is in lower case, here and below. Finds names below delegations too. */
 const struct zone_node *zone_find(const struct zone *zone, const uint8_t *name);
-/* Walks the nodes from zone->apex, in the order of the file. NULL at the end. */
+static inline const struct zone_node *zone_node_at(const struct zone *zone, uint32_t offset)
+{
+    return (const void *)(zone->block.data + (size_t)offset * 4);
+}
+
+static inline uint32_t zone_offset_of(const struct zone *zone, const struct zone_node *node)
+{
+    return (uint32_t)(((const uint8_t *)node - zone->block.data) / 4);
+}
+
+/* Sorts an array of offsets by the canonical order of their names. */
+void zone_sort_offsets(const struct zone *zone, struct buffer *offsets);
+/* Walks the nodes in the order of the file; start with NULL. NULL at the end. */
 const struct zone_node *zone_next_node(const struct zone *zone, const struct zone_node *node);
 
 static inline size_t zone_align(size_t size)
@@ -114,6 +139,8 @@ static inline struct rrset node_rrset(const struct zone_node *node, uint16_t typ
     return (struct rrset){0};
 }
 
+/* The first of its sets that was written in a file, or NULL. */
+const struct zone_set_header *node_written_set(const struct zone_node *node);
 struct rrset node_signatures(const struct zone_node *node, uint16_t covered_type);
 
 enum match_kind { MATCH_EXACT, MATCH_WILDCARD, MATCH_CUT, MATCH_DNAME, MATCH_NONE };

@@ -4,14 +4,19 @@
 #include "dns/name_text.h"
 #include "dns/protocol.h"
 
-struct check {
-    struct draft *draft;
-    struct diagnostics *list;
-    const struct zone *zone;
-    const struct builder_record *record;
-    const struct zone_node *node;
-    struct position at;
-};
+bool check_next(struct check *check)
+{
+    const struct zone_builder *builder = &check->draft->builder;
+    while (!diagnostics_are_full(check->list) &&
+           (check->record = builder_next_record(builder, check->record))) {
+        if (!check->record->place.line)
+            continue;
+        check->node = builder_node(builder, check->zone, check->record->owner);
+        check->at = draft_position(check->draft, check->record->place);
+        return true;
+    }
+    return false;
+}
 
 static bool may_stand_beside_alias(uint16_t type)
 {
@@ -86,6 +91,7 @@ static void check_doubtful_target(struct draft *draft, const struct zone *zone,
     struct zone_match match = zone_match(zone, name, TYPE_A);
     if (zone_find(zone, name) || (match.kind != MATCH_NONE && match.encloser != zone->apex))
         return;
+    draft->has_forgotten_dots = true;
     diagnose_error(draft->diagnostics, target->at,
                    "'%s' has no final dot, and is not a name in this zone", target->text);
     diagnose_fix(draft->diagnostics,
@@ -96,12 +102,7 @@ static void check_doubtful_target(struct draft *draft, const struct zone *zone,
 void checks_run(struct draft *draft, const struct zone *zone, bool complete)
 {
     struct check check = {.draft = draft, .list = draft->diagnostics, .zone = zone};
-    while (!diagnostics_are_full(check.list) &&
-           (check.record = builder_next_record(&draft->builder, check.record))) {
-        if (!check.record->place.line)
-            continue;
-        check.node = builder_node(&draft->builder, zone, check.record->owner);
-        check.at = draft_position(draft, check.record->place);
+    while (check_next(&check)) {
         check_set(&check);
         if (check.node->flags & NODE_ALIAS)
             check_alias(&check);
@@ -114,8 +115,9 @@ void checks_run(struct draft *draft, const struct zone *zone, bool complete)
     if (complete && draft->result->lacks_records) {
         diagnose_warning(check.list, (struct position){draft_source(draft, 0), 1, 1},
                          "the zone has no records");
-        diagnose_fix(
-            check.list,
-            "list them under 'records:', or write 'records: {}' if it is meant to be empty");
+        if (draft->format == FORMAT_NATIVE)
+            diagnose_fix(
+                check.list,
+                "list them under 'records:', or write 'records: {}' if it is meant to be empty");
     }
 }

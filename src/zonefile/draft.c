@@ -1,5 +1,6 @@
 #include "zonefile/draft.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #include "dns/name_text.h"
@@ -39,10 +40,20 @@ bool draft_begin(struct draft *draft)
     return true;
 }
 
+void draft_drop_includes(struct draft *draft)
+{
+    for (size_t i = BUFFER_COUNT(&draft->sources, struct draft_source); i-- > 1;) {
+        source_free(draft_source(draft, i));
+        free(draft_source(draft, i));
+        draft->sources.size -= sizeof(struct draft_source);
+    }
+}
+
 void draft_free(struct draft *draft)
 {
     builder_free(&draft->builder);
     arena_free(&draft->arena);
+    draft_drop_includes(draft);
     buffer_free(&draft->sources);
     buffer_free(&draft->doubtful_targets);
     buffer_free(&draft->tokens);
@@ -77,7 +88,7 @@ bool draft_parse_type(struct draft *draft, struct text text, struct position at,
         nearest_offer(&nearest, "AAAA");
     for (size_t i = 0; rrtype_at(i); i++)
         nearest_offer(&nearest, rrtype_at(i)->name);
-    if (draft->strict_names)
+    if (draft->format == FORMAT_NATIVE)
         nearest_offer(&nearest, "ttl");
     diagnose_error(draft->diagnostics, at, "unknown record type '%.*s'", TEXT_ARGS(text));
     if (nearest.word)

@@ -3,6 +3,7 @@
 
 #include "dns/rdata_text.h"
 #include "zone/builder.h"
+#include "zonefile/format.h"
 #include "zonefile/zonefile.h"
 
 enum { DEFAULT_TTL = 3600 };
@@ -18,12 +19,15 @@ struct draft {
     struct zonefile *result;
     const uint8_t *given_origin; /* or NULL */
     struct diagnostics *diagnostics;
-    struct buffer sources; /* of struct draft_source; the first is the zone file itself */
+    struct buffer
+        sources; /* of struct draft_source; the first is the zone file, the rest are owned */
+    enum zone_format format;
+    bool lenient; /* octoDNS: the record in hand may leave out final dots */
 
     /* Reset by draft_begin. */
     bool begun;
-    bool strict_names; /* the native format, whose targets need no final dot */
-    bool cut_short;
+
+    bool cut_short, has_forgotten_dots;
     struct zone_builder builder;
     struct zone_options options;
     uint32_t ttl;
@@ -46,6 +50,7 @@ static inline struct source *draft_source(const struct draft *draft, size_t inde
 void draft_declare_origin(struct draft *draft, const uint8_t *origin, struct position at);
 /* Starts afresh under result->origin. False, with a message, if there is none. */
 bool draft_begin(struct draft *draft);
+void draft_drop_includes(struct draft *draft);
 void draft_free(struct draft *draft);
 
 struct place draft_place(const struct draft *draft, struct position at);

@@ -69,5 +69,7 @@ bool origin_from_path(const char *path, uint8_t origin[NAME_SIZE])
     else
         name.length -= ending ? ending : ending_length(name, other_endings);
     struct problem ignored;
-    return zonefile_parse_origin(name, origin, &ignored);
+    /* db.192.168.1 is by custom a reverse zone, whose name cannot be told from this. */
+    return name.length && !(is_digit(name.data[0]) && is_digit(name.data[name.length - 1])) &&
+           zonefile_parse_origin(name, origin, &ignored);
 }

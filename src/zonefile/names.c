@@ -52,7 +52,9 @@ static bool parse_in_zone(const struct draft *draft, struct text text, uint8_t o
         return name_copy(out, origin);
     if (!check_characters(text, problem) || !names_parse(text, NAME_ROOT, written, problem))
         return false;
-    *relative = !name_is_within(written, origin);
+    /* In octoDNS only a final dot makes a name absolute. */
+    *relative = !name_is_within(written, origin) ||
+                (draft->format == FORMAT_OCTODNS && !name_text_is_absolute(text));
     if (name_join(out, written, name_length(written) - 1, *relative ? origin : NAME_ROOT))
         return true;
     problem_set(problem, "with the zone's name, '%.*s' is longer than 255 bytes", TEXT_ARGS(text));
@@ -78,6 +80,20 @@ bool names_read_owner(struct draft *draft, const struct yaml_value *value, uint3
     }
     *owner = builder_owner(&draft->builder, name);
     return !draft->builder.failed;
+}
+
+bool names_claim_owner(struct draft *draft, const struct yaml_walk *walk, uint32_t *owner)
+{
+    if (!names_read_owner(draft, walk->key, owner))
+        return false;
+    struct place *declared = &builder_name(&draft->builder, *owner)->declared;
+    if (declared->line) {
+        if (!walk->merged)
+            yaml_report_repeat(walk->key, draft_position(draft, *declared), draft->diagnostics);
+        return false;
+    }
+    *declared = draft_place(draft, walk->key->at);
+    return true;
 }
 
 static void doubt(struct draft *draft, struct text text, const uint8_t *name, struct position at)

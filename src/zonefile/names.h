@@ -1,6 +1,7 @@
 /* Names as the YAML formats write them. For use inside zonefile/. */
 #pragma once
 
+#include "yaml/reader.h"
 #include "yaml/value.h"
 #include "zonefile/draft.h"
 
@@ -13,5 +14,7 @@ bool names_read_owner(struct draft *draft, const struct yaml_value *value, uint3
 bool names_read_target(struct draft *draft, uint16_t type, struct text text,
                        const struct yaml_value *within, uint8_t out[NAME_SIZE],
                        struct problem *problem);
+/* The key of the walk's entry as an owner, unless it is wrong or was given before. */
+bool names_claim_owner(struct draft *draft, const struct yaml_walk *walk, uint32_t *owner);
 /* A mailbox, which may be written with `@`. */
 bool names_read_email(struct text text, uint8_t out[NAME_SIZE], struct problem *problem);

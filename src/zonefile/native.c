@@ -5,8 +5,8 @@
 #include "zonefile/native_records.h"
 #include "zonefile/values.h"
 
-enum key { KEY_ZONE, KEY_TTL, KEY_SOA, KEY_RECORDS, KEY_COUNT };
-static const char *const keys[] = {"zone", "ttl", "soa", "records", NULL};
+enum key { KEY_ZONE, KEY_TTL, KEY_SOA, KEY_RECORDS, KEY_REVERSE, KEY_OVERLAY, KEY_COUNT };
+static const char *const keys[] = {"zone", "ttl", "soa", "records", "reverse", "overlay", NULL};
 
 struct native {
     struct draft *draft;
@@ -32,6 +32,17 @@ static void read_zone_name(struct native *native, const struct yaml_value *value
         (!draft->begun || !name_equal(draft->builder.origin, draft->result->origin));
 }
 
+static void read_reverse(struct draft *draft, const struct yaml_value *value)
+{
+    bool wanted;
+    if (text_is(text_trim(value->text), "all"))
+        draft->options.reverse = REVERSE_ALL;
+    else if (yaml_to_bool(value, "reverse", &wanted, draft->diagnostics))
+        draft->options.reverse = wanted ? REVERSE_PRIVATE : REVERSE_NONE;
+    else
+        diagnose_fix(draft->diagnostics, "or write 'all', for public addresses too");
+}
+
 static void read_setting(struct native *native, enum key key, const struct yaml_value *value)
 {
     struct draft *draft = native->draft;
@@ -43,6 +54,12 @@ static void read_setting(struct native *native, enum key key, const struct yaml_
     case KEY_TTL:
         yaml_to_duration(value, "ttl", &draft->ttl, draft->diagnostics);
         native->settings_came_late |= native->given[KEY_RECORDS] && draft->ttl != ttl_before;
+        break;
+    case KEY_REVERSE:
+        read_reverse(draft, value);
+        break;
+    case KEY_OVERLAY:
+        yaml_to_bool(value, "overlay", &draft->options.overlay, draft->diagnostics);
         break;
     default:
         if (yaml_expect(value, YAML_MAP, "soa", draft->diagnostics))
@@ -70,8 +87,12 @@ static void read_entry(struct native *native, struct yaml_walk *root)
     if (text_starts_with(root->key->text, "x-"))
         return;
     int key = yaml_match_key(root->key, keys, draft->diagnostics);
-    if (key < 0)
+    if (key < 0) {
+        if (native->given[KEY_RECORDS])
+            diagnose_fix(draft->diagnostics,
+                         "if it is a name in the zone, indent it under 'records:'");
         return;
+    }
     if (native->given[key]) {
         if (!root->merged)
             yaml_report_repeat(root->key, native->given[key]->at, draft->diagnostics);
@@ -95,7 +116,7 @@ static void read_document(struct yaml_walk *root, struct diagnostics *list, void
     struct draft *draft = native->draft;
     *native = (struct native){.draft = draft};
     draft->diagnostics = list;
-    draft->options = (struct zone_options){0};
+    draft->options = (struct zone_options){.reverse = REVERSE_PRIVATE};
     draft->begun = false;
     draft->result->lacks_records = true;
     if (!yaml_expect(&root->head, YAML_MAP, "a zone file", list)) {
@@ -118,7 +139,7 @@ void native_read(struct draft *draft)
     struct diagnostics *list = draft->diagnostics;
     struct diagnostics found = {.colour = list->colour};
     struct native native = {.draft = draft};
-    draft->strict_names = true;
+
     yaml_read(draft_source(draft, 0), read_document, &native, &found);
     if (native.settings_came_late) {
         diagnostics_free(&found);

@@ -112,15 +112,8 @@ static void read_name_entry(struct draft *draft, const struct yaml_walk *walk,
                             const struct yaml_value *value)
 {
     uint32_t owner;
-    if (!names_read_owner(draft, walk->key, &owner))
+    if (!names_claim_owner(draft, walk, &owner))
         return;
-    struct place *declared = &builder_name(&draft->builder, owner)->declared;
-    if (declared->line) {
-        if (!walk->merged)
-            yaml_report_repeat(walk->key, draft_position(draft, *declared), draft->diagnostics);
-        return;
-    }
-    *declared = draft_place(draft, walk->key->at);
     struct yaml_item single;
     const struct yaml_item *item = yaml_as_list(value, &single);
     if (!item)

@@ -119,6 +119,11 @@ bool slip_in_target(uint16_t type, struct text text, struct problem *problem)
     return is_url(text, problem) || has_port(text, problem);
 }
 
+bool slip_in_foreign_target(uint16_t type, struct text text, struct problem *problem)
+{
+    return (type == TYPE_CNAME || type == TYPE_MX) && slip_in_target(type, text, problem);
+}
+
 bool slip_of_missing_space(struct text text, struct problem *problem)
 {
     size_t colon = text_find(text, ':');

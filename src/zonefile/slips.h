@@ -7,6 +7,8 @@
 /* Each returns true if it has described a slip in `problem`. */
 bool slip_in_address(uint16_t type, struct text text, struct problem *problem);
 bool slip_in_target(uint16_t type, struct text text, struct problem *problem);
+/* For formats that other tools accept too: only where the record could not work. */
+bool slip_in_foreign_target(uint16_t type, struct text text, struct problem *problem);
 /* `KEY:value`, which YAML reads as one word. */
 bool slip_of_missing_space(struct text text, struct problem *problem);
 

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/limits.h"
+#include "dns/name_text.h"
 #include "dns/protocol.h"
 #include "zonefile/names.h"
 #include "zonefile/slips.h"
@@ -27,11 +28,18 @@ static bool read_name(struct rdata_parser *parser, struct text text, uint8_t nam
     if (!strcmp(parser->field_name, "contact") && text.length > 1 && text_has(text, '@') &&
         !text_has(text, '\\'))
         return names_read_email(text, name, parser->problem);
-    if (reading->draft->strict_names)
+    if (reading->draft->format == FORMAT_NATIVE)
         return names_read_target(reading->draft, parser->type, text,
                                  value_holding(reading->value, text.data), name, parser->problem);
-    return !slip_in_target(parser->type, text, parser->problem) &&
-           names_parse(text, parser->origin, name, parser->problem);
+    if (slip_in_foreign_target(parser->type, text, parser->problem))
+        return false;
+    if (name_text_is_absolute(text) || reading->draft->lenient)
+        return names_parse(text, NAME_ROOT, name, parser->problem);
+    problem_set(parser->problem, "'%.*s' has no final dot, which octoDNS wants on every target",
+                TEXT_ARGS(text));
+    return problem_fix(parser->problem,
+                       "write '%.*s.' for the outside name, or '%.*s.%s' for a name in this zone",
+                       TEXT_ARGS(text), TEXT_ARGS(text), name_text(parser->origin).text);
 }
 
 static bool parse_tokens(struct draft *draft, uint16_t type, const struct yaml_value *value)

@@ -2,9 +2,13 @@
 
 #include <string.h>
 
+#include "zone/reverse.h"
+#include "zonefile/advice.h"
 #include "zonefile/checks.h"
 #include "zonefile/folder.h"
+#include "zonefile/master.h"
 #include "zonefile/native.h"
+#include "zonefile/octodns.h"
 
 static struct zonefile guess_origin(const char *path, const uint8_t *origin)
 {
@@ -33,8 +37,10 @@ static struct zone *build(struct draft *draft)
     struct zone *zone = builder_finish(&draft->builder);
     if (zone)
         zone->options = draft->options;
-    if (zone && name_files(draft, zone)) {
-        checks_run(draft, zone, !draft->diagnostics->errors);
+    if (zone && name_files(draft, zone) && reverse_build(zone)) {
+        bool complete = !draft->diagnostics->errors;
+        checks_run(draft, zone, complete);
+        advice_give(draft, zone, complete);
         return zone;
     }
     diagnose_error(draft->diagnostics, (struct position){.source = draft_source(draft, 0)},
@@ -42,29 +48,25 @@ static struct zone *build(struct draft *draft)
     return zone;
 }
 
-/* True if there is more than comments and document markers. */
-static bool has_content(struct text rest)
-{
-    while ((rest = text_trim(rest)).length) {
-        struct text line = text_trim(text_before(rest, text_find(rest, '\n')));
-        if (line.data[0] != '#' && line.data[0] != ';' && !text_is(line, "---") &&
-            !text_is(line, "..."))
-            return true;
-        rest = text_from(rest, line.length);
-    }
-    return false;
-}
-
 static void read_content(struct draft *draft)
 {
     struct source *source = draft_source(draft, 0);
-    if (!has_content(source_text(source))) {
+    draft->format = format_detect(source);
+    switch (draft->format) {
+    case FORMAT_NATIVE:
+        native_read(draft);
+        break;
+    case FORMAT_OCTODNS:
+        octodns_read(draft);
+        break;
+    case FORMAT_MASTER:
+        master_read(draft);
+        break;
+    default:
         diagnose_error(draft->diagnostics, (struct position){source, 1, 1}, "the file is empty");
         diagnose_fix(draft->diagnostics,
                      "write the zone into it, or delete the file to stop serving the zone");
-        return;
     }
-    native_read(draft);
 }
 
 struct zonefile zonefile_parse(struct source *source, const uint8_t *origin,

@@ -10,7 +10,8 @@ struct zonefile {
     uint8_t origin[NAME_SIZE];
     uint32_t origin_line; /* where the file names its zone; 0 if it does not */
     uint32_t origin_column;
-    bool lacks_records; /* nothing follows the settings, as in a file that is half written */
+    bool lacks_records;     /* nothing follows the settings, as in a file that is half written */
+    struct buffer includes; /* the caller's to free: the path of each $INCLUDE, with its NUL */
 };
 
 /* `origin` is NULL unless the user gave the zone's name. A generated serial starts as 1. */

@@ -77,6 +77,9 @@ class Server:
     def log(self):
         return (self.folder / "log").read_text(errors="replace")
 
+    def wait_for(self, words):
+        return until(lambda: words in self.log())
+
     def ask(self, name, rdtype="A", *, tcp=False, source=None, timeout=12, address=None, **options):
         options.setdefault("use_edns", 0)
         query = dns.message.make_query(name, rdtype, **options)

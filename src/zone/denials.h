@@ -1,0 +1,14 @@
+/* The NSEC or NSEC3 records of a signed zone, in their order. */
+#pragma once
+
+#include "zone/zone.h"
+
+/* Only before the zone is shared. False when memory runs out. */
+bool denials_build(struct zone *zone);
+
+struct denial {
+    const struct zone_node *node; /* NULL if the zone is not signed */
+    bool matches;                 /* otherwise it covers the name */
+};
+
+struct denial denials_find(const struct zone *zone, const uint8_t *name);

@@ -1,0 +1,17 @@
+/* Automatic PTRs: a zone's addresses, sorted, each with the first name that has it. */
+#pragma once
+
+#include "base/address.h"
+#include "zone/catalog.h"
+
+/* Follows zone->options. Only before the zone is shared. False when memory runs out. */
+bool reverse_build(struct zone *zone);
+
+struct reverse_match {
+    const struct zone *zone;      /* NULL: no address is at or below the name */
+    const struct zone_node *host; /* NULL: the name is a network, with an address in it */
+    uint16_t type;                /* of the host's record */
+};
+
+/* `name` is in lower case. Of several zones, the first wins. */
+struct reverse_match reverse_find(const struct catalog *catalog, const uint8_t *name);

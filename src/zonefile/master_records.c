@@ -1,0 +1,194 @@
+#include "zonefile/master_records.h"
+
+#include "dns/name_text.h"
+#include "dns/protocol.h"
+#include "zonefile/slips.h"
+
+static struct position position_of(const struct master_file *file, const struct token *word)
+{
+    return master_position_of(&file->lexer, word);
+}
+
+bool master_read_name(struct master_file *file, const struct token *word, uint8_t name[NAME_SIZE])
+{
+    struct problem problem;
+    if (!file->has_origin && !name_text_is_absolute(word->text))
+        problem_set(&problem, "'%.*s' is a relative name, but there is no $ORIGIN yet",
+                    TEXT_ARGS(word->text));
+    else if (name_parse(word->text, file->origin, name, &problem))
+        return true;
+    diagnose_problem(file->lexer.list, position_of(file, word), &problem);
+    return false;
+}
+
+bool master_read_ttl(struct master_file *file, const struct token *word, uint32_t *ttl)
+{
+    if (text_to_duration(word->text, TTL_MAX, ttl))
+        return true;
+    diagnose_error(file->lexer.list, position_of(file, word),
+                   "'%.*s' is not a TTL of at most %d seconds", TEXT_ARGS(word->text), TTL_MAX);
+    diagnose_fix(file->lexer.list, "write seconds, or use units: 90s, 5m, 1h30m, 2d, 1w");
+    return false;
+}
+
+/* True for home.arpa.home.arpa. */
+static bool repeats_origin(const uint8_t *name, const uint8_t *origin)
+{
+    size_t length = name_length(origin) - 1;
+    const uint8_t *twice = name_suffix(name, name_labels(origin) * 2);
+    return length && name_length(twice) == length * 2 + 1 &&
+           bytes_equal_ignoring_case(twice, origin, length);
+}
+
+static void read_owner(struct master_file *file, const struct token *word, bool of_soa)
+{
+    struct zone_builder *builder = &file->master->draft->builder;
+    struct diagnostics *list = file->lexer.list;
+    file->owner_state = OWNER_SKIPPED;
+    if (of_soa && master_origin_is_a_guess(file->master) && text_has(word->text, '.')) {
+        file->has_origin = true;
+        name_copy(file->origin, NAME_ROOT);
+    }
+    if (!master_read_name(file, word, file->owner))
+        return;
+    if (word->text.length + 2 >= name_length(file->origin) && !name_text_is_absolute(word->text) &&
+        repeats_origin(file->owner, file->origin)) {
+        /* Some registrars export the SOA like this, and no other reading of it could be meant. */
+        if (of_soa && name_labels(file->owner) == name_labels(file->origin) * 2) {
+            name_copy(file->owner, file->origin);
+        } else {
+            diagnose_warning(list, file->lexer.at, "'%.*s' has no final dot, so it is read as %s",
+                             TEXT_ARGS(word->text), name_text(file->owner).text);
+            diagnose_fix(list, "write '%.*s.'", TEXT_ARGS(word->text));
+        }
+    }
+    if (file->master->scouting) {
+        file->owner_state = OWNER_VALID;
+    } else if (name_is_within(file->owner, builder->origin)) {
+        file->owner_number = builder_owner(builder, file->owner);
+        file->owner_state = OWNER_VALID;
+    } else {
+        diagnose_warning(list, file->lexer.at, "%s is outside the zone %s, and is left out",
+                         name_display(file->owner).text, name_display(builder->origin).text);
+    }
+}
+
+static bool is_class(struct text text)
+{
+    return text_is(text, "IN") || text_is(text, "CH") || text_is(text, "HS") ||
+           text_is(text, "CS") || text_starts_with(text, "CLASS");
+}
+
+struct head {
+    bool has_ttl;
+    uint32_t ttl;
+    uint16_t type;
+    size_t words; /* up to the data */
+};
+
+static bool read_head(struct master_file *file, const struct token *words, size_t count,
+                      struct head *head)
+{
+    struct diagnostics *list = file->lexer.list;
+    for (bool has_class = false; head->words < count;) {
+        const struct token *word = &words[head->words++];
+        if (!head->has_ttl && word->text.length && is_digit(word->text.data[0]) &&
+            !text_has(word->text, '.')) {
+            head->has_ttl = true;
+            if (!master_read_ttl(file, word, &head->ttl))
+                return false;
+        } else if (!has_class && is_class(word->text)) {
+            has_class = text_is(word->text, "IN") || text_is(word->text, "CLASS1");
+            if (!has_class) {
+                diagnose_error(list, position_of(file, word), "only class IN is served, not '%.*s'",
+                               TEXT_ARGS(word->text));
+                return false;
+            }
+        } else if (rrtype_parse(word->text, &head->type) && rrtype_is_data(head->type)) {
+            return true;
+        } else {
+            draft_parse_type(file->master->draft, word->text, position_of(file, word), &head->type);
+            if (file->lexer.indented && head->words == 1)
+                diagnose_fix(list, "if it is the record's name, move it to the start of the line");
+            return false;
+        }
+    }
+    diagnose_error(list, file->lexer.at, "the record has no type");
+    diagnose_fix(list, "write NAME [TTL] [IN] TYPE DATA");
+    return false;
+}
+
+static bool read_target(struct rdata_parser *parser, struct text text, uint8_t name[NAME_SIZE])
+{
+    /* Under in-addr.arpa a relative name may well be four numbers. */
+    bool numbers_are_names = name_is_within(parser->origin, (const uint8_t *)"\7in-addr\4arpa") &&
+                             !name_text_is_absolute(text);
+    return (numbers_are_names || !slip_in_foreign_target(parser->type, text, parser->problem)) &&
+           name_parse(text, parser->origin, name, parser->problem);
+}
+
+static bool read_data(struct master_file *file, uint16_t type, const struct token *words,
+                      size_t count)
+{
+    struct problem problem;
+    struct rdata_parser parser = {.type = type,
+                                  .tokens = words,
+                                  .count = count,
+                                  .origin = file->origin,
+                                  .read_name = read_target,
+                                  .out = &file->master->draft->rdata,
+                                  .problem = &problem};
+    if (rdata_parse(&parser))
+        return true;
+    if (count == 1)
+        slip_in_record(type, words[0].text, &problem);
+    diagnose_problem(file->lexer.list,
+                     position_of(file, count ? &words[parser.culprit] : words - 1), &problem);
+    return false;
+}
+
+/* As BIND has it: $TTL; or else the last TTL written; or, with none, the SOA's minimum. */
+static uint32_t choose_ttl(struct master *master, const struct head *head)
+{
+    struct draft *draft = master->draft;
+    if (head->has_ttl && !master->has_default_ttl) {
+        draft->ttl = head->ttl;
+        master->has_any_ttl = true;
+    } else if (!master->has_default_ttl && !master->has_any_ttl && head->type == TYPE_SOA) {
+        draft->ttl =
+            MIN_OF(soa_minimum((struct rdata){draft->rdata.data, (uint16_t)draft->rdata.size}),
+                   (uint32_t)TTL_MAX);
+        master->has_default_ttl = true;
+    }
+    return head->has_ttl ? head->ttl : draft->ttl;
+}
+
+void master_read_record(struct master_file *file, const struct token *words, size_t count,
+                        bool has_owner)
+{
+    struct master *master = file->master;
+    struct head head = {0};
+    bool has_head = read_head(file, words + has_owner, count - has_owner, &head);
+    if (has_owner) {
+        read_owner(file, words, has_head && head.type == TYPE_SOA);
+    } else if (file->owner_state == OWNER_NONE) {
+        /* With no name before it, an indented record can only be the origin's. */
+        read_owner(file, &(struct token){text_of("@"), false}, false);
+    }
+    if (!has_head || file->owner_state != OWNER_VALID)
+        return;
+    if (master->scouting) {
+        master->done = head.type == TYPE_SOA;
+        if (master->done) {
+            name_copy(master->first_origin, file->owner);
+            master->first_origin_at = file->lexer.at;
+            master->has_first_origin = true;
+        }
+        return;
+    }
+    master->draft->result->lacks_records = false;
+    size_t used = has_owner + head.words;
+    if (read_data(file, head.type, words + used, count - used))
+        draft_add(master->draft, file->owner_number, head.type, choose_ttl(master, &head),
+                  file->lexer.at);
+}

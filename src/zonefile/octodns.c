@@ -1,0 +1,105 @@
+#include "zonefile/octodns.h"
+
+#include "zonefile/names.h"
+#include "zonefile/octodns_values.h"
+
+static bool has_option(const struct yaml_value *record, const char *name)
+{
+    const struct yaml_value *options = yaml_get(record, "octodns");
+    const struct yaml_value *option = options ? yaml_get(options, name) : NULL;
+    bool value;
+    return option && text_to_bool(text_trim(option->text), &value) && value;
+}
+
+/* octoDNS passes over keys that it does not know, so only a likely typo is worth a word. */
+static void review_keys(struct draft *draft, const struct yaml_value *record)
+{
+    static const char *const known[] = {"type", "ttl", "value", "values", "octodns"};
+    for (const struct yaml_item *item = record->items; item; item = item->next) {
+        struct text key = item->key->text;
+        struct nearest nearest = {.typed = key};
+        for (size_t i = 0; i < COUNT_OF(known); i++)
+            nearest_offer(&nearest, known[i]);
+        if (text_is(key, "dynamic") || text_is(key, "geo")) {
+            diagnose_warning(draft->diagnostics, item->key->at,
+                             "%.*s rules cannot be served; every client gets the default values",
+                             TEXT_ARGS(key));
+        } else if (nearest.word && nearest.distance) {
+            diagnose_warning(draft->diagnostics, item->key->at, "unknown key '%.*s' is ignored",
+                             TEXT_ARGS(key));
+            diagnose_fix(draft->diagnostics, "did you mean '%s'?", nearest.word);
+        }
+    }
+}
+
+static bool can_serve(struct draft *draft, const struct yaml_value *record,
+                      const struct yaml_value *type)
+{
+    struct text name = text_trim(type->text);
+    if (has_option(record, "ignored")) {
+        diagnose_warning(draft->diagnostics, record->at,
+                         "this record is marked 'ignored', and is left out");
+    } else if (text_is(name, "ALIAS") || text_is(name, "URLFWD") || text_has(name, '/')) {
+        diagnose_warning(draft->diagnostics, type->at,
+                         "%.*s is a provider's feature and no DNS record, so it is left out",
+                         TEXT_ARGS(name));
+        diagnose_fix(draft->diagnostics, "give the name A and AAAA records instead");
+    } else {
+        return true;
+    }
+    return false;
+}
+
+static void read_record(struct draft *draft, uint32_t owner, const struct yaml_value *record)
+{
+    struct diagnostics *list = draft->diagnostics;
+    if (!yaml_expect(record, YAML_MAP, "an octoDNS record", list))
+        return;
+    const struct yaml_value *type_name = yaml_get(record, "type");
+    const struct yaml_value *ttl_text = yaml_get(record, "ttl");
+    const struct yaml_value *values =
+        yaml_get(record, yaml_get(record, "values") ? "values" : "value");
+    uint32_t ttl = draft->ttl;
+    uint16_t type;
+    review_keys(draft, record);
+    if (type_name && !can_serve(draft, record, type_name))
+        return;
+    if (!type_name || !values) {
+        diagnose_error(list, record->at, "the record has no %s", type_name ? "value" : "type");
+        diagnose_fix(list, "an octoDNS record has 'type', and 'value' or 'values'");
+        return;
+    }
+    if (ttl_text)
+        yaml_to_duration(ttl_text, "ttl", &ttl, list);
+    if (!draft_parse_type(draft, text_trim(type_name->text), type_name->at, &type))
+        return;
+    draft->lenient = has_option(record, "lenient");
+    struct yaml_item single;
+    for (const struct yaml_item *item = yaml_as_list(values, &single); item; item = item->next)
+        if (octodns_read_value(draft, type, item->value))
+            draft_add(draft, owner, type, ttl, item->value->at);
+}
+
+static void read_document(struct yaml_walk *root, struct diagnostics *list, void *context)
+{
+    struct draft *draft = context;
+    draft->diagnostics = list;
+    if (!draft_begin(draft))
+        return;
+    for (const struct yaml_value *value; yaml_next(root) && (value = yaml_value(root));) {
+        uint32_t owner;
+        struct yaml_item single;
+        if (names_claim_owner(draft, root, &owner))
+            for (const struct yaml_item *item = yaml_as_list(value, &single); item;
+                 item = item->next)
+                read_record(draft, owner, item->value);
+    }
+    draft->cut_short = yaml_was_cut_short(root);
+}
+
+void octodns_read(struct draft *draft)
+{
+    struct diagnostics *list = draft->diagnostics;
+    yaml_read(draft_source(draft, 0), read_document, draft, list);
+    draft->diagnostics = list;
+}

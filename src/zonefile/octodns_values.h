@@ -1,0 +1,8 @@
+/* Values as octoDNS writes them. For use inside zonefile/. */
+#pragma once
+
+#include "yaml/value.h"
+#include "zonefile/draft.h"
+
+/* As values_read. */
+bool octodns_read_value(struct draft *draft, uint16_t type, const struct yaml_value *value);

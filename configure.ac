@@ -35,7 +35,7 @@ AC_CHECK_FUNCS([recvmmsg sendmmsg], [], [AC_MSG_ERROR([hearth needs recvmmsg and
 
 PKG_CHECK_MODULES([YAML], [yaml-0.1 >= 0.2.5], [],
   [AC_MSG_ERROR([libyaml 0.2.5 or later is missing; on Debian, install libyaml-dev])])
-PKG_CHECK_MODULES([EVENT], [libevent_core >= 2.1], [],
+PKG_CHECK_MODULES([EVENT], [libevent_core >= 2.1 libevent_openssl], [],
   [AC_MSG_ERROR([libevent 2.1 is missing; on Debian, install libevent-dev])])
 
 PKG_CHECK_MODULES([OPENSSL], [openssl >= 3.0], [],

@@ -19,6 +19,9 @@ resolver:
   allow: [private]
   # Where resolving starts, if not at the root servers.
   # start: [192.168.1.1]
+  # Or ask other resolvers, for every name or for some domains.
+  # forward: ["tls://9.9.9.9#dns.quad9.net"]
+  # domains: {corp.example: 10.0.0.1}
 
 cache:
   size: 32MiB

@@ -33,6 +33,7 @@ enum {
     LIMIT_MAX_TIMEOUT_MS = 1600,  /* a late reply still counts, so waiting longer gains nothing */
     LIMIT_DEADLINE_MS = 9900,     /* the reply leaves within ten seconds */
     LIMIT_PENDING_QUERIES = 1024, /* each may hold sockets */
+    LIMIT_DOMAINS = 256,          /* each query is held against all of them */
     LIMIT_KNOWN_SERVERS = 4096,   /* round trips remembered; a power of two */
 
     /* DNSSEC. */

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <stdbool.h>
+#include <stdint.h>
 
 #include "base/macros.h"
 
@@ -23,6 +24,15 @@ void log_line(enum log_level level, const char *format, ...) PRINTF_LIKE(2);
 #define log_warning(...) log_line(LOG_LEVEL_WARNING, __VA_ARGS__)
 #define log_info(...) log_line(LOG_LEVEL_INFO, __VA_ARGS__)
 #define log_debug(...) log_line(LOG_LEVEL_DEBUG, __VA_ARGS__)
+
+/* For a warning that could repeat: true once a minute. `next` starts as 0; times are in ms. */
+static inline bool log_is_due(uint64_t *next, uint64_t now)
+{
+    if (now < *next)
+        return false;
+    *next = now + 60000;
+    return true;
+}
 
 /* Whole lines that are escaped already. */
 void log_verbatim(enum log_level level, const char *lines);

@@ -44,7 +44,9 @@ static inline bool text_has(struct text text, char c)
 {
     return text_find(text, c) < text.length;
 }
-/* Also drops no-break spaces, which come with text pasted from a web page. */
+/* It comes with text pasted from a web page. */
+#define NO_BREAK_SPACE "\xc2\xa0"
+/* Also drops no-break spaces. */
 struct text text_trim(struct text text);
 
 /* These ignore letter case. */

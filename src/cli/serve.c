@@ -3,7 +3,7 @@
 #include "cli/command.h"
 #include "server/server.h"
 
-enum { OPTION_CONFIG, OPTION_LISTEN, OPTION_ZONES, OPTION_START };
+enum { OPTION_CONFIG, OPTION_LISTEN, OPTION_ZONES, OPTION_START, OPTION_RESOLVER };
 
 static struct flag_values flag(const struct arguments *arguments, int option)
 {
@@ -18,9 +18,15 @@ static bool check_addresses(const struct arguments *arguments, int option)
         return !usage_error(arguments, "--%s may be given %d times at most", name,
                             LIMIT_CUT_ADDRESSES);
     for (size_t i = 0; i < values.count; i++) {
-        struct address address;
+        struct upstream upstream;
+        struct arena arena = {0};
         struct problem problem;
-        if (!config_parse_address(text_of(values.items[i]), &address, &problem))
+        struct text text = text_of(values.items[i]);
+        bool valid = option == OPTION_RESOLVER
+                         ? config_parse_forwarder(text, &arena, &upstream, &problem)
+                         : config_parse_address(text, &upstream.address, &problem);
+        arena_free(&arena);
+        if (!valid)
             return !usage_error(arguments, "--%s: %s; %s", name, problem.what, problem.fix);
     }
     return true;
@@ -28,12 +34,14 @@ static bool check_addresses(const struct arguments *arguments, int option)
 
 static int run(const struct arguments *arguments)
 {
-    if (!check_addresses(arguments, OPTION_LISTEN) || !check_addresses(arguments, OPTION_START))
+    if (!check_addresses(arguments, OPTION_LISTEN) || !check_addresses(arguments, OPTION_START) ||
+        !check_addresses(arguments, OPTION_RESOLVER))
         return EXIT_USAGE;
     struct config_flags flags = {.path = option_value(arguments, OPTION_CONFIG),
                                  .listen = flag(arguments, OPTION_LISTEN),
                                  .zones = flag(arguments, OPTION_ZONES),
-                                 .start = flag(arguments, OPTION_START)};
+                                 .start = flag(arguments, OPTION_START),
+                                 .forward = flag(arguments, OPTION_RESOLVER)};
     return server_run(&flags) ? EXIT_SUCCESS : EXIT_FAILURE;
 }
 
@@ -46,6 +54,7 @@ const struct command command_serve = {
         {"listen", 0, "ADDR", "an address to answer on; may be repeated"},
         {"zones", 0, "PATH", "a zone file, or a folder of them; may be repeated"},
         {"start", 0, "ADDR", "a server to start resolving from; may be repeated"},
+        {"resolver", 0, "ADDR", "a recursive server to forward to; may be repeated"},
     },
     run,
 };

@@ -105,15 +105,21 @@ static bool apply_upstreams(struct config *config, struct flag_values values,
         return true;
     struct upstream *items = arena_alloc(&config->arena, values.count * sizeof *items);
     *setting = (struct upstreams){items, values.count};
-    for (size_t i = 0; items && i < values.count; i++)
-        address_parse(text_trim(text_of(values.items[i])), DNS_PORT, &items[i].address);
-    return items;
+    struct problem ignored;
+    bool parsed = items;
+    for (size_t i = 0; parsed && i < values.count; i++)
+        parsed =
+            config_parse_forwarder(text_of(values.items[i]), &config->arena, &items[i], &ignored);
+    return parsed;
 }
 
 static bool apply_flags(struct config *config, const struct config_flags *flags)
 {
+    if (flags->forward.count)
+        config->resolver_enabled = config->split_questions = true;
     return apply_listen(config, flags->listen) && apply_zones(config, flags->zones) &&
-           apply_upstreams(config, flags->start, &config->resolver.start);
+           apply_upstreams(config, flags->start, &config->resolver.start) &&
+           apply_upstreams(config, flags->forward, &config->resolver.forward);
 }
 
 struct config *config_load(const struct config_flags *flags, struct diagnostics *list)

@@ -42,7 +42,7 @@ struct flag_values {
 /* Each flag that is given replaces its setting. The values have been checked already. */
 struct config_flags {
     const char *path; /* NULL: the default file, if there is one */
-    struct flag_values listen, zones, start;
+    struct flag_values listen, zones, start, forward;
 };
 
 const char *config_default_path(void);
@@ -52,4 +52,7 @@ struct config *config_load(const struct config_flags *flags, struct diagnostics 
 struct config *config_hold(struct config *config);
 void config_release(struct config *config);
 
+/* An address, or tls://ADDRESS#NAME. The name goes into the arena. */
+bool config_parse_forwarder(struct text text, struct arena *arena, struct upstream *upstream,
+                            struct problem *problem);
 bool config_parse_address(struct text text, struct address *address, struct problem *problem);

@@ -63,6 +63,15 @@ static void read_state(struct config_reading *reading, const struct yaml_value *
     reading->config->state = config_read_path(reading, "state", value);
 }
 
+static void read_multi_question(struct config_reading *reading, const struct yaml_value *value)
+{
+    struct text text = text_trim(value->text);
+    reading->config->split_questions = text_is(text, "split");
+    if (!reading->config->split_questions && !text_is(text, "refuse"))
+        diagnose_error(reading->list, value->at,
+                       "multi-question must be 'refuse' or 'split', not '%.*s'", TEXT_ARGS(text));
+}
+
 static void read_log_level(struct config_reading *reading, const struct yaml_value *value)
 {
     static const struct {
@@ -141,6 +150,7 @@ const struct config_key config_top_keys[] = {
     {"state", read_state},
     {"log", read_log},
     {"resolver", config_read_resolver},
+    {"multi-question", read_multi_question},
     {"cache", read_cache},
     {0},
 };

@@ -27,6 +27,9 @@ void *config_allocate_list(struct config_reading *reading, const struct yaml_val
                            size_t item_size);
 const char *config_read_path(struct config_reading *reading, const char *what,
                              const struct yaml_value *value);
+/* The text of the file that the value names. */
+const char *config_read_file(struct config_reading *reading, const char *what,
+                             const struct yaml_value *value);
 const uint8_t *config_read_name(struct config_reading *reading, const struct yaml_value *value);
 bool config_read_address(struct config_reading *reading, const struct yaml_value *value,
                          struct address *address);

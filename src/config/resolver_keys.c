@@ -1,21 +1,35 @@
 /* The keys under `resolver`. */
 #include "base/limits.h"
 #include "config/keys.h"
+#include "dns/name_text.h"
 
 static void read_enabled(struct config_reading *reading, const struct yaml_value *value)
 {
     yaml_to_bool(value, "enabled", &reading->config->resolver_enabled, reading->list);
 }
 
+static bool read_forwarder(struct config_reading *reading, const struct yaml_value *value,
+                           struct upstream *upstream)
+{
+    struct problem problem;
+    if (value->kind != YAML_TEXT)
+        return config_read_address(reading, value, &upstream->address);
+    if (config_parse_forwarder(value->text, &reading->config->arena, upstream, &problem))
+        return true;
+    diagnose_problem(reading->list, value->at, &problem);
+    return false;
+}
+
 static struct upstreams read_upstreams(struct config_reading *reading,
-                                       const struct yaml_value *value)
+                                       const struct yaml_value *value, bool takes_tls)
 {
     struct upstream *items = config_allocate_list(reading, value, sizeof *items);
     size_t count = 0;
     struct yaml_item single;
     for (const struct yaml_item *item = yaml_as_list(value, &single); items && item;
          item = item->next)
-        count += config_read_address(reading, item->value, &items[count].address);
+        count += takes_tls ? read_forwarder(reading, item->value, &items[count])
+                           : config_read_address(reading, item->value, &items[count].address);
     if (count > LIMIT_CUT_ADDRESSES)
         diagnose_error(reading->list, value->at, "%zu servers in one list; the limit is %d", count,
                        LIMIT_CUT_ADDRESSES);
@@ -24,11 +38,59 @@ static struct upstreams read_upstreams(struct config_reading *reading,
 
 static void read_start(struct config_reading *reading, const struct yaml_value *value)
 {
-    reading->config->resolver.start = read_upstreams(reading, value);
+    reading->config->resolver.start = read_upstreams(reading, value, false);
     if (value->kind == YAML_LIST && !value->items) {
         diagnose_error(reading->list, value->at, "start needs at least one address");
         diagnose_fix(reading->list, "leave the key out to start at the root servers");
     }
+}
+
+static void read_forward(struct config_reading *reading, const struct yaml_value *value)
+{
+    reading->config->resolver.forward = read_upstreams(reading, value, true);
+}
+
+static void read_domains(struct config_reading *reading, const struct yaml_value *value)
+{
+    struct resolver_settings *settings = &reading->config->resolver;
+    if (!yaml_expect(value, YAML_MAP, "domains", reading->list)) {
+        diagnose_fix(reading->list, "write domains: {corp.example: 10.0.0.1}");
+        return;
+    }
+    struct domain *domains = config_allocate_list(reading, value, sizeof *domains);
+    settings->domains = domains;
+    for (const struct yaml_item *item = value->items; domains && item; item = item->next) {
+        struct domain domain = {config_read_name(reading, item->key),
+                                read_upstreams(reading, item->value, true)};
+        if (!domain.name)
+            continue;
+        const struct domain *earlier = settings_closest_domain(settings, domain.name);
+        if (settings->domain_count == LIMIT_DOMAINS) {
+            diagnose_error(reading->list, item->key->at, "more than %d domains, which is the limit",
+                           LIMIT_DOMAINS);
+            return;
+        }
+        if (earlier && name_equal(earlier->name, domain.name))
+            diagnose_error(reading->list, item->key->at, "the domain %s is given twice",
+                           name_display(domain.name).text);
+        else if (name_is_wildcard(domain.name))
+            diagnose_error(reading->list, item->key->at,
+                           "a domain covers every name below it, so leave out the '*.'");
+        else if (item->value->kind == YAML_LIST && !item->value->items)
+            diagnose_error(reading->list, item->value->at, "a domain needs at least one server");
+        else
+            domains[settings->domain_count++] = domain;
+    }
+}
+
+static void read_ca_file(struct config_reading *reading, const struct yaml_value *value)
+{
+    const char *text = config_read_file(reading, "ca-file", value);
+    if (text && !strstr(text, "CERTIFICATE-----")) {
+        diagnose_error(reading->list, value->at, "the file holds no certificate in PEM form");
+        diagnose_fix(reading->list, "give a file with a '-----BEGIN CERTIFICATE-----' line");
+    }
+    reading->config->resolver.authorities = text;
 }
 
 static void read_port(struct config_reading *reading, const struct yaml_value *value)
@@ -66,10 +128,9 @@ static void read_allow(struct config_reading *reading, const struct yaml_value *
 
 void config_read_resolver(struct config_reading *reading, const struct yaml_value *value)
 {
-    static const struct config_key keys[] = {{"enabled", read_enabled},
-                                             {"start", read_start},
-                                             {"port", read_port},
-                                             {"allow", read_allow},
-                                             {0}};
+    static const struct config_key keys[] = {{"enabled", read_enabled}, {"start", read_start},
+                                             {"port", read_port},       {"forward", read_forward},
+                                             {"domains", read_domains}, {"ca-file", read_ca_file},
+                                             {"allow", read_allow},     {0}};
     config_read_section(reading, "resolver", value, keys);
 }

@@ -2,6 +2,8 @@
 #include <string.h>
 
 #include "base/file.h"
+#include <ctype.h>
+
 #include "config/keys.h"
 #include "zonefile/zonefile.h"
 
@@ -63,6 +65,23 @@ const char *config_read_path(struct config_reading *reading, const char *what,
     return path;
 }
 
+const char *config_read_file(struct config_reading *reading, const char *what,
+                             const struct yaml_value *value)
+{
+    const char *path = config_read_path(reading, what, value);
+    if (!path)
+        return NULL;
+    struct source source;
+    struct problem problem;
+    char *text = NULL;
+    if (!source_read(&source, path, &problem))
+        diagnose_error(reading->list, value->at, "%s: %s", path, problem.what);
+    else if ((text = config_allocate(reading, value, source.content.size + 1)))
+        memcpy(text, source_text(&source).data, source.content.size);
+    source_free(&source);
+    return text;
+}
+
 const uint8_t *config_read_name(struct config_reading *reading, const struct yaml_value *value)
 {
     struct problem problem;
@@ -86,6 +105,41 @@ bool config_parse_address(struct text text, struct address *address, struct prob
     return problem_fix(
         problem,
         "write 192.0.2.1, 192.0.2.1:2053, \"::1\" or \"[::1]:2053\"; a host name will not do");
+}
+
+static bool is_host_name(struct text text)
+{
+    for (size_t i = 0; i < text.length; i++)
+        if (!isalnum((uint8_t)text.data[i]) &&
+            (!i || !strchr("-._:", text.data[i]) || !text.data[i]))
+            return false;
+    return text.length && text.length < NAME_SIZE;
+}
+
+bool config_parse_forwarder(struct text text, struct arena *arena, struct upstream *upstream,
+                            struct problem *problem)
+{
+    static const char scheme[] = "tls://";
+    struct text whole = text_trim(text);
+    *upstream = (struct upstream){0};
+    if (!text_starts_with(whole, scheme) && !text_has(whole, '/') && !text_has(whole, '#'))
+        return config_parse_address(whole, &upstream->address, problem);
+    struct text rest =
+        text_from(whole, text_starts_with(whole, scheme) ? strlen(scheme) : whole.length);
+    size_t mark = text_find(rest, '#');
+    bool valid = address_parse(text_before(rest, mark), DNS_TLS_PORT, &upstream->address);
+    struct address_text host = address_host_text(&upstream->address);
+    struct text name = mark < rest.length ? text_from(rest, mark + 1) : text_of(host.text);
+    name.length -= text_ends_with(name, ".");
+    if (!valid || (mark < rest.length && !is_host_name(name))) {
+        problem_set(problem, "'%.*s' is neither an IP address nor tls://ADDRESS#NAME",
+                    TEXT_ARGS(whole));
+        return problem_fix(problem,
+                           "write 192.0.2.53, 192.0.2.53:5353, or tls://9.9.9.9#dns.quad9.net with "
+                           "the name on the server's certificate");
+    }
+    upstream->tls_name = arena_copy_text(arena, name.data, name.length);
+    return upstream->tls_name || problem_set(problem, "out of memory");
 }
 
 bool config_read_address(struct config_reading *reading, const struct yaml_value *value,

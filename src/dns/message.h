@@ -38,6 +38,9 @@ bool edns_read(struct cursor *cursor, const struct record_head *head, enum secti
 /* Takes the next option from a cursor over edns.options. */
 bool edns_next_option(struct cursor *options, uint16_t *code, struct rdata *value);
 
+/* The first Extended DNS Error, whose text is the sender's and may hold any bytes. */
+bool edns_find_error(const struct edns *edns, uint16_t *code, struct text *text);
+
 struct record {
     const uint8_t *owner;
     struct rdata rdata;

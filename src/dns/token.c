@@ -1,11 +1,12 @@
 #include "dns/token.h"
 
-static bool is_stop(char c, const char *stops)
+static bool is_stop(struct text rest, const char *stops)
 {
+    char c = rest.data[0];
     for (; *stops; stops++)
         if (c == *stops)
             return true;
-    return is_blank(c);
+    return is_blank(c) || (c == '\xc2' && text_starts_with(rest, NO_BREAK_SPACE));
 }
 
 bool token_take(struct text *rest, const char *stops, struct token *token)
@@ -13,8 +14,8 @@ bool token_take(struct text *rest, const char *stops, struct token *token)
     bool quoted = rest->data[0] == '"';
     bool inside = quoted;
     size_t at = quoted;
-    for (;
-         at < rest->length && rest->data[at] != '\n' && (inside || !is_stop(rest->data[at], stops));
+    for (; at < rest->length && rest->data[at] != '\n' &&
+           (inside || !is_stop(text_from(*rest, at), stops));
          at++) {
         if (rest->data[at] == '\\' && at + 1 < rest->length && rest->data[at + 1] != '\n') {
             at++;

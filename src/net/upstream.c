@@ -17,6 +17,7 @@ struct flight {
     struct exchange *exchange;
     struct event *readable;     /* UDP */
     struct bufferevent *stream; /* TCP */
+    struct tls_query tls;
 };
 
 static void run_resolver(evutil_socket_t fd, short what, void *context)
@@ -109,6 +110,7 @@ static void close_flight(void *context, void *handle)
     }
     if (flight->stream)
         bufferevent_free(flight->stream);
+    tls_cancel(&flight->tls);
     free(flight);
 }
 
@@ -118,8 +120,12 @@ static void *send_query(void *context, const struct outgoing *query)
     if (!flight)
         return NULL;
     *flight = (struct flight){.driver = context, .exchange = query->exchange};
+    if (query->transport == TRANSPORT_TLS && tls_send(&flight->driver->tls, query, &flight->tls))
+        return flight;
     bool datagram = query->transport == TRANSPORT_UDP;
-    int fd = socket_connect(&query->to.address, datagram ? SOCK_DGRAM : SOCK_STREAM);
+    int fd = query->transport == TRANSPORT_TLS
+                 ? -1
+                 : socket_connect(&query->to.address, datagram ? SOCK_DGRAM : SOCK_STREAM);
     if (fd >= 0 &&
         (datagram ? send_datagram(flight, fd, query) : send_on_stream(flight, fd, query)))
         return flight;
@@ -146,12 +152,23 @@ bool upstream_open(struct upstream_driver *driver, struct cache *cache,
                      settings, random_key());
     driver->timer = evtimer_new(driver->base, run_resolver, driver);
     driver->datagram = malloc(MESSAGE_MAX_SIZE);
+    driver->tls = (struct tls_pool){
+        .base = driver->base, .wake = driver->timer, .authorities = settings->authorities};
+    list_init(&driver->tls.connections);
     return driver->resolver && driver->timer && driver->datagram;
+}
+
+void upstream_configure(struct upstream_driver *driver, const struct resolver_settings *settings)
+{
+    tls_set_authorities(&driver->tls, settings->authorities);
+    resolver_configure(driver->resolver, settings);
 }
 
 void upstream_close(struct upstream_driver *driver)
 {
     resolver_free(driver->resolver);
+    if (driver->tls.base)
+        tls_close(&driver->tls);
     if (driver->timer)
         event_free(driver->timer);
     free(driver->datagram);

@@ -3,7 +3,9 @@
 
 #include <event2/event.h>
 
+#include "net/tls.h"
 #include "resolve/resolver.h"
+#include "resolve/state.h"
 
 struct upstream_driver {
     struct event_base *base;
@@ -12,11 +14,14 @@ struct upstream_driver {
     struct cache_entry *(*local)(void *context, const uint8_t *name, uint16_t type, uint64_t now);
     void *context;
     uint8_t *datagram;
+    struct tls_pool tls;
 };
 
 /* Set `base`, and if wanted `local` and `context`, first. Call upstream_close in any case. */
 bool upstream_open(struct upstream_driver *driver, struct cache *cache,
                    const struct resolver_settings *settings);
 void upstream_close(struct upstream_driver *driver);
+/* As resolver_configure. */
+void upstream_configure(struct upstream_driver *driver, const struct resolver_settings *settings);
 /* Has the loop run the resolver soon. Call it after any direct call to the resolver. */
 void upstream_wake(struct upstream_driver *driver);

@@ -2,6 +2,7 @@
 #include <errno.h>
 #include <stdlib.h>
 
+#include "base/log.h"
 #include "dns/name_text.h"
 #include "dns/writer.h"
 #include "resolve/state.h"
@@ -144,6 +145,19 @@ static void limit_open(struct task *task)
         exchange_close(CONTAINER_OF(task->exchanges.next->next, struct exchange, link));
 }
 
+static void warn_of_clear_text(struct task *task, const struct candidate *chosen)
+{
+    struct resolver *resolver = task->resolver;
+    for (const struct candidate *preferred = task->cut.candidates;
+         preferred < chosen && !chosen->tls; preferred++) {
+        if (!preferred->tls || !log_is_due(&resolver->next_clear_text_warning, resolver->now))
+            continue;
+        log_warning("tls://%s is not answering, so queries go to %s in clear text; list only "
+                    "tls:// servers to rule that out",
+                    address_text(&preferred->address).text, address_text(&chosen->address).text);
+    }
+}
+
 bool exchange_start(struct task *task, struct candidate *candidate)
 {
     struct server_health *health = health_of_candidate(task, candidate);
@@ -160,6 +174,7 @@ bool exchange_start(struct task *task, struct candidate *candidate)
         candidate->unusable = true;
         return false;
     }
+    warn_of_clear_text(task, candidate);
     health_note_query(health, task->resolver->now);
     candidate->tries++;
     if (exchange->transport != TRANSPORT_UDP)

@@ -6,7 +6,7 @@
 #include "base/log.h"
 #include "dns/name_text.h"
 
-enum { LABEL_BYTES = 22, WARN_EVERY_MS = 60000 };
+enum { LABEL_BYTES = 22 };
 
 static void write_label(uint8_t label[LABEL_BYTES + 1], uint64_t number)
 {
@@ -52,8 +52,7 @@ static void leave_forwarder(struct task *task, struct candidate *forwarder)
     forwarder->unusable = true;
     task_blame(task, EDE_OTHER, "forwarding loop: %s sends the query back to this server",
                address.text);
-    if (resolver->now >= resolver->next_loop_warning) {
-        resolver->next_loop_warning = resolver->now + WARN_EVERY_MS;
+    if (log_is_due(&resolver->next_loop_warning, resolver->now)) {
         log_warning("forwarding loop: %s sends our query for %s back to us; point hearth at "
                     "another server, or stop that one from forwarding here",
                     address.text, name_display(task->name).text);

@@ -48,11 +48,30 @@ static void doubt(const struct arrival *arrival)
     }
 }
 
+/* A forwarder knows better than we do why it failed. */
+static void blame_sender(const struct arrival *arrival, const char *what)
+{
+    uint16_t code = EDE_NO_REACHABLE_AUTHORITY;
+    uint16_t its_code;
+    struct text text;
+    struct buffer quote = {0};
+    if (arrival->exchange.recursion && arrival->reply->rcode == RCODE_SERVFAIL &&
+        edns_find_error(&arrival->reply->edns, &its_code, &text)) {
+        code = its_code;
+        buffer_add_text(&quote, text.length ? ": " : "");
+        for (size_t i = 0; i < text.length && i < REASON_SIZE; i++)
+            buffer_add(&quote, text.data[i] >= ' ' && text.data[i] <= '~' ? &text.data[i] : "?", 1);
+    }
+    task_blame(arrival->task, (enum extended_error)code, "%s (for %s) answered %s%s",
+               address_text(&arrival->from->address).text,
+               name_display(arrival->task->cut.zone).text, what, buffer_text(&quote));
+    buffer_free(&quote);
+}
+
 static void turn_away(const struct arrival *arrival, const char *what)
 {
     struct task *task = arrival->task;
-    task_blame(task, EDE_NO_REACHABLE_AUTHORITY, "%s (for %s) answered %s",
-               address_text(&arrival->from->address).text, name_display(task->cut.zone).text, what);
+    blame_sender(arrival, what);
     /* A recursive server may well refuse what does not ask for recursion. */
     bool may_recurse = task->cut.kind == CUT_START || arrival->reply->header.flags & FLAG_RA;
     if (may_recurse && !arrival->exchange.recursion && task->cut.kind != CUT_ROOT) {

@@ -24,6 +24,7 @@ struct resolver_settings {
     struct upstreams forward;
     const struct domain *domains;
     size_t domain_count;
+    const char *authorities; /* for TLS, as PEM text; NULL: the system's */
     uint16_t port;
     uint32_t stale_seconds;
 };

@@ -31,7 +31,7 @@ struct resolver {
     struct list tasks, probes;
     size_t unattended; /* tasks that go on with nobody waiting */
     uint64_t visit;    /* marks tasks in a search for a cycle */
-    uint64_t next_priming, next_loop_warning;
+    uint64_t next_priming, next_loop_warning, next_clear_text_warning;
     bool start_is_recursive[LIMIT_CUT_ADDRESSES];
 };
 

@@ -1,25 +1,55 @@
 #include "server/local.h"
 
+#include "policy/special.h"
+
+/* A domain takes from the zone around it all but the names that the zone has records for. */
+static bool yields_to(const struct auth_match *found, const struct domain *domain)
+{
+    return name_is_below(domain->name, found->entry->origin) &&
+           (!found->entry->zone || found->match.kind != MATCH_EXACT ||
+            !found->match.node->set_count);
+}
+
 struct local local_find(const struct snapshot *snapshot, const uint8_t *name, uint16_t type,
                         bool may_recurse)
 {
-    (void)may_recurse;
     const struct catalog *catalog = &snapshot->zones.catalog;
+    const struct resolver_settings *settings = &snapshot->config->resolver;
+    const struct domain *domain =
+        may_recurse && settings->domain_count ? settings_closest_domain(settings, name) : NULL;
     struct local local = {.found = auth_find(catalog, name, type)};
+    if (domain && local.found.entry && yields_to(&local.found, domain))
+        local.found.entry = NULL;
     const struct catalog_entry *entry = local.found.entry;
-    if (entry)
+    if (entry) {
         local.locality = !entry->zone                          ? LOCAL_BROKEN
                          : local.found.match.kind == MATCH_CUT ? LOCAL_DELEGATED
                                                                : LOCAL_ZONE;
-    /* A signed zone could not prove what is added to it. */
-    if (entry &&
-        (!entry->zone || local.found.match.kind != MATCH_NONE || entry->zone->denials.size))
-        return local;
+        /* A signed zone could not prove what is added to it. */
+        if (!entry->zone || local.found.match.kind != MATCH_NONE || entry->zone->denials.size)
+            return local;
+    } else if (may_recurse && !domain && (local.special = special_find(name))) {
+        /* Only the parent can prove that home.arpa is not signed (RFC 8375, section 4). */
+        if (type != TYPE_DS || local.special != name || !*name_parent(name))
+            local.locality = LOCAL_SPECIAL;
+    }
     /* A network's name only counts where it would otherwise be denied (RFC 8020). */
     local.reverse = reverse_find(catalog, name);
-    if (local.reverse.host || (local.reverse.zone && entry))
+    if (local.reverse.host ? entry || !local.special || type == TYPE_PTR || type == TYPE_ANY
+                           : local.reverse.zone && entry)
         local.locality = LOCAL_POINTER;
     return local;
+}
+
+static bool has_local_children(const struct snapshot *snapshot, const uint8_t *name)
+{
+    const struct resolver_settings *settings = &snapshot->config->resolver;
+    bool found = false;
+    for (size_t i = 0; !found && i < settings->domain_count; i++)
+        found = name_is_within(settings->domains[i].name, name);
+    for (size_t i = 0; !found && i < catalog_count(&snapshot->zones.catalog); i++)
+        found = name_is_within(catalog_at(&snapshot->zones.catalog, i)->origin, name);
+    return found;
 }
 
 static void answer_pointer(const struct local *local, const struct auth_question *question,
@@ -45,6 +75,11 @@ const uint8_t *local_answer(const struct snapshot *snapshot, const struct local 
     }
     if (local->locality == LOCAL_POINTER) {
         answer_pointer(local, question, reply);
+        return NULL;
+    }
+    if (local->locality == LOCAL_SPECIAL) {
+        special_answer(local->special, question,
+                       local->reverse.zone || has_local_children(snapshot, question->name), reply);
         return NULL;
     }
     return auth_answer(&snapshot->zones.catalog, &local->found, question, reply);

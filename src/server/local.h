@@ -9,6 +9,7 @@ enum locality {
     LOCAL_NONE, /* an outside name */
     LOCAL_ZONE,
     LOCAL_POINTER,   /* an automatic PTR, or a network that has one */
+    LOCAL_SPECIAL,   /* set aside, and never asked of the outside */
     LOCAL_DELEGATED, /* below a cut in one of the zones */
     LOCAL_BROKEN,    /* in a zone that has never loaded */
 };
@@ -17,6 +18,7 @@ struct local {
     enum locality locality;
     struct auth_match found;
     struct reverse_match reverse;
+    const uint8_t *special; /* its domain, within the name that was looked for */
 };
 
 /* `name` is in lower case. */

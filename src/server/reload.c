@@ -139,7 +139,7 @@ static void swap_in(struct server *server, struct reload *reload)
     struct snapshot *old = atomic_exchange(&server->snapshot, reload->next);
     log_set_level(config->log_level);
     cache_set_limits(&server->cache, config->cache);
-    resolver_configure(server->upstream.resolver, &config->resolver);
+    upstream_configure(&server->upstream, &config->resolver);
     if (reload->changes.touched_all || catalog_count(&reload->changes.touched))
         resolver_forget(server->upstream.resolver, is_touched, &reload->changes);
     upstream_wake(&server->upstream);

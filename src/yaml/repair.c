@@ -17,15 +17,43 @@ static size_t acceptable_length(struct text text)
     return length;
 }
 
+static bool may_be_in_quotes(struct text text, size_t at)
+{
+    size_t quotes = 0;
+    for (size_t seen = 0; at-- && text.data[at] != '\n'; seen++) {
+        if (seen == 200)
+            return true;
+        quotes += text.data[at] == '"' || text.data[at] == '\'';
+    }
+    return quotes % 2;
+}
+
+/* As indentation, or after a colon or a comma, a no-break space stands for a plain one. */
+static bool is_stray_space(struct text text, size_t at, size_t last_stray_end)
+{
+    if (!text_starts_with(text_from(text, at), NO_BREAK_SPACE))
+        return false;
+    size_t start = at;
+    while (start > last_stray_end && text.data[start - 1] == ' ')
+        start--;
+    return start == last_stray_end || text.data[start - 1] == '\n' ||
+           (strchr(":,", text.data[at - 1]) && !may_be_in_quotes(text, at));
+}
+
 bool yaml_replace_bad_bytes(struct text text, struct buffer *patched)
 {
     size_t copied = 0;
+    size_t stray_end = 0;
+    bool bad = false;
     for (size_t at = 0; at < text.length;) {
         size_t length =
             (uint8_t)(text.data[at] - ' ') < 0x5f ? 1 : acceptable_length(text_from(text, at));
-        if (!length) {
+        bool stray = length == 2 && is_stray_space(text, at, stray_end);
+        stray_end = stray ? at + 2 : stray_end;
+        if (!length || stray) {
             buffer_add(patched, text.data + copied, at - copied);
-            buffer_add_text(patched, "\xef\xbf\xbd");
+            buffer_add_text(patched, stray ? " " : "\xef\xbf\xbd");
+            bad |= !stray;
             length = MAX_OF(utf8_length(text_from(text, at)), (size_t)1);
             copied = at + length;
         }
@@ -33,7 +61,7 @@ bool yaml_replace_bad_bytes(struct text text, struct buffer *patched)
     }
     if (copied)
         buffer_add(patched, text.data + copied, text.length - copied);
-    return copied > 0;
+    return bad;
 }
 
 struct repair {
@@ -193,7 +221,10 @@ static void explain_structure(struct repair *repair, const yaml_parser_t *parser
 {
     const char *context = parser->context ? parser->context : "";
     struct diagnostics *list = repair->list;
-    if (strstr(context, "flow") && (stands_on(opened, '[') || stands_on(opened, '{'))) {
+    if (text_starts_with(spot.line, "```")) {
+        diagnose_error(list, spot.at, "a Markdown fence was copied with the YAML");
+        diagnose_fix(list, "remove this line");
+    } else if (strstr(context, "flow") && (stands_on(opened, '[') || stands_on(opened, '{'))) {
         diagnose_error(list, opened.at, "this '%c' is not closed, or a comma is missing inside it",
                        opened.line.data[opened.offset]);
         diagnose_fix(list, "end it with '%c', and put values that hold any of , [ ] { } in quotes",

@@ -7,7 +7,8 @@
 #include "base/diagnostics.h"
 
 /* True if the text has bytes that libyaml would refuse, or take for a line end. `patched` then
- * holds it with U+FFFD for each, which does no harm in a comment. */
+ * holds it with U+FFFD for each, which does no harm in a comment. Stray no-break spaces are
+ * patched too. */
 bool yaml_replace_bad_bytes(struct text text, struct buffer *patched);
 
 /* Reports the parser's error, unless it is only stray white space. False if no patch helps. */

@@ -71,7 +71,7 @@ static bool read_entry(struct master_lexer *lexer)
             lexer->offset++;
         } else if (is_blank(c)) {
             lexer->offset++;
-        } else if (c == '\xc2' && text_starts_with(rest, "\xc2\xa0")) {
+        } else if (c == '\xc2' && text_starts_with(rest, NO_BREAK_SPACE)) {
             lexer->offset += 2;
         } else {
             valid &= take_word(lexer, rest);

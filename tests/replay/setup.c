@@ -31,26 +31,28 @@ static bool read_upstreams(struct script *script, struct upstream *items, size_t
 
 static bool set_start(struct script *script)
 {
-    return read_upstreams(script, script->world->start, &script->world->settings.start.count);
+    return read_upstreams(script, script->world->start,
+                          &script->world->config.resolver.start.count);
 }
 
 static bool set_forward(struct script *script)
 {
-    return read_upstreams(script, script->world->forward, &script->world->settings.forward.count);
+    return read_upstreams(script, script->world->forward,
+                          &script->world->config.resolver.forward.count);
 }
 
 static bool set_domain(struct script *script)
 {
     struct world *world = script->world;
     world->domain = (struct domain){world->domain_name, {&world->domain_server, 1}};
-    world->settings.domain_count = 1;
+    world->config.resolver.domain_count = 1;
     return name_parse(script->words[0].text, NAME_ROOT, world->domain_name, &script->problem) &&
            read_address(script, 1, &world->domain_server.address);
 }
 
 static bool set_stale(struct script *script)
 {
-    return read_number(script, &script->world->settings.stale_seconds);
+    return read_number(script, &script->world->config.resolver.stale_seconds);
 }
 
 static bool choose_server(struct script *script)

@@ -1,4 +1,5 @@
 #include "world.h"
+#include "server/local.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -20,8 +21,13 @@ struct packet {
     uint8_t wire[MESSAGE_MAX_SIZE];
 };
 
+/* The first root server stands for them all. */
 static struct actor *find_actor(struct world *world, const struct address *address)
 {
+    struct upstreams roots = root_servers();
+    for (size_t i = 0; i < roots.count; i++)
+        if (address_equal(&roots.items[i].address, address))
+            address = &roots.items[0].address;
     for (size_t i = 0; i < world->actor_count; i++)
         if (address_equal(&world->actors[i].address, address))
             return &world->actors[i];
@@ -84,23 +90,31 @@ static void close_packet(void *context, void *handle)
     free(handle);
 }
 
+static struct cache_entry *find_local(void *context, const uint8_t *name, uint16_t type,
+                                      uint64_t now)
+{
+    return local_entry(&((struct world *)context)->snapshot, name, type, now);
+}
+
 struct world *world_new(void)
 {
     struct world *world = calloc(1, sizeof *world);
     if (!world)
         abort();
     world->now = 1000000;
-    world->settings = (struct resolver_settings){.start.items = world->start,
-                                                 .forward.items = world->forward,
-                                                 .domains = &world->domain,
-                                                 .port = DNS_PORT,
-                                                 .stale_seconds = 86400};
+    world->config.resolver = (struct resolver_settings){.start.items = world->start,
+                                                        .forward.items = world->forward,
+                                                        .domains = &world->domain,
+                                                        .port = DNS_PORT,
+                                                        .stale_seconds = 86400};
+    world->snapshot.config = &world->config;
     list_init(&world->packets);
     epoch_init(&world->epoch);
     cache_init(&world->cache, &world->epoch, (struct cache_limits){.bytes = 1 << 20});
     world->resolver = resolver_new(
-        (struct resolver_host){.context = world, .send = send_query, .close = close_packet},
-        &world->cache, &world->settings, (struct hash_key){{1, 2}});
+        (struct resolver_host){
+            .context = world, .send = send_query, .close = close_packet, .local = find_local},
+        &world->cache, &world->config.resolver, (struct hash_key){{1, 2}});
     return world;
 }
 

@@ -4,6 +4,8 @@
 #include "actor.h"
 #include "base/list.h"
 #include "resolve/resolver.h"
+#include "resolve/state.h"
+#include "server/snapshot.h"
 
 enum { WORLD_ACTORS = 64, WORLD_ASKS = 256, WORLD_UPSTREAMS = 8 };
 
@@ -17,7 +19,8 @@ struct world {
     struct epoch epoch;
     struct cache cache;
     struct resolver *resolver;
-    struct resolver_settings settings;
+    struct config config;
+    struct snapshot snapshot; /* with no zones: only the special names are local */
     struct upstream start[WORLD_UPSTREAMS], forward[WORLD_UPSTREAMS], domain_server;
     struct domain domain;
     uint8_t domain_name[NAME_SIZE];

@@ -192,6 +192,7 @@ SAVED = {
     "Latin-1": lambda text: f"# café\n{text}".encode("latin-1"),
     "upper-case keys": lambda text: re.sub(r"\b[a-z][\w-]*:(?=\s)", lambda key: key[0].upper(), text).encode(),
     "lower-case types": lambda text: text.lower().encode(),
+    "no-break spaces": lambda text: text.replace(" ", "\xa0").replace("\xa0#", " #").replace("-\xa0", "- ").encode(),
     "stray spaces": lambda text: re.sub(r"(?<=\w): ", " :   ", text).replace("\n", " \t\n").encode(),
 }
 

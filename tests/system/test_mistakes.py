@@ -74,9 +74,10 @@ def test_a_sound_zone_gets_no_warning(tmp_path):
     ("$GENERATE 0-2000000000 a$ TXT x", "1:1", "error", "1,048,576"), ("; nothing\n", "1:1", "error", "empty"),
     ("a CNAME me.github.io", "1:1", "warning", "end it with a dot"),
     ("a.home.arpa TXT x", "1:1", "warning", "no final dot"), ("a TXT x\nb.example. TXT x", "2:1", "warning", "outside"),
+    ("```yaml\nrecords: {}", "1:1", "error", "Markdown fence"),
     ("a: {type: CNAME, value: b.example}", "1:25", "error", "octoDNS wants"), ("", "1:1", "error", "empty")])
 def test_mistakes_in_other_formats(tmp_path, text, place, kind, words):
-    result, places = check(tmp_path, text, "home.arpa.zone")
+    result, places = check(tmp_path, text, "home.arpa.yaml" if "`" in text else "home.arpa.zone")
     assert places == [(place, kind)] and words in result.stderr, result.stderr
 
 

@@ -1,0 +1,37 @@
+/* DNS over TLS to upstream servers (RFC 7858). Queries to one server share a connection. */
+#pragma once
+
+#include <event2/event.h>
+
+#include "dns/writer.h"
+#include "resolve/resolver.h"
+#include "resolve/state.h"
+
+struct tls_connection;
+
+/* The caller's memory, from tls_send until tls_cancel. */
+struct tls_query {
+    struct list link;
+    struct tls_connection *connection;
+    struct exchange *exchange;
+    bool may_resend;
+    size_t size;
+    uint8_t wire[QUERY_MAX_SIZE];
+};
+
+struct tls_pool {
+    struct event_base *base;
+    struct event *wake;         /* made active after each call to the resolver */
+    const char *authorities;    /* certificates as PEM text; NULL: the system's */
+    struct ssl_ctx_st *context; /* made for the first connection */
+    struct list connections;
+    uint64_t next_warning;
+};
+
+/* False, with errno set, if no connection can be started. */
+bool tls_send(struct tls_pool *pool, const struct outgoing *outgoing, struct tls_query *query);
+void tls_cancel(struct tls_query *query);
+/* The text stays borrowed. If it differs, later queries get connections that are checked anew. */
+void tls_set_authorities(struct tls_pool *pool, const char *authorities);
+/* Every query must be cancelled first. */
+void tls_close(struct tls_pool *pool);

@@ -53,7 +53,30 @@ uninstall-hook:
 		"$(DESTDIR)$(localstatedir)/lib/hearth" 2>/dev/null || true
 	@test ! -d "$(DESTDIR)$(configdir)" || echo "keeping your own files in $(DESTDIR)$(configdir)"
 
-EXTRA_DIST = LICENSE README.md NEWS .clang-format .clang-tidy .flake8 docs etc scripts zones \
+# The man pages are the manual's own pages.
+man_MANS = hearth.8 hearth.yaml.5 hearth-zone.5
+TO_MAN = $(AM_V_GEN)$(AWK) -v page=$@ -v version=$(VERSION) -v date=$(RELEASE_DATE) \
+	-f $(srcdir)/scripts/man.awk $(filter %.md,$^) >$@.new && mv $@.new $@
+hearth.8: docs/commands.md docs/monitoring.md docs/state.md scripts/man.awk
+	$(TO_MAN)
+hearth.yaml.5: docs/config.md scripts/man.awk
+	$(TO_MAN)
+hearth-zone.5: docs/zones.md scripts/man.awk
+	$(TO_MAN)
+
+unitdir = $(prefix)/lib/systemd/system
+unit_DATA = hearth.service
+hearth.service: etc/hearth.service.in Makefile
+	$(AM_V_GEN)sed -e 's|@bindir[@]|$(bindir)|' -e 's|@statedir[@]|$(localstatedir)/lib/hearth|' $< >$@
+
+sysusersdir = $(prefix)/lib/sysusers.d
+dist_sysusers_DATA = etc/sysusers/hearth.conf
+completiondir = $(datadir)/bash-completion/completions
+dist_completion_DATA = etc/completion/hearth
+
+CLEANFILES = $(man_MANS) $(unit_DATA)
+
+EXTRA_DIST = LICENSE README.md NEWS .clang-format .clang-tidy .flake8 debian docs etc scripts zones \
 	tests/system tests/replay/README.md tests/replay/internet.inc \
 	$(patsubst $(srcdir)/%,%,$(wildcard $(srcdir)/tests/replay/*.replay))
 

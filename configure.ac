@@ -5,6 +5,9 @@ AM_INIT_AUTOMAKE([foreign subdir-objects tar-ustar -Wall -Wno-portability])
 AM_MAINTAINER_MODE([disable])
 AM_SILENT_RULES([yes])
 
+AC_SUBST([RELEASE_DATE], [2026-12-21])
+
+AC_PROG_AWK
 AC_PROG_CC
 AC_PROG_RANLIB
 AM_PROG_AR
@@ -35,7 +38,7 @@ AC_CHECK_FUNCS([recvmmsg sendmmsg], [], [AC_MSG_ERROR([hearth needs recvmmsg and
 
 PKG_CHECK_MODULES([YAML], [yaml-0.1 >= 0.2.5], [],
   [AC_MSG_ERROR([libyaml 0.2.5 or later is missing; on Debian, install libyaml-dev])])
-PKG_CHECK_MODULES([EVENT], [libevent_core >= 2.1 libevent_openssl], [],
+PKG_CHECK_MODULES([EVENT], [libevent_core >= 2.1 libevent_extra libevent_openssl], [],
   [AC_MSG_ERROR([libevent 2.1 is missing; on Debian, install libevent-dev])])
 
 PKG_CHECK_MODULES([OPENSSL], [openssl >= 3.0], [],

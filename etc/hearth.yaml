@@ -1,5 +1,5 @@
 # yaml-language-server: $schema=hearth.schema.json
-# hearth's settings. Each is optional, and shown here with its default.
+# hearth's settings. Each is optional; those that are set here have their default.
 # Relative paths start at this file's folder. SIGHUP reads the file again.
 
 # Addresses to answer on, each with an optional port: 192.168.1.2, 127.0.0.1:2053, "[::1]:2053".
@@ -8,6 +8,12 @@ listen: [0.0.0.0, "::"]
 # Zone files, or folders of them.
 zones:
   - zones
+
+# Whom to become once the ports are bound. Unset, hearth stays as it was started.
+# user: hearth
+
+# An address for /metrics and /healthz. Unset, there is none.
+# http: 127.0.0.1:8053
 
 # true: reload whenever this file or a zone is saved.
 watch: false

@@ -9,7 +9,7 @@ as_root() {
     if [ "$(id -u)" -eq 0 ]; then "$@"; else sudo "$@"; fi
 }
 
-# Installs those of the Debian packages that are missing. DNS servers among them are only
+# Installs those of the Debian packages that are missing. Servers among them are only
 # wanted as programs, so their services are neither started nor left enabled.
 install_missing() {
     local missing=() package policy=/usr/sbin/policy-rc.d own_policy='' status=0
@@ -33,12 +33,20 @@ install_missing() {
     [ -z "$own_policy" ] || as_root rm $policy
     for package in "${missing[@]}"; do
         case $package in
-        nsd | knot | unbound | gdnsd | bind9)
+        nsd | knot | unbound | gdnsd | bind9 | prometheus)
             as_root systemctl disable "${package/bind9/named}" >/dev/null 2>&1 || true
             ;;
         esac
     done
     return $status
+}
+
+copy_sources() {
+    mkdir -p "$1"
+    tar -c --exclude='*.o' --exclude=.deps --exclude=.dirstamp --exclude=__pycache__ \
+        --exclude=tests/unit/unit --exclude=tests/replay/replay \
+        configure* Makefile.am LICENSE NEWS README.md .clang-* .flake8 \
+        debian docs etc scripts src tests zones | tar -x --no-same-owner -C "$1"
 }
 
 # build_variant NAME [CONFIGURE ARGUMENT]...
@@ -47,11 +55,7 @@ install_missing() {
 build_variant() {
     local folder=build/$1
     shift
-    mkdir -p "$folder"
-    tar -c --exclude='*.o' --exclude=.deps --exclude=.dirstamp --exclude=__pycache__ \
-        --exclude=tests/unit/unit --exclude=tests/replay/replay \
-        configure* Makefile.am LICENSE NEWS README.md .clang-* .flake8 \
-        docs etc scripts src tests zones | tar -x --no-same-owner -C "$folder"
+    copy_sources "$folder"
     (
         cd "$folder" || exit
         settings=$(echo "$PWD $*" | cat - configure.ac Makefile.am ./*/sources.am | cksum)

@@ -54,5 +54,8 @@ enum {
     LIMIT_TCP_CLIENTS = 512,           /* the one idle for longest makes room for a new one */
     LIMIT_TCP_PIPELINE = 128,          /* queries of one connection that wait for the resolver */
     LIMIT_TCP_BACKLOG_BYTES = 1 << 16, /* unsent replies; then the client is no longer read */
+    LIMIT_HTTP_CLIENTS = 64,           /* the oldest makes room for a new one */
+    LIMIT_HTTP_SECONDS = 15,           /* for a whole connection; an explanation may take ten */
+    LIMIT_HTTP_REQUEST_BYTES = 16384,
     LIMIT_LOG_BACKLOG_BYTES = 1 << 20, /* unwritten log; then lines are dropped and counted */
 };

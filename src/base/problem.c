@@ -3,6 +3,8 @@
 #include <stdarg.h>
 #include <stdio.h>
 
+#include "base/text.h"
+
 void problem_describe(struct problem *problem, const char *format, ...)
 {
     va_list arguments;
@@ -10,6 +12,15 @@ void problem_describe(struct problem *problem, const char *format, ...)
     vsnprintf(problem->what, sizeof problem->what, format, arguments);
     va_end(arguments);
     problem->fix[0] = 0;
+}
+
+void problem_render(const struct problem *problem, struct buffer *out)
+{
+    buffer_add_text(out, "error: ");
+    buffer_add_printable(out, text_of(problem->what));
+    buffer_add_text(out, problem->fix[0] ? "\n  fix: " : "");
+    buffer_add_printable(out, text_of(problem->fix));
+    buffer_add_u8(out, '\n');
 }
 
 void problem_suggest(struct problem *problem, const char *format, ...)

@@ -3,6 +3,7 @@
 
 #include <stdbool.h>
 
+#include "base/buffer.h"
 #include "base/macros.h"
 
 struct problem {
@@ -13,6 +14,9 @@ struct problem {
 /* Describing a problem clears its fix. */
 void problem_describe(struct problem *problem, const char *format, ...) PRINTF_LIKE(2);
 void problem_suggest(struct problem *problem, const char *format, ...) PRINTF_LIKE(2);
+
+/* Adds it as lines of a log. */
+void problem_render(const struct problem *problem, struct buffer *out);
 
 static inline bool problem_found(void)
 {

@@ -1,5 +1,7 @@
 #include "base/text.h"
 
+#include <inttypes.h>
+#include <stdio.h>
 #include <string.h>
 
 struct text text_of(const char *string)
@@ -109,6 +111,22 @@ bool text_to_duration(struct text text, uint32_t max, uint32_t *seconds)
     } while (text.length);
     *seconds = (uint32_t)total;
     return true;
+}
+
+struct duration_text duration_text(uint64_t seconds)
+{
+    static const uint32_t sizes[] = {86400, 3600, 60, 1};
+    struct duration_text out;
+    size_t unit = 0;
+    while (unit < 3 && seconds < sizes[unit])
+        unit++;
+    int length =
+        snprintf(out.text, sizeof out.text, "%" PRIu64 "%c", seconds / sizes[unit], "dhms"[unit]);
+    unsigned rest = unit < 3 ? (unsigned)(seconds % sizes[unit] / sizes[unit + 1]) : 0;
+    if (rest)
+        snprintf(out.text + length, sizeof out.text - (size_t)length, "%u%c", rest,
+                 "dhms"[unit + 1]);
+    return out;
 }
 
 bool text_to_size(struct text text, uint64_t *bytes)

@@ -59,6 +59,11 @@ bool text_to_string(struct text text, char *string, size_t size);
 bool text_to_number(struct text text, uint64_t max, uint64_t *number);
 /* Seconds, or parts with the units s, m, h, d and w. */
 bool text_to_duration(struct text text, uint32_t max, uint32_t *seconds);
+struct duration_text {
+    char text[32];
+};
+/* Its two largest units, as in 1h30m. */
+struct duration_text duration_text(uint64_t seconds);
 /* Bytes, or a number with a unit such as KiB or MB. */
 bool text_to_size(struct text text, uint64_t *bytes);
 bool text_to_bool(struct text text, bool *value);

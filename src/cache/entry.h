@@ -52,6 +52,13 @@ static inline uint32_t entry_ttl_left(const struct cache_entry *entry, uint64_t 
     return age < entry->ttl ? entry->ttl - (uint32_t)age : 0;
 }
 
+static inline unsigned entry_rcode(const struct cache_entry *entry)
+{
+    return entry->kind == ENTRY_NXDOMAIN   ? RCODE_NXDOMAIN
+           : entry->kind == ENTRY_YXDOMAIN ? RCODE_YXDOMAIN
+                                           : RCODE_NOERROR;
+}
+
 struct cache_entry *entry_hold(struct cache_entry *entry);
 void entry_release(struct cache_entry *entry);
 

@@ -41,7 +41,8 @@ struct command {
         "origin", 0, "NAME", "the zone's name, where the file does not say"                        \
     }
 
-extern const struct command command_serve, command_check, command_export;
+extern const struct command command_serve, command_check, command_export, command_query,
+    command_decode, command_reload, command_status, command_flush, command_explain;
 
 /* Parses the options, in any order among the operands, and runs the command. */
 int command_run(const struct command *command, int argc, char **argv);

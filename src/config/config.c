@@ -142,6 +142,24 @@ struct config *config_load(const struct config_flags *flags, struct diagnostics 
     return NULL;
 }
 
+const char *config_find_state(const char *path, struct arena *arena, struct problem *problem)
+{
+    struct config config = {.path = path ? path : config_default_path()};
+    struct diagnostics ignored = {0};
+    if (access(config.path, R_OK) != 0 && (path || errno != ENOENT)) {
+        problem_describe(problem, "%s: %s", config.path, strerror(errno));
+        return NULL;
+    }
+    set_defaults(&config);
+    read_file(&config, &ignored);
+    const char *state =
+        config.state ? arena_copy_text(arena, config.state, strlen(config.state)) : NULL;
+    problem_describe(problem, "cannot tell 'state' from %s; 'hearth check' shows why", config.path);
+    diagnostics_free(&ignored);
+    arena_free(&config.arena);
+    return state;
+}
+
 struct config *config_hold(struct config *config)
 {
     atomic_fetch_add(&config->references, 1);

@@ -24,7 +24,9 @@ struct config {
     size_t zone_count;
     bool watch;
     uint32_t workers; /* 0: auto */
+    const char *user; /* NULL: stay */
     const char *state;
+    struct address http; /* size 0: off */
     enum log_level log_level;
     bool log_queries;
     bool split_questions;
@@ -49,6 +51,8 @@ const char *config_default_path(void);
 
 /* NULL if there were errors. */
 struct config *config_load(const struct config_flags *flags, struct diagnostics *list);
+/* The `state` of the config at that path, or of the default one, even if the rest has mistakes. */
+const char *config_find_state(const char *path, struct arena *arena, struct problem *problem);
 struct config *config_hold(struct config *config);
 void config_release(struct config *config);
 

@@ -58,6 +58,24 @@ static void read_workers(struct config_reading *reading, const struct yaml_value
         diagnose_fix(reading->list, "or write 'auto'");
 }
 
+static void read_user(struct config_reading *reading, const struct yaml_value *value)
+{
+    struct text text = text_trim(value->text);
+    char *user = yaml_expect(value, YAML_TEXT, "user", reading->list)
+                     ? config_allocate(reading, value, text.length + 1)
+                     : NULL;
+    reading->config->user = user ? memcpy(user, text.data, text.length) : NULL;
+}
+
+static void read_http(struct config_reading *reading, const struct yaml_value *value)
+{
+    struct address *address = &reading->config->http;
+    if (config_read_address(reading, value, address) && address->port == DNS_PORT) {
+        diagnose_error(reading->list, value->at, "http needs a port of its own");
+        diagnose_fix(reading->list, "write http: 127.0.0.1:8053");
+    }
+}
+
 static void read_state(struct config_reading *reading, const struct yaml_value *value)
 {
     reading->config->state = config_read_path(reading, "state", value);
@@ -147,7 +165,9 @@ const struct config_key config_top_keys[] = {
     {"zones", read_zones},
     {"watch", read_watch},
     {"workers", read_workers},
+    {"user", read_user},
     {"state", read_state},
+    {"http", read_http},
     {"log", read_log},
     {"resolver", config_read_resolver},
     {"multi-question", read_multi_question},

@@ -10,6 +10,11 @@ struct header {
     uint16_t counts[SECTION_COUNT];
 };
 
+static inline unsigned header_opcode(const struct header *header)
+{
+    return (header->flags & FLAG_OPCODE) >> 11;
+}
+
 struct question {
     uint16_t type, class;
     uint8_t name[NAME_SIZE];

@@ -8,3 +8,8 @@ struct mnemonic {
 };
 
 struct mnemonic rcode_text(unsigned rcode);
+
+struct mnemonic opcode_text(unsigned opcode);
+struct mnemonic class_text(unsigned class);
+struct mnemonic edns_option_text(unsigned code);
+struct mnemonic extended_error_text(unsigned code);

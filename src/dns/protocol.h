@@ -42,7 +42,7 @@ enum {
     RCODE_BADVERS = 16,
 };
 
-enum { CLASS_IN = 1, CLASS_ANY = 255 };
+enum { CLASS_IN = 1, CLASS_NONE = 254, CLASS_ANY = 255 };
 
 /* The types that code treats specially. The table in rrtype.c has the rest. */
 enum {

@@ -2,6 +2,7 @@
 #include "dns/name_text.h"
 #include "resolve/loop.h"
 #include "resolve/state.h"
+#include "resolve/steps.h"
 
 enum { SINGLE_LABEL_STEPS = 4, MINIMISED_TIMEOUTS = 3, HELPER_PATIENCE_MS = 800 };
 
@@ -76,9 +77,13 @@ static bool begin(struct task *task, const uint8_t *name)
     if (answered) {
         task_finish(task, &(struct chain){{local}, 1});
     } else {
-        task->begun = task->minimising = true;
+        task->begun = true;
+        task->minimising = !task->resolver->settings->asks_in_full;
         task->minimised_steps = 0;
         cut_open_closest(task, name, local);
+        if (task->cut.from_cache)
+            task_tell(task, "The servers of %s are known already",
+                      name_display(task->cut.zone).text);
         enter_cut(task);
     }
     entry_release(local);

@@ -1,11 +1,13 @@
 /* Which server to ask, how, and for how long to wait. */
 #include <errno.h>
+#include <inttypes.h>
 #include <stdlib.h>
 
 #include "base/log.h"
 #include "dns/name_text.h"
 #include "dns/writer.h"
 #include "resolve/state.h"
+#include "resolve/steps.h"
 
 enum {
     /* Three of each form of the query (RFC 9520): with EDNS and without; and one over TCP. */
@@ -170,11 +172,14 @@ bool exchange_start(struct task *task, struct candidate *candidate)
             task->cut.candidate_count == 1)
             task_blame(task, EDE_NETWORK_ERROR, "cannot send to %s: %s",
                        address_text(&candidate->address).text, strerror(errno));
+        task_tell(task, "Cannot send to %s: %s", address_text(&candidate->address).text,
+                  strerror(errno));
         health_note_unreachable(health, task->resolver->now);
         candidate->unusable = true;
         return false;
     }
     warn_of_clear_text(task, candidate);
+    steps_tell_query(exchange);
     health_note_query(health, task->resolver->now);
     candidate->tries++;
     if (exchange->transport != TRANSPORT_UDP)
@@ -209,6 +214,7 @@ void exchange_note_timeouts(struct task *task)
         task_blame(task, EDE_NO_REACHABLE_AUTHORITY, "no reply from %s (for %s)",
                    address_text(&exchange->candidate->address).text,
                    name_display(task->cut.zone).text);
+        task_tell(task, "  %s within %" PRIu64 " ms", task->reason, now - exchange->sent);
     }
 }
 

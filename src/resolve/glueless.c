@@ -1,6 +1,7 @@
 /* Finds the addresses of name servers that a referral gave no working glue for. */
 #include "dns/name_text.h"
 #include "resolve/state.h"
+#include "resolve/steps.h"
 
 bool glueless_is_busy(const struct task *task)
 {
@@ -47,8 +48,9 @@ static bool start_helper(struct task *task, const uint8_t *name, uint16_t type)
     if (slot == TASK_HELPERS)
         return false;
     task->budget->lookups--;
+    task_tell(task, "Looking up the name server %s", name_display(name).text);
     task->helpers[slot] =
-        lookup_start_helper(task, &(struct lookup_request){name, type, on_addresses, task});
+        lookup_start_helper(task, &(struct lookup_request){name, type, on_addresses, task, NULL});
     return task->helpers[slot];
 }
 

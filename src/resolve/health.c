@@ -128,3 +128,22 @@ bool health_allows_query(const struct server_health *server, uint64_t now)
 {
     return !health_is_down(server, now) || now - server->last_asked >= PROBE_EVERY_MS;
 }
+
+size_t health_list_busiest(const struct health_table *table, const struct server_health **busiest,
+                           size_t room)
+{
+    size_t count = 0;
+    for (const struct server_health *server = table->servers;
+         server < table->servers + LIMIT_KNOWN_SERVERS; server++) {
+        if (!server->queries && !server->failures)
+            continue;
+        size_t place = count;
+        count += count < room;
+        for (; place && busiest[place - 1]->queries < server->queries; place--)
+            if (place < room)
+                busiest[place] = busiest[place - 1];
+        if (place < room)
+            busiest[place] = server;
+    }
+    return count;
+}

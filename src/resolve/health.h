@@ -42,3 +42,7 @@ uint32_t health_timeout(const struct server_health *server);
 bool health_is_down(const struct server_health *server, uint64_t now);
 /* A server that is down gets one query a second, which is how it is seen to be back. */
 bool health_allows_query(const struct server_health *server, uint64_t now);
+
+/* Fills the array with those most asked, and returns their number. */
+size_t health_list_busiest(const struct health_table *table, const struct server_health **busiest,
+                           size_t room);

@@ -1,8 +1,10 @@
 /* Follows a question through its aliases: from local data, the cache, or a task. */
 #include <stdlib.h>
 
+#include "dns/name_text.h"
 #include "resolve/loop.h"
 #include "resolve/state.h"
+#include "resolve/steps.h"
 
 const struct chain *lookup_chain(const struct lookup *lookup)
 {
@@ -122,6 +124,9 @@ static void wait_for_task(struct lookup *lookup)
              "its name servers depend on each other in a circle");
         return;
     }
+    if (task && task->budget != lookup->budget && lookup->budget->observe)
+        steps_tell(lookup->budget, 0, "Waiting for %s, which is being resolved already",
+                   name_display(lookup->name).text);
     if (task && !lookup->parent && !task->joined) {
         task->joined = true;
         task_wake(task);
@@ -150,7 +155,8 @@ static void find_link(struct lookup *lookup)
                                           resolver->now))) {
         cache_touch(entry, ++resolver->stamp);
         add_link(lookup, entry);
-    } else if ((entry = cache_find_note(resolver->cache, ENTRY_FAILURE, lookup->name, lookup->type,
+    } else if (!lookup->budget->observe &&
+               (entry = cache_find_note(resolver->cache, ENTRY_FAILURE, lookup->name, lookup->type,
                                         resolver->now))) {
         take_failure(lookup, entry);
     } else {
@@ -216,6 +222,10 @@ struct lookup *lookup_start(struct resolver *resolver, const struct lookup_reque
     resolver_set_time(resolver, now);
     struct budget *budget = budget_new();
     struct lookup *lookup = new_lookup(resolver, request, budget);
+    if (lookup) {
+        budget->observe = request->observe;
+        budget->observer = request->context;
+    }
     budget_release(budget);
     return lookup;
 }
@@ -234,6 +244,8 @@ void lookup_free(struct lookup *lookup)
         return;
     stop_waiting(lookup);
     heap_remove(&lookup->resolver->timers, &lookup->timer.node);
+    if (!lookup->parent)
+        lookup->budget->observe = NULL;
     chain_release(&lookup->chain);
     budget_release(lookup->budget);
     free(lookup);

@@ -3,6 +3,7 @@
 #include "dns/mnemonic.h"
 #include "dns/name_text.h"
 #include "resolve/state.h"
+#include "resolve/steps.h"
 
 enum { PLAIN_FOR_MS = 15 * 60 * 1000 };
 
@@ -72,6 +73,7 @@ static void turn_away(const struct arrival *arrival, const char *what)
 {
     struct task *task = arrival->task;
     blame_sender(arrival, what);
+    task_tell(task, "  %s", task->reason);
     /* A recursive server may well refuse what does not ask for recursion. */
     bool may_recurse = task->cut.kind == CUT_START || arrival->reply->header.flags & FLAG_RA;
     if (may_recurse && !arrival->exchange.recursion && task->cut.kind != CUT_ROOT) {
@@ -160,13 +162,16 @@ static void act_on_verdict(const struct arrival *arrival, const struct hearing *
                                ? "without recursion"
                                : "with nothing of use: it does not serve the zone");
     } else if ((from_cache || unbacked) && !arrival->exchange.recursion) {
+        task_tell(task, "  the reply is not authoritative");
         doubt(arrival);
     } else if (verdict == VERDICT_REFERRAL) {
+        steps_tell_reply(&arrival->exchange, links);
         resolver_store(task->resolver, links->entries[0], false);
         descent_follow_referral(task, links->entries[0]);
     } else {
         if (at_start && arrival->exchange.recursion && flags & FLAG_RA)
             note_recursive_start(arrival);
+        steps_tell_reply(&arrival->exchange, links);
         take_answer(task, hearing, links);
     }
 }
@@ -214,6 +219,7 @@ static void handle(const struct arrival *arrival)
         if (arrival->from->needs_tcp)
             return;
         arrival->from->needs_tcp = true;
+        task_tell(arrival->task, "  the reply is %s", reply->fault ? "damaged" : "truncated");
         ask_again(arrival);
     } else if (reply->fault) {
         turn_away(arrival, "with a damaged message");
@@ -221,6 +227,7 @@ static void handle(const struct arrival *arrival)
                (rcode == RCODE_FORMERR || rcode == RCODE_BADVERS ||
                 (rcode == RCODE_NOTIMP && !reply->edns.present))) {
         arrival->from->needs_plain = true;
+        task_tell(arrival->task, "  %s", rcode_text(rcode).text);
         ask_again(arrival);
     } else if (rcode != RCODE_NOERROR && rcode != RCODE_NXDOMAIN && rcode != RCODE_YXDOMAIN) {
         turn_away(arrival, rcode_text(rcode).text);
@@ -277,6 +284,7 @@ void resolver_give_up(struct exchange *exchange, const char *why, uint64_t now)
             task->resolver->now);
         task_blame(task, EDE_NETWORK_ERROR, "%s (for %s): %s",
                    address_text(&candidate->address).text, name_display(task->cut.zone).text, why);
+        task_tell(task, "  %s", task->reason);
     }
     if (!exchange->is_probe)
         try_next(task);

@@ -139,7 +139,8 @@ struct budget *budget_new(void)
 {
     struct budget *budget = malloc(sizeof *budget);
     if (budget)
-        *budget = (struct budget){1, LIMIT_UPSTREAM_QUERIES, LIMIT_GLUELESS_LOOKUPS};
+        *budget = (struct budget){
+            .references = 1, .queries = LIMIT_UPSTREAM_QUERIES, .lookups = LIMIT_GLUELESS_LOOKUPS};
     return budget;
 }
 
@@ -161,4 +162,9 @@ void resolver_refresh(struct resolver *resolver, const uint8_t *name, uint16_t t
         task->for_client = *name || type != TYPE_NS;
         task_leave_unattended(task);
     }
+}
+
+const struct health_table *resolver_health(const struct resolver *resolver)
+{
+    return &resolver->health;
 }

@@ -60,6 +60,9 @@ struct lookup_request {
     uint16_t type;
     void (*done)(struct lookup *lookup, void *context);
     void *context;
+    /* Optional: hears each step, with its depth among look-ups for name servers. A cached failure
+     * is then tried again, so that there are steps to hear. */
+    void (*observe)(void *context, unsigned depth, const char *line);
 };
 
 /* NULL when memory runs out. */
@@ -74,3 +77,5 @@ bool lookup_link_is_stale(const struct lookup *lookup, size_t link);
 
 /* Asks again, for the cache's sake, with nobody waiting. */
 void resolver_refresh(struct resolver *resolver, const uint8_t *name, uint16_t type, uint64_t now);
+
+const struct health_table *resolver_health(const struct resolver *resolver);

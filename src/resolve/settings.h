@@ -27,6 +27,7 @@ struct resolver_settings {
     const char *authorities; /* for TLS, as PEM text; NULL: the system's */
     uint16_t port;
     uint32_t stale_seconds;
+    bool asks_in_full; /* no QNAME minimisation */
 };
 
 struct upstreams root_servers(void);

@@ -38,6 +38,8 @@ struct resolver {
 /* What one client query may still cost. Shared by all the work that it causes. */
 struct budget {
     uint32_t references, queries, lookups;
+    void (*observe)(void *context, unsigned depth, const char *line); /* while its lookup lives */
+    void *observer;
 };
 
 struct lookup {

@@ -6,6 +6,8 @@
 /* In the last tenth of its life, an entry that is used gets asked for again. */
 enum { REFRESH_SHARE = 10, REFRESH_MIN_TTL = 5 };
 
+const char *const answer_source_names[] = {"none", "zone", "cache", "upstream", "stale"};
+
 struct chase {
     struct occasion *occasion;
     struct reply *reply;
@@ -32,17 +34,21 @@ static const uint8_t *add_entry(struct chase *chase, const struct cache_entry *e
             reply_add(reply, walk.section,
                       walk.owner == entry_name(entry) ? chase->link.owner : walk.owner, walk.set);
     }
-    if (entry->kind == ENTRY_NXDOMAIN || entry->kind == ENTRY_YXDOMAIN)
-        reply->rcode = entry->kind == ENTRY_NXDOMAIN ? RCODE_NXDOMAIN : RCODE_YXDOMAIN;
+    reply->rcode = entry_rcode(entry);
     return entry->kind == ENTRY_ALIAS && chase->link.type != TYPE_CNAME &&
                    chase->link.type != TYPE_ANY
                ? entry_target(entry)
                : NULL;
 }
 
-static void note_source(struct chase *chase, enum answer_source source)
+static void note_source(struct chase *chase, enum answer_source source, const struct local *local,
+                        const struct cache_entry *entry)
 {
-    chase->occasion->source = MAX_OF(chase->occasion->source, source);
+    struct occasion *occasion = chase->occasion;
+    occasion->source = MAX_OF(occasion->source, source);
+    if (occasion->on_link)
+        occasion->on_link(
+            occasion, &(struct link_origin){chase->name, chase->link.type, source, local, entry});
 }
 
 static const uint8_t *add_resolved(struct chase *chase, size_t link)
@@ -50,7 +56,7 @@ static const uint8_t *add_resolved(struct chase *chase, size_t link)
     const struct occasion *occasion = chase->occasion;
     const struct cache_entry *entry = lookup_chain(occasion->lookup)->entries[link];
     bool stale = lookup_link_is_stale(occasion->lookup, link);
-    note_source(chase, stale ? SOURCE_STALE : SOURCE_UPSTREAM);
+    note_source(chase, stale ? SOURCE_STALE : SOURCE_UPSTREAM, NULL, entry);
     if (stale) {
         chase->reply->error = entry->kind == ENTRY_NXDOMAIN ? EDE_STALE_NXDOMAIN : EDE_STALE_ANSWER;
         chase->reply->error_text =
@@ -64,7 +70,7 @@ static const uint8_t *add_cached(struct chase *chase, struct cache_entry *entry,
 {
     struct occasion *occasion = chase->occasion;
     cache_touch(entry, occasion->now);
-    note_source(chase, SOURCE_CACHE);
+    note_source(chase, SOURCE_CACHE, NULL, entry);
     if ((entry_expiry(entry) - now) * REFRESH_SHARE <= entry->ttl * UINT64_C(1000) &&
         entry->ttl >= REFRESH_MIN_TTL && chase->recurse && !occasion->expiring &&
         !atomic_exchange(&entry->refreshing, true))
@@ -112,11 +118,13 @@ static const uint8_t *follow_link(struct chase *chase)
 {
     const struct snapshot *snapshot = chase->occasion->snapshot;
     struct local local = local_find(snapshot, chase->name, chase->link.type, chase->allowed);
+    if (local.locality == LOCAL_DELEGATED && chase->recurse)
+        note_source(chase, SOURCE_NONE, &local, NULL);
     if (local.locality == LOCAL_NONE || (local.locality == LOCAL_DELEGATED && chase->recurse))
         return follow_outside(chase);
     if (!chase->length && local.locality != LOCAL_DELEGATED)
         chase->reply->flags |= FLAG_AA;
-    note_source(chase, SOURCE_ZONE);
+    note_source(chase, SOURCE_ZONE, &local, NULL);
     return local_answer(snapshot, &local, &chase->link, chase->reply);
 }
 
@@ -213,10 +221,10 @@ bool answer_query(struct occasion *occasion, struct query *query, struct reply *
 void answer_log(const struct occasion *occasion, const struct query *query,
                 const struct reply *reply)
 {
-    static const char *const sources[SOURCE_COUNT] = {"none", "zone", "cache", "upstream", "stale"};
+
     const struct question *question = &query->question;
     log_always("query: %s %s %s %s %s", address_host_text(&occasion->client).text,
                query->has_questions ? name_text(question->name).text : "-",
                query->has_questions ? rrtype_text(question->type).text : "-",
-               rcode_text(reply->rcode).text, sources[occasion->source]);
+               rcode_text(reply->rcode).text, answer_source_names[occasion->source]);
 }

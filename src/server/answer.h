@@ -3,6 +3,7 @@
 #pragma once
 
 #include "resolve/resolver.h"
+#include "resolve/state.h"
 #include "server/local.h"
 
 enum answer_source {
@@ -14,6 +15,17 @@ enum answer_source {
     SOURCE_COUNT
 };
 
+extern const char *const answer_source_names[SOURCE_COUNT];
+
+/* Where one link of an answer came from: `local`, or else `entry`. */
+struct link_origin {
+    const uint8_t *name;
+    uint16_t type;
+    enum answer_source source;
+    const struct local *local;
+    const struct cache_entry *entry;
+};
+
 struct occasion {
     const struct snapshot *snapshot;
     const struct link_prefixes *links;
@@ -21,6 +33,7 @@ struct occasion {
     uint64_t now; /* clock nanoseconds */
     struct address client;
     const struct lookup *lookup; /* NULL until the resolver has been asked */
+    void (*on_link)(struct occasion *occasion, const struct link_origin *link); /* optional */
 
     /* Results. */
     enum answer_source source;

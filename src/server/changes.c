@@ -1,11 +1,48 @@
 #include "server/changes.h"
 
 #include "dns/name_text.h"
+#include "dns/rdata_text.h"
 #include "zone/diff.h"
 
 static void touch(struct changes *changes, const uint8_t *origin)
 {
     changes->touched_all |= !catalog_add(&changes->touched, origin, NULL);
+}
+
+enum { RECORDS_SHOWN = 100 };
+
+struct listing {
+    struct buffer *out;
+    char sign;
+    size_t count;
+};
+
+static void list_record(void *context, const uint8_t *owner, struct rrset set, struct rdata rdata)
+{
+    struct listing *listing = context;
+    if (listing->count++ >= RECORDS_SHOWN)
+        return;
+    buffer_printf(listing->out, "%c ", listing->sign);
+    record_print(listing->out, owner, set.ttl, set.type, rdata);
+    buffer_add_u8(listing->out, '\n');
+}
+
+static void list_records(struct buffer *out, char sign, const struct zone *zone,
+                         const struct zone *other)
+{
+    size_t count = zone_records_not_in(zone, other, list_record, &(struct listing){out, sign, 0});
+    if (count > RECORDS_SHOWN)
+        buffer_printf(out, "%c and %zu more\n", sign, count - RECORDS_SHOWN);
+}
+
+PRINTF_LIKE(2) static void summarise(struct changes *changes, const char *format, ...)
+{
+    size_t start = changes->summary.size;
+    va_list values;
+    va_start(values, format);
+    buffer_vprintf(&changes->summary, format, values);
+    va_end(values);
+    buffer_add_text(&changes->details, buffer_text(&changes->summary) + start);
 }
 
 static void compare_zones(struct changes *changes, const struct zone *old, const struct zone *new)
@@ -17,8 +54,12 @@ static void compare_zones(struct changes *changes, const struct zone *old, const
         return;
     size_t added = zone_records_not_in(new, old, NULL, NULL);
     size_t removed = old->record_count + added - new->record_count;
-    buffer_printf(&changes->summary, "%s: +%zu -%zu records, serial %u\n", name.text, added,
-                  removed, zone_serial(new));
+    summarise(changes, "%s: +%zu -%zu records, serial %u\n", name.text, added, removed,
+              zone_serial(new));
+    if (changes->wants_records) {
+        list_records(&changes->details, '-', old, new);
+        list_records(&changes->details, '+', new, old);
+    }
     /* Every zone has its SOA and an NS record, which say nothing of how much is left. */
     if ((new->record_count - 2) * 2 < old->record_count - 2)
         buffer_printf(&changes->warnings,
@@ -41,8 +82,8 @@ static void compare_entry(struct changes *changes, const struct catalog_entry *o
         if (!old)
             touch(changes, new->origin);
     } else if (!old || !old->zone) {
-        buffer_printf(&changes->summary, "%s: loaded %zu records, serial %u\n", name.text,
-                      new->zone->record_count, zone_serial(new->zone));
+        summarise(changes, "%s: loaded %zu records, serial %u\n", name.text,
+                  new->zone->record_count, zone_serial(new->zone));
         touch(changes, new->origin);
     } else if (old->zone != new->zone) {
         compare_zones(changes, old->zone, new->zone);
@@ -61,7 +102,7 @@ void changes_find(struct changes *changes, const struct snapshot *before,
         const uint8_t *origin = catalog_at(old, i)->origin;
         if (catalog_find(new, origin))
             continue;
-        buffer_printf(&changes->summary, "%s: removed\n", name_display(origin).text);
+        summarise(changes, "%s: removed\n", name_display(origin).text);
         touch(changes, origin);
     }
     for (size_t i = 0; i < zone_set_count(&after->zones); i++) {
@@ -76,6 +117,7 @@ void changes_find(struct changes *changes, const struct snapshot *before,
 void changes_free(struct changes *changes)
 {
     buffer_free(&changes->summary);
+    buffer_free(&changes->details);
     buffer_free(&changes->warnings);
     catalog_free(&changes->touched);
 }

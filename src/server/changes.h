@@ -5,6 +5,8 @@
 
 struct changes {
     struct buffer summary;  /* a line for each zone that changed */
+    bool wants_records;     /* set by the caller */
+    struct buffer details;  /* the summary with, if wanted, the records under each line */
     struct buffer warnings; /* a line each */
     struct catalog touched; /* the zones that came, went or changed: names only */
     bool touched_all;       /* memory ran out for that list */

@@ -83,35 +83,30 @@ static const struct listener *find_overlap(struct server *server, const struct a
 }
 
 static bool ensure_listener(struct server *server, const struct config *config,
-                            const struct address *address)
+                            const struct address *address, struct problem *problem)
 {
     const struct listener *overlap = find_overlap(server, address);
     if (overlap && address_equal(&overlap->address, address))
         return true;
     if (overlap) {
-        log_error(
-            "cannot move from %s to %s while running, as both need the same port; restart hearth",
-            address_text(&overlap->address).text, address_text(address).text);
-        return false;
+        problem_set(problem, "cannot move from %s to %s while running, as both need the same port",
+                    address_text(&overlap->address).text, address_text(address).text);
+        return problem_fix(problem, "restart hearth");
     }
     int error = open_listener(server, address);
     if (!error || (config->listen_is_default && error == EAFNOSUPPORT))
         return true;
-    struct problem problem;
-    socket_explain(address, error, "listen", &problem);
-    log_error("%s", problem.what);
-    if (problem.fix[0])
-        log_always("  fix: %s", problem.fix);
+    socket_explain(address, error, "listen", problem);
     return false;
 }
 
-bool listeners_update(struct server *server, const struct config *config)
+bool listeners_update(struct server *server, const struct config *config, struct problem *problem)
 {
     uint64_t last_old = server->listeners_opened;
     bool opened = true;
     for (size_t i = 0; opened && i < config->listen_count; i++)
         opened = !needs_socket(config, &config->listen[i]) ||
-                 ensure_listener(server, config, &config->listen[i]);
+                 ensure_listener(server, config, &config->listen[i], problem);
     for (struct list *link = server->listeners.next, *next; link != &server->listeners;
          link = next) {
         struct listener *listener = listener_at(link);

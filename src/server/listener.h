@@ -4,9 +4,9 @@
 #include "net/udp.h"
 #include "server/server.h"
 
-/* Opens what the config adds and closes what it drops. If an address cannot be had, it says why
- * in the log, changes nothing and returns false. */
-bool listeners_update(struct server *server, const struct config *config);
+/* Opens what the config adds and closes what it drops. If an address cannot be had, nothing
+ * changes. */
+bool listeners_update(struct server *server, const struct config *config, struct problem *problem);
 /* Starts or stops workers, to the number in the current snapshot. False if a listener has none. */
 bool listeners_staff(struct server *server);
 void listeners_close(struct server *server);

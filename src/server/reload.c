@@ -5,9 +5,12 @@
 #include <string.h>
 
 #include "server/changes.h"
+#include "server/commands.h"
 #include "server/listener.h"
+#include "server/process.h"
 #include "server/thread.h"
 #include "server/watcher.h"
+#include "server/web.h"
 
 struct reload {
     struct list link;
@@ -17,6 +20,8 @@ struct reload {
     struct snapshot *next; /* NULL: memory ran out */
     struct diagnostics diagnostics;
     struct changes changes;
+    struct buffer refusals; /* settings that could not be put into effect */
+    struct buffer callers;  /* of struct waiting_caller */
 };
 
 void reload_log_diagnostics(struct diagnostics *list)
@@ -33,9 +38,27 @@ static void log_outcome(struct reload *reload)
     reload_log_diagnostics(&reload->diagnostics);
     log_verbatim(LOG_LEVEL_INFO, buffer_text(&reload->changes.summary));
     log_verbatim(LOG_LEVEL_WARNING, buffer_text(&reload->changes.warnings));
+    log_verbatim(LOG_LEVEL_ERROR, buffer_text(&reload->refusals));
     if (!reload->next)
         log_error("out of memory while reading the zones");
     changes_free(&reload->changes);
+    buffer_free(&reload->refusals);
+}
+
+static void answer_callers(struct reload *reload, bool rejected)
+{
+    for (size_t i = 0; i < BUFFER_COUNT(&reload->callers, struct waiting_caller); i++) {
+        struct control_reply reply = {.status = rejected};
+        buffer_add_text(&reply.results, reload->changes.details.size || rejected
+                                            ? buffer_text(&reload->changes.details)
+                                            : "no zone has changed\n");
+        diagnostics_render(&reload->diagnostics, &reply.messages);
+        buffer_printf(&reply.messages, "%s%s%s", buffer_text(&reload->changes.warnings),
+                      buffer_text(&reload->refusals),
+                      reload->next ? "" : "error: out of memory; nothing has changed\n");
+        control_answer(BUFFER_ITEMS(&reload->callers, struct waiting_caller)[i].caller, &reply);
+    }
+    buffer_free(&reload->callers);
 }
 
 static void on_files_changed(void *server)
@@ -117,13 +140,18 @@ void reload_start(struct server *server)
     const struct snapshot *current = server->snapshot;
     watch_files(server, current->config, &current->zones);
     struct reload *reload = calloc(1, sizeof *reload);
+    struct buffer callers = server->reload_callers;
+    server->reload_callers = (struct buffer){0};
     if (reload)
-        reload->server = server;
+        *reload = (struct reload){
+            .server = server, .callers = callers, .changes.wants_records = callers.size};
     if (reload && thread_start(&reload->thread, "hearth-reload", build, reload)) {
         server->reload = reload;
+        process_notify_reloading();
         return;
     }
     free(reload);
+    answer_callers(&(struct reload){.callers = callers}, true);
     log_error("cannot reload: out of memory or threads; nothing has changed");
 }
 
@@ -131,6 +159,23 @@ static bool is_touched(const uint8_t *name, const void *context)
 {
     const struct changes *changes = context;
     return changes->touched_all || catalog_closest(&changes->touched, name);
+}
+
+static void move_sockets(struct server *server, const struct config *old,
+                         const struct config *config, struct buffer *refusals)
+{
+    struct problem problem;
+    if (!listeners_update(server, config, &problem)) {
+        problem_render(&problem, refusals);
+        buffer_add_text(refusals, "warning: still listening on the addresses from before\n");
+    }
+    listeners_staff(server);
+    if (!web_update(server, config, &problem))
+        problem_render(&problem, refusals);
+    if (strcmp(old->state, config->state) != 0)
+        commands_listen(server, config->state);
+    if (strcmp(old->user ? old->user : "", config->user ? config->user : "") != 0)
+        buffer_add_text(refusals, "error: a change of 'user' takes a restart\n");
 }
 
 static void swap_in(struct server *server, struct reload *reload)
@@ -143,9 +188,7 @@ static void swap_in(struct server *server, struct reload *reload)
     if (reload->changes.touched_all || catalog_count(&reload->changes.touched))
         resolver_forget(server->upstream.resolver, is_touched, &reload->changes);
     upstream_wake(&server->upstream);
-    if (!listeners_update(server, config))
-        log_warning("still listening on the addresses from before");
-    listeners_staff(server);
+    move_sockets(server, old->config, config, &reload->refusals);
     watch_files(server, config, &reload->next->zones);
     epoch_retire(&server->epoch, old, snapshot_free);
 }
@@ -169,7 +212,11 @@ void reload_finish(void *server, struct list *item)
     else if (reload->next)
         swap_in(running, reload);
     bool quiet = !reload->changes.summary.size;
-    bool rejected = reload->diagnostics.errors || !reload->next;
+    bool rejected = reload->diagnostics.errors || reload->refusals.size || !reload->next;
+    running->stats.reloads[rejected]++;
+    answer_callers(reload, rejected);
+    if (!running->stopping)
+        process_notify_ready();
     log_outcome(reload);
     log_info("reloaded%s", rejected ? ", but not everything"
                            : quiet  ? "; no zone has changed"

@@ -74,13 +74,13 @@ static struct address address_of_sender(const struct request *request)
                         : address_from_socket(&request->peer.address);
 }
 
-static void start_occasion(struct occasion *occasion, struct server *server, struct address client)
+static void note_answer(struct server *server, const struct occasion *occasion,
+                        const struct query *query, const struct reply *reply, uint64_t received)
 {
-    *occasion = (struct occasion){.snapshot = server->snapshot,
-                                  .links = server->links,
-                                  .cache = &server->cache,
-                                  .now = clock_nanoseconds(),
-                                  .client = client};
+    counters_add_query(&server->stats.own, occasion->source, query, reply);
+    counters_add_latency(&server->stats.own, clock_nanoseconds() - received, 1);
+    if (occasion->snapshot->config->log_queries)
+        answer_log(occasion, query, reply);
 }
 
 static void send_and_free(struct request *request, const struct occasion *occasion,
@@ -89,8 +89,7 @@ static void send_and_free(struct request *request, const struct occasion *occasi
     struct server *server = request->server;
     size_t size = reply_write(reply, query, request->wire, request->size, server->reply_wire,
                               request->tcp ? MESSAGE_MAX_SIZE : answer_udp_limit(query));
-    if (occasion->snapshot->config->log_queries)
-        answer_log(occasion, query, reply);
+    note_answer(server, occasion, query, reply, request->received);
     if (request->tcp)
         tcp_send(request->tcp, server->reply_wire, size);
     else
@@ -103,7 +102,7 @@ static void fail_request(struct request *request, const char *why)
     struct occasion occasion;
     struct query query;
     struct reply reply;
-    start_occasion(&occasion, request->server, address_of_sender(request));
+    server_start_occasion(request->server, &occasion, address_of_sender(request));
     query_parse(&query, request->wire, request->size);
     reply_reset(&reply);
     reply.flags = FLAG_RA;
@@ -169,9 +168,10 @@ static bool ask_resolver(struct part *part, const struct occasion *occasion)
         return false;
     const uint8_t *name = part->lookups++ ? part->question.name : occasion->missing;
     lookup_free(part->lookup);
-    part->lookup = lookup_start(
-        upstream->resolver, &(struct lookup_request){name, part->question.type, on_resolved, part},
-        occasion->now);
+    part->lookup =
+        lookup_start(upstream->resolver,
+                     &(struct lookup_request){name, part->question.type, on_resolved, part, NULL},
+                     occasion->now);
     upstream_wake(upstream);
     part->request->waiting++;
     return part->lookup;
@@ -206,7 +206,7 @@ static void try_to_answer(struct request *request)
     struct occasion occasion;
     struct query query;
     struct reply reply;
-    start_occasion(&occasion, request->server, address_of_sender(request));
+    server_start_occasion(request->server, &occasion, address_of_sender(request));
     query_parse(&query, request->wire, request->size);
     reply_reset(&reply);
     bool possible = answer_parts(request, &occasion, &query, &reply);
@@ -280,15 +280,14 @@ void request_from_tcp(void *server, struct tcp_client *client, const uint8_t *wi
     struct reply reply;
     if (!query_parse(&query, wire, size))
         return;
-    start_occasion(&occasion, running, *tcp_client_address(client));
+    server_start_occasion(running, &occasion, *tcp_client_address(client));
     bool answered = answer_query(&occasion, &query, &reply);
     if (occasion.expiring)
         request_refresh(running, occasion.expiring, query.question.type);
     if (answered) {
         tcp_send(client, running->reply_wire,
                  reply_write(&reply, &query, wire, size, running->reply_wire, MESSAGE_MAX_SIZE));
-        if (occasion.snapshot->config->log_queries)
-            answer_log(&occasion, &query, &reply);
+        note_answer(running, &occasion, &query, &reply, occasion.now);
         return;
     }
 

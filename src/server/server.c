@@ -4,16 +4,22 @@
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
+#include "net/http.h"
 #include "net/links.h"
 #include "net/socket.h"
+#include "server/commands.h"
+#include "server/explain.h"
 #include "server/listener.h"
 #include "server/local.h"
+#include "server/process.h"
 #include "server/reload.h"
 #include "server/request.h"
 #include "server/watcher.h"
+#include "server/web.h"
 
-enum { TICK_SECONDS = 5, COLLECT_MICROSECONDS = 1000 };
+enum { COLLECT_MICROSECONDS = 1000 };
 
 static const int handled_signals[] = {SIGHUP, SIGTERM, SIGINT};
 
@@ -36,11 +42,12 @@ static void on_signal(evutil_socket_t signal, short what, void *context)
         server->stopping = true;
 }
 
-/* A provider may change the IPv6 prefix at any time. */
 static void on_tick(evutil_socket_t fd, short what, void *context)
 {
     (void)fd, (void)what;
     struct server *server = context;
+    stats_sample(&server->stats);
+    /* A provider may change the IPv6 prefix at any time. */
     struct link_prefixes *links = malloc(sizeof *links);
     if (links && links_read(links) &&
         memcmp((void *)links, (void *)server->links, sizeof *links) != 0)
@@ -64,7 +71,8 @@ static bool watch_events(struct server *server)
             return false;
     }
     server->tick = event_new(server->base, -1, EV_PERSIST, on_tick, server);
-    return server->tick && event_add(server->tick, &(struct timeval){.tv_sec = TICK_SECONDS}) == 0;
+    return server->tick &&
+           event_add(server->tick, &(struct timeval){.tv_sec = HISTORY_SECONDS}) == 0;
 }
 
 static bool open_parts(struct server *server, const struct config *config)
@@ -89,6 +97,26 @@ static bool open_parts(struct server *server, const struct config *config)
            mailbox_open(&server->reloaded, server->base) && watch_events(server);
 }
 
+/* Binding comes first: it fails sooner, and queries queue up while the zones load. The zones are
+ * read as the final user, so that what works at the start also works on a reload. */
+static bool bind_and_drop_privileges(struct server *server, const struct config *config)
+{
+    struct problem problem = {.what = "cannot start: out of memory or file descriptors"};
+    if (open_parts(server, config) && listeners_update(server, config, &problem) &&
+        web_update(server, config, &problem) &&
+        (!config->user || process_become(config->user, config->state, &problem))) {
+        if (config->user && config->path && access(config->path, R_OK) != 0)
+            log_warning("the user %s cannot read %s, so a reload will not see changes to it",
+                        config->user, config->path);
+        return true;
+    }
+    struct buffer text = {0};
+    problem_render(&problem, &text);
+    log_verbatim(LOG_LEVEL_ERROR, buffer_text(&text));
+    buffer_free(&text);
+    return false;
+}
+
 static bool start(struct server *server)
 {
     struct diagnostics list = {0};
@@ -97,25 +125,31 @@ static bool start(struct server *server)
     if (!config)
         return false;
     log_set_level(config->log_level);
-    bool opened = open_parts(server, config);
-    if (!opened)
-        log_error("cannot start: out of memory or file descriptors");
-    /* Binding comes first: it fails sooner, and queries queue up while the zones load. */
-    if (opened && listeners_update(server, config))
-        return reload_first(server, config) && listeners_staff(server);
-    config_release(config);
-    return false;
+    if (!bind_and_drop_privileges(server, config)) {
+        config_release(config);
+        return false;
+    }
+    commands_listen(server, config->state);
+    if (!reload_first(server, config) || !listeners_staff(server))
+        return false;
+    process_notify_ready();
+    return true;
 }
 
 static void stop(struct server *server)
 {
     server->stopping = true;
+    process_notify_stopping();
     listeners_close(server);
     reload_wait(server);
     watcher_free(server->watcher);
     mailbox_close(&server->reloaded);
     mailbox_close(&server->handed_over);
     request_drop_all(server);
+    explain_end_all(server);
+    control_close(&server->control);
+    buffer_free(&server->reload_callers);
+    http_close(server->http);
     tcp_close_all(&server->tcp);
     upstream_close(&server->upstream);
     if (server->cache.table)
@@ -153,6 +187,10 @@ bool server_run(const struct config_flags *flags)
     epoch_init(&server.epoch);
     list_init(&server.listeners);
     list_init(&server.clients);
+    list_init(&server.explanations);
+    list_init(&server.control.callers);
+    list_init(&server.stats.own.link);
+    server.stats.started_ms = server.stats.sampled_ms = clock_milliseconds();
     prepare_process();
     log_start_thread();
     bool started = start(&server);

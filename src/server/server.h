@@ -2,11 +2,14 @@
  * rest; a reload reads files on a thread of its own. docs/architecture.md tells the whole. */
 #pragma once
 
+#include "base/clock.h"
 #include "config/config.h"
+#include "net/control.h"
 #include "net/mailbox.h"
 #include "net/tcp.h"
 #include "net/upstream.h"
 #include "server/snapshot.h"
+#include "server/stats.h"
 
 struct server {
     /* Workers read these, inside an epoch. */
@@ -28,13 +31,34 @@ struct server {
     size_t request_count;
     uint8_t *reply_wire;
     bool stopping;
+    struct stats stats;
+    struct control control;
+    struct list explanations;
+    struct http *http;
+    struct address http_address;
 
     struct serials serials; /* the reloading thread's, while there is one */
     struct mailbox reloaded;
     struct reload *reload; /* under way */
     bool reload_again;
-    struct watcher *watcher; /* NULL unless `watch` is on */
+    struct buffer reload_callers; /* of struct waiting_caller, for the next reload */
+    struct watcher *watcher;      /* NULL unless `watch` is on */
 };
+
+struct waiting_caller {
+    struct control_caller *caller;
+};
+
+/* For an answer on the event loop. */
+static inline void server_start_occasion(struct server *server, struct occasion *occasion,
+                                         struct address client)
+{
+    *occasion = (struct occasion){.snapshot = server->snapshot,
+                                  .links = server->links,
+                                  .cache = &server->cache,
+                                  .now = clock_nanoseconds(),
+                                  .client = client};
+}
 
 /* Serves until SIGTERM or SIGINT. False if it could not start. */
 bool server_run(const struct config_flags *flags);

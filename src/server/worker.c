@@ -18,6 +18,8 @@ struct worker {
     struct occasion occasion;
     struct query query;
     struct reply reply;
+    size_t answered; /* of the batch in hand */
+    struct counters counters;
 };
 
 static void answer_datagram(struct worker *worker, size_t index)
@@ -33,6 +35,8 @@ static void answer_datagram(struct worker *worker, size_t index)
         udp_batch_reply(worker->batch, index,
                         reply_write(&worker->reply, query, datagram.data, datagram.size,
                                     udp_batch_room(worker->batch), answer_udp_limit(query)));
+        counters_add_query(&worker->counters, occasion->source, query, &worker->reply);
+        worker->answered++;
         if (occasion->snapshot->config->log_queries)
             answer_log(occasion, query, &worker->reply);
     } else {
@@ -52,10 +56,12 @@ static void *run(void *context)
         epoch_enter(&server->epoch, &worker->reader);
         worker->occasion.snapshot = server->snapshot;
         worker->occasion.links = server->links;
-        worker->occasion.now = clock_nanoseconds();
+        uint64_t began = worker->occasion.now = clock_nanoseconds();
+        worker->answered = 0;
         for (size_t i = 0; i < count; i++)
             answer_datagram(worker, i);
         epoch_leave(&worker->reader);
+        counters_add_latency(&worker->counters, clock_nanoseconds() - began, worker->answered);
         udp_batch_send(worker->batch);
     }
     worker->stopped = true;
@@ -65,6 +71,8 @@ static void *run(void *context)
 static void free_worker(struct worker *worker)
 {
     epoch_remove_reader(&worker->reader);
+    list_remove(&worker->counters.link);
+    counters_merge(&worker->server->stats.own, &worker->counters);
     free(worker->batch);
     free(worker);
 }
@@ -78,6 +86,7 @@ struct worker *worker_start(struct server *server, uint64_t listener, int fd, bo
     worker->listener = listener;
     worker->batch = udp_batch_new(fd, wildcard);
     epoch_add_reader(&server->epoch, &worker->reader);
+    list_append(&server->stats.own.link, &worker->counters.link);
     if (worker->batch && thread_start(&worker->thread, "hearth-udp", run, worker))
         return worker;
     free_worker(worker);

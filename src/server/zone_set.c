@@ -173,7 +173,10 @@ static bool keep_folder(struct load *load, const struct zone_setting *setting,
         if (!source)
             break;
         source->origin = keep_name(load, before->origin);
-        source->mistakes = keep_text(load, problem->what);
+        struct buffer text = {0};
+        problem_render(problem, &text);
+        source->mistakes = keep_text(load, buffer_text(&text));
+        buffer_free(&text);
         fall_back(load, source, before);
         any = true;
     }

@@ -148,7 +148,7 @@ struct ask *world_ask(struct world *world, const uint8_t *name, uint16_t type)
     struct ask *ask = &world->asks[world->ask_count++];
     ask->started = world->now;
     ask->lookup =
-        lookup_start(world->resolver, &(struct lookup_request){name, type, on_done, world},
+        lookup_start(world->resolver, &(struct lookup_request){name, type, on_done, world, NULL},
                      world->now * NS_PER_MS);
     return ask;
 }

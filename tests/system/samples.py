@@ -1,6 +1,7 @@
 """Record text of every type, and ways to compare zones."""
 
 import dns.name
+import dns.rdata
 import dns.zone
 
 from servers import run
@@ -21,7 +22,7 @@ SAMPLES = {
     **dict.fromkeys(["DS", "CDS"], [f"60485 13 2 {HEX[:21]} {HEX[21:]}", f"1 RSASHA256 2 {HEX}"]),
     **dict.fromkeys(["DNSKEY", "CDNSKEY"], ["257 3 ED25519 AAECAwQFBgcICQoLDA0ODxAR EhMUFRYXGBkaGxwdHh8="]),
     **dict.fromkeys(["TLSA", "SMIMEA"], [f"3 1 1 {HEX}"]), "SSHFP": [f"4 2 {HEX}"],
-    "RRSIG": ["A 13 2 3600 20380119031408 20200229235959 1 example. AAEC", "TYPE999 8 0 0 4294967295 0 65535 . AA=="],
+    "RRSIG": ["A 13 2 3600 20380119031408 20200229235959 1 example. AAEC", "TYPE999 8 0 0 3000000000 0 65535 . AA=="],
     "NSEC": ["Next.example. A MX RRSIG NSEC CAA TYPE1234 TYPE65535"],
     "NSEC3": ["1 1 12 aabbccdd 2t7b4g4vsa5smi47k61mv5bv1a22bojr A RRSIG", "1 0 0 - 2T7B4G4VSA5SMI47K61MV5BV1A22BOJR"],
     "NSEC3PARAM": ["1 0 0 -", "1 0 5 ab"], "CSYNC": ["66 3 A NS AAAA"], "ZONEMD": [f"7 1 1 {HEX}{HEX[:32]}"],
@@ -33,6 +34,12 @@ SAMPLES = {
     "URI": ['10 1 "ftp://ftp.example/a?b=c"'], "CAA": ['0 issue "ca.example; id=1"', '128 tbs ""'],
     "TYPE65280": [r"\# 3 C0 0c00"],
 }
+
+
+def wire_of(rdtype, text):
+    """dnspython has no text form for the oldest types, so it is lent one with the same layout."""
+    like = {"MD": "NS", "MF": "NS", "MB": "NS", "MG": "NS", "MR": "NS", "MINFO": "RP"}.get(rdtype, rdtype)
+    return dns.rdata.from_text("IN", like, text, dns.name.root, relativize=False).to_wire()
 
 
 def export(path, *options, format="master"):

@@ -122,6 +122,9 @@ class Hearth(Server):
         until(lambda: "reloaded" in self.log()[start:] or self.process.poll() is not None)
         return self.log()[start:]
 
+    def command(self, name, *arguments):
+        return run(name, "-c", self.folder / "hearth.yaml", *arguments)
+
     def serial(self, zone="home.arpa"):
         return self.ask(zone, "SOA").answer[0][0].serial
 

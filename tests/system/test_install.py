@@ -1,11 +1,14 @@
 """What a user does with a fresh copy of the project. These build it, so they run only once."""
 
+import os
+import re
 import shutil
 import signal
+from pathlib import Path
 
 import pytest
 
-from servers import SANITIZED, TOP, Hearth, sh, until
+from servers import SANITIZED, TOP, Hearth, run, sh, until
 
 pytestmark = pytest.mark.skipif(SANITIZED, reason="builds a hearth of its own")
 
@@ -37,6 +40,7 @@ def test_an_installed_hearth_runs_without_its_sources(lab, clone, tmp_path):
     example.write_text(example.read_text() + "  mine: 10.0.0.1\n")
     sh("make", "install", cwd=clone)
     shutil.rmtree(clone)
+    sh(prefix / "bin/hearth", "check")
     server = lab.keep(Hearth([prefix / "bin/hearth", "serve"], tmp_path, "127.0.0.1", cwd="/")).wait_until_answering()
     assert dig("mine.home.arpa") == "10.0.0.1"
     example.write_text(example.read_text().replace("10.0.0.1", "10.0.0.2"))
@@ -54,3 +58,37 @@ def test_the_readme_starts_a_server(lab, clone, tmp_path):
     assert " ".join(command) in readme
     output = sh(*command)
     assert "192.168.1.10" in output and " ra;" in output
+    arguments = re.search(r"`hearth (explain .*?)`", readme)[1].split()
+    assert sh(clone / "build/run/hearth", *arguments).split("\n\n")[-1] in readme
+
+
+def test_the_package_is_clean_and_serves_as_its_own_user(lab, clone, tmp_path):
+    sh("scripts/package", cwd=clone, env=os.environ | {"DEB_BUILD_OPTIONS": "nocheck parallel=2"})
+    package, = (clone / "build/package").glob("hearth_*.deb")
+    sh("lintian", "--fail-on", "error", package)
+    assert {"/etc/hearth/hearth.yaml", "/etc/hearth/zones/example.yaml"} <= \
+        set(sh("dpkg-deb", "--info", package, "conffiles").split())
+    assert sh("dpkg-deb", "--field", package, "Version").strip() == run("--version").stdout.split()[1]
+    if "4294967295" not in Path("/proc/self/uid_map").read_text():
+        pytest.skip("installing needs a second user")
+    # What is installed lands in overlays, which end with the shell.
+    output = sh("unshare", "--mount", "--pid", "--fork", "--mount-proc", "bash", "-euc", f"""
+        mkdir {tmp_path}/layers && mount -t tmpfs tmpfs {tmp_path}/layers && cd {tmp_path}/layers
+        mount -t tmpfs tmpfs /run
+        for top in etc usr var; do
+            mkdir $top $top.work && mount -t overlay overlay -o lowerdir=/$top,upperdir=$top,workdir=$top.work /$top
+        done
+        dpkg --path-include='*' -i {package} >/dev/null
+        systemd-analyze verify /lib/systemd/system/hearth.service 2>&1
+        zcat /usr/share/man/man*/hearth* | grep -c '^.TH'
+        for page in /usr/share/man/man*/hearth*; do mandoc -Tlint -Wwarning $page; done
+        /usr/bin/hearth serve 2>log &
+        until grep -q listening log; do kill -0 $!; sleep 0.05; done
+        ps -o user= $!
+        dig @127.0.0.1 +short nas.home.arpa
+        sed -i s/192.168.1.10/192.168.1.11/ /etc/hearth/zones/example.yaml
+        /usr/bin/hearth reload >/dev/null
+        dig @127.0.0.1 +short nas.home.arpa
+        kill $! && wait $! && ! grep -E 'warning|error' log
+        dpkg --purge hearth >/dev/null && ls -d /etc/hearth /var/lib/hearth 2>/dev/null || echo purged""")
+    assert output.split() == ["3", "hearth", "192.168.1.10", "192.168.1.11", "purged"]

@@ -4,22 +4,13 @@ import re
 import socket
 
 import dns.message
-import dns.name
-import dns.rdata
-import dns.rdatatype
 import pytest
 
-from samples import SAMPLES, export
+from samples import SAMPLES, export, wire_of
 from servers import TOP, run
 
-# dnspython has no text form for these, so it is lent one with the same layout.
-SAME_LAYOUT = {"MD": "NS", "MF": "NS", "MB": "NS", "MG": "NS", "MR": "NS", "MINFO": "RP"}
 COMPRESSED = {"NS", "MD", "MF", "CNAME", "MB", "MG", "MR", "PTR", "MINFO", "MX"}
 TABLE = re.findall(r'^    \{"(\w+)", \d+,', (TOP / "src/dns/rrtype.c").read_text(), re.M)
-
-
-def wire_of(rdtype, text):
-    return dns.rdata.from_text("IN", SAME_LAYOUT.get(rdtype, rdtype), text, dns.name.root, relativize=False).to_wire()
 
 
 def test_every_type_has_samples_and_is_in_the_manual():

@@ -1,0 +1,92 @@
+/* The commands that the running server carries out. */
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "cli/present.h"
+#include "cli/question.h"
+#include "config/config.h"
+#include "dns/name_text.h"
+#include "net/control.h"
+
+enum { OPTION_CONFIG, OPTION_OWN };
+
+static int send_request(const struct arguments *arguments, const char *request)
+{
+    struct arena arena = {0};
+    struct problem problem = {.what = "out of memory"};
+    struct control_reply reply = {0};
+    const char *state = config_find_state(option_value(arguments, OPTION_CONFIG), &arena, &problem);
+    int status = EXIT_FAILURE;
+    if (state && control_call(state, request, &reply, &problem)) {
+        status = print_result(&reply.results) ? reply.status : EXIT_FAILURE;
+        fputs(buffer_text(&reply.messages), stderr);
+    } else {
+        command_fail("%s", problem.what);
+        if (problem.fix[0])
+            fprintf(stderr, "  fix: %s\n", problem.fix);
+    }
+    control_reply_free(&reply);
+    arena_free(&arena);
+    return status;
+}
+
+static int run_reload(const struct arguments *arguments)
+{
+    return send_request(arguments, "reload");
+}
+
+static int run_status(const struct arguments *arguments)
+{
+    return send_request(arguments,
+                        option_value(arguments, OPTION_OWN) ? "status json" : "status text");
+}
+
+static int run_flush(const struct arguments *arguments)
+{
+    uint8_t name[NAME_SIZE] = {0};
+    char request[CONTROL_REQUEST_BYTES];
+    if (arguments->operands.count > 1)
+        return usage_error(arguments, "flush takes one name, or none for everything");
+    if (arguments->operands.count && !name_from_word(arguments, arguments->operands.items[0], name))
+        return EXIT_USAGE;
+    snprintf(request, sizeof request, "flush %s", name_text(name).text);
+    return send_request(arguments, request);
+}
+
+static int run_explain(const struct arguments *arguments)
+{
+    const char *client_text = option_value(arguments, OPTION_OWN);
+    struct address client;
+    struct question question;
+    char request[CONTROL_REQUEST_BYTES];
+    if (!address_parse(text_trim(text_of(client_text ? client_text : "127.0.0.1")), 0, &client))
+        return usage_error(arguments, "--client needs an IP address, not '%s'", client_text);
+    if (!question_from_words(arguments, arguments->operands, false, &question))
+        return EXIT_USAGE;
+    snprintf(request, sizeof request, "explain %s TYPE%u %s", name_text(question.name).text,
+             question.type, address_host_text(&client).text);
+    return send_request(arguments, request);
+}
+
+const struct command command_reload = {
+    "reload",
+    "",
+    "Have the server read its files again, and show what changed.",
+    {CONFIG_OPTION},
+    run_reload};
+const struct command command_status = {"status",
+                                       "",
+                                       "Show the server's zones, cache, upstreams and query rates.",
+                                       {CONFIG_OPTION, JSON_OPTION},
+                                       run_status};
+const struct command command_flush = {"flush",
+                                      "[NAME]",
+                                      "Drop a name and all below it from the cache, or everything.",
+                                      {CONFIG_OPTION},
+                                      run_flush};
+const struct command command_explain = {
+    "explain",
+    "NAME [TYPE]",
+    "Ask the server why it gives that answer.",
+    {CONFIG_OPTION, {"client", 0, "IP", "answer as for this client"}},
+    run_explain};

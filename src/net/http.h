@@ -1,0 +1,18 @@
+/* A small read-only HTTP server, with few connections that each last a short while. */
+#pragma once
+
+#include <event2/event.h>
+#include <event2/http.h>
+
+#include "base/address.h"
+
+struct http;
+
+typedef void http_handler(struct evhttp_request *request, void *context);
+
+/* NULL, with errno set, if the address cannot be had. */
+struct http *http_open(struct event_base *base, const struct address *address, http_handler *handle,
+                       void *context);
+void http_close(struct http *http);
+/* Frees the body. */
+void http_reply(struct evhttp_request *request, int status, const char *type, struct buffer *body);

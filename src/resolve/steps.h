@@ -1,0 +1,15 @@
+/* Tells a lookup's observer what is done for it. For use inside resolve/. */
+#pragma once
+
+#include "resolve/state.h"
+
+void steps_tell(const struct budget *budget, unsigned depth, const char *format, ...)
+    PRINTF_LIKE(3);
+
+/* A macro, so that the words cost nothing when nobody listens. */
+#define task_tell(task, ...)                                                                       \
+    ((task)->budget->observe ? steps_tell((task)->budget, (task)->depth, __VA_ARGS__) : (void)0)
+
+void steps_tell_query(const struct exchange *exchange);
+/* The answer or referral in the reply to the exchange. */
+void steps_tell_reply(const struct exchange *exchange, const struct chain *links);

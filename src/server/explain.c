@@ -1,0 +1,122 @@
+#include "server/explain.h"
+
+#include <stdlib.h>
+
+#include "dns/name_text.h"
+#include "dns/show.h"
+#include "server/reasons.h"
+#include "server/request.h"
+
+struct explanation {
+    struct list link;
+    struct server *server;
+    struct explain_request request;
+    struct lookup *lookup;
+    struct buffer reasons, steps;
+    struct occasion occasion;
+};
+
+static void on_link(struct occasion *occasion, const struct link_origin *link)
+{
+    reasons_add(&CONTAINER_OF(occasion, struct explanation, occasion)->reasons, occasion, link);
+}
+
+static void on_step(void *context, unsigned depth, const char *line)
+{
+    buffer_printf(&((struct explanation *)context)->steps, "  %*s%s\n", (int)depth * 4, "", line);
+}
+
+static void finish(struct explanation *explanation, struct buffer *text)
+{
+    explanation->request.done(explanation->request.context, text);
+    list_remove(&explanation->link);
+    lookup_free(explanation->lookup);
+    buffer_free(&explanation->reasons);
+    buffer_free(&explanation->steps);
+    free(explanation);
+}
+
+static void give_up(struct explanation *explanation, const char *why)
+{
+    struct buffer text = {0};
+    buffer_printf(&text, "no explanation: %s\n", why);
+    finish(explanation, &text);
+}
+
+static void report(struct explanation *explanation, const struct reply *reply)
+{
+    const struct question *question = &explanation->request.question;
+    struct buffer text = {0};
+    bool has_data = reply->count && reply->items[reply->count - 1].set.type != TYPE_SOA;
+    for (size_t i = 0; i < reply->count; i++)
+        has_data |=
+            reply->items[i].section == SECTION_ANSWER && reply->items[i].set.type == question->type;
+    buffer_printf(&text, "%s %s: %s%s\n", name_display(question->name).text,
+                  rrtype_text(question->type).text, rcode_text(reply->rcode).text,
+                  reply->rcode || has_data ? "" : ", with no data");
+    for (const struct reply_item *item = reply->items; item < reply->items + reply->count; item++) {
+        struct record record = {item->owner,    {0},      item->set.ttl,
+                                item->set.type, CLASS_IN, SECTION_ANSWER};
+        for (struct rrset rest = item->set;
+             (item->section == SECTION_ANSWER || rest.type == TYPE_NS) &&
+             rrset_next(&rest, &record.rdata);)
+            show_record(&text, &record);
+    }
+    buffer_printf(&text, "\nWhy:\n%s", buffer_text(&explanation->reasons));
+    if (reply->error_text)
+        buffer_printf(&text, "  %s\n", reply->error_text);
+    if (explanation->steps.size)
+        buffer_printf(&text, "\nUpstream steps:\n%s", buffer_text(&explanation->steps));
+    finish(explanation, &text);
+}
+
+static void try_to_explain(struct lookup *lookup, void *context)
+{
+    struct explanation *explanation = context;
+    struct server *server = explanation->server;
+    struct occasion *occasion = &explanation->occasion;
+    struct query query = {.header.flags = FLAG_RD, .question = explanation->request.question};
+    struct reply reply;
+    reply_reset(&reply);
+    server_start_occasion(server, occasion, explanation->request.client);
+    occasion->lookup = lookup;
+    occasion->on_link = on_link;
+    explanation->reasons.size = 0;
+    bool answered = answer_question(occasion, &query, &query.question, &reply);
+    if (occasion->expiring)
+        request_refresh(server, occasion->expiring, query.question.type);
+    if (answered) {
+        report(explanation, &reply);
+    } else if (lookup) {
+        give_up(explanation, "the answer changed meanwhile; ask again");
+    } else {
+        explanation->lookup =
+            lookup_start(server->upstream.resolver,
+                         &(struct lookup_request){occasion->missing, query.question.type,
+                                                  try_to_explain, explanation, on_step},
+                         occasion->now);
+        upstream_wake(&server->upstream);
+        if (!explanation->lookup)
+            give_up(explanation, "out of memory");
+    }
+}
+
+void explain_start(struct server *server, const struct explain_request *request)
+{
+    struct explanation *explanation = calloc(1, sizeof *explanation);
+    if (!explanation) {
+        request->done(request->context, &(struct buffer){.failed = true});
+        return;
+    }
+    explanation->server = server;
+    explanation->request = *request;
+    list_append(&server->explanations, &explanation->link);
+    try_to_explain(NULL, explanation);
+}
+
+void explain_end_all(struct server *server)
+{
+    while (!list_is_empty(&server->explanations))
+        give_up(CONTAINER_OF(list_pop(&server->explanations), struct explanation, link),
+                "the server is stopping");
+}

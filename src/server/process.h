@@ -1,0 +1,13 @@
+/* The process as a system service. */
+#pragma once
+
+#include "base/problem.h"
+
+/* Becomes the user for good, and first gives it a `state` that is new or holds only hearth's files.
+ */
+bool process_become(const char *user, const char *state, struct problem *problem);
+
+/* Each tells the service manager, if there is one (sd_notify(3)). */
+void process_notify_ready(void);
+void process_notify_reloading(void);
+void process_notify_stopping(void);

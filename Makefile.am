@@ -2,7 +2,7 @@ AM_CPPFLAGS = -I$(srcdir)/src -D_GNU_SOURCE \
 	-DSYSCONFDIR='"$(sysconfdir)"' -DLOCALSTATEDIR='"$(localstatedir)"' \
 	$(YAML_CFLAGS) $(EVENT_CFLAGS) $(OPENSSL_CFLAGS) $(IDN2_CFLAGS) $(CHECK_CFLAGS)
 AM_CFLAGS = -std=c11 -pthread -Wall -Wextra -Wshadow -Wconversion -Wformat=2 \
-	-Wstrict-prototypes -Wmissing-prototypes -Wvla $(WERROR) $(HARDENING_CFLAGS)
+	-Wstrict-prototypes -Wmissing-prototypes -Wvla $(WERROR) $(HARDENING_CFLAGS) $(SPEED_CFLAGS)
 AM_LDFLAGS = -pthread $(HARDENING_LDFLAGS)
 LDADD = libhearth.a $(YAML_LIBS) $(EVENT_LIBS) $(OPENSSL_LIBS) $(IDN2_LIBS)
 
@@ -53,6 +53,13 @@ uninstall-hook:
 		"$(DESTDIR)$(localstatedir)/lib/hearth" 2>/dev/null || true
 	@test ! -d "$(DESTDIR)$(configdir)" || echo "keeping your own files in $(DESTDIR)$(configdir)"
 
+EXTRA_PROGRAMS = bench/own bench/load bench/floor
+bench_own_SOURCES = bench/own.c bench/queries.h
+bench_load_LDADD =
+bench_floor_LDADD =
+bench:
+	$(srcdir)/scripts/bench $(ARGS)
+
 # The man pages are the manual's own pages.
 man_MANS = hearth.8 hearth.yaml.5 hearth-zone.5
 TO_MAN = $(AM_V_GEN)$(AWK) -v page=$@ -v version=$(VERSION) -v date=$(RELEASE_DATE) \
@@ -74,9 +81,10 @@ dist_sysusers_DATA = etc/sysusers/hearth.conf
 completiondir = $(datadir)/bash-completion/completions
 dist_completion_DATA = etc/completion/hearth
 
-CLEANFILES = $(man_MANS) $(unit_DATA)
+CLEANFILES = $(EXTRA_PROGRAMS) $(man_MANS) $(unit_DATA)
 
 EXTRA_DIST = LICENSE README.md NEWS .clang-format .clang-tidy .flake8 debian docs etc scripts zones \
+	$(patsubst $(srcdir)/%,%,$(wildcard $(srcdir)/bench/*.py)) \
 	tests/system tests/replay/README.md tests/replay/internet.inc \
 	$(patsubst $(srcdir)/%,%,$(wildcard $(srcdir)/tests/replay/*.replay))
 
@@ -91,4 +99,4 @@ dist-hook:
 tidy:
 	@clang-tidy --quiet $(FILE) -- -std=c11 $(DEFS) $(AM_CPPFLAGS)
 
-.PHONY: tidy
+.PHONY: bench tidy

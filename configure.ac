@@ -31,6 +31,10 @@ HEARTH_TRY_FLAGS([HARDENING_CFLAGS],
   [-fPIE -fstack-protector-strong -fstack-clash-protection -fcf-protection -D_FORTIFY_SOURCE=2])
 HEARTH_TRY_FLAGS([HARDENING_LDFLAGS], [-pie -Wl,-z,relro -Wl,-z,now -Wl,-z,noexecstack])
 
+dnl Small functions in small files are only inlined at link time.
+AC_ARG_ENABLE([lto], [AS_HELP_STRING([--disable-lto], [leave out link-time optimisation])])
+AS_IF([test "$enable_lto" != no], [HEARTH_TRY_FLAGS([SPEED_CFLAGS], [-flto=auto -fno-plt])])
+
 AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [make warnings errors])])
 AS_IF([test "$enable_werror" = yes], [AC_SUBST([WERROR], [-Werror])])
 

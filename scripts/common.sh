@@ -46,7 +46,7 @@ copy_sources() {
     tar -c --exclude='*.o' --exclude=.deps --exclude=.dirstamp --exclude=__pycache__ \
         --exclude=tests/unit/unit --exclude=tests/replay/replay \
         configure* Makefile.am LICENSE NEWS README.md .clang-* .flake8 \
-        debian docs etc scripts src tests zones | tar -x --no-same-owner -C "$1"
+        bench debian docs etc scripts src tests zones | tar -x --no-same-owner -C "$1"
 }
 
 # build_variant NAME [CONFIGURE ARGUMENT]...
@@ -62,9 +62,10 @@ build_variant() {
         if [ "$settings" != "$(cat settings 2>/dev/null)" ]; then
             ./configure --quiet --prefix="$PWD/prefix" "$@" >configure.log 2>&1 ||
                 { cat configure.log >&2; exit 1; }
+            make --silent clean >/dev/null
             echo "$settings" >settings
         fi
         # shellcheck disable=SC2086
-        make --silent -j"$(nproc)" ${TARGETS:-hearth}
+        make --silent -j"$(nproc)" ${TARGETS:-hearth} >/dev/null
     )
 }

@@ -4,6 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/pages.h"
+
 bool buffer_reserve(struct buffer *buffer, size_t size)
 {
     /* One byte always stays free, for the terminator of buffer_text. */
@@ -16,16 +18,17 @@ bool buffer_reserve(struct buffer *buffer, size_t size)
         buffer->failed = true;
         return false;
     }
+    pages_prefer_huge(data, capacity);
     buffer->data = data;
     buffer->capacity = capacity;
     return true;
 }
 
-void buffer_add(struct buffer *buffer, const void *data, size_t size)
+void buffer_expect(struct buffer *buffer, size_t size)
 {
-    void *room = size ? buffer_extend(buffer, size) : NULL;
-    if (room)
-        memcpy(room, data, size);
+    bool failed = buffer->failed;
+    buffer_reserve(buffer, size);
+    buffer->failed = failed;
 }
 
 void buffer_add_u8(struct buffer *buffer, uint8_t value)

@@ -6,6 +6,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <string.h>
 
 #include "base/macros.h"
 
@@ -21,6 +22,9 @@ struct buffer {
 /* Makes room for `size` more bytes. */
 bool buffer_reserve(struct buffer *buffer, size_t size);
 
+/* The same from a guess, so it is no failure if there is none. */
+void buffer_expect(struct buffer *buffer, size_t size);
+
 /* Adds `size` unset bytes and returns them, or NULL. Earlier pointers into the buffer die. */
 static inline void *buffer_extend(struct buffer *buffer, size_t size)
 {
@@ -30,7 +34,13 @@ static inline void *buffer_extend(struct buffer *buffer, size_t size)
     return buffer->data + buffer->size - size;
 }
 
-void buffer_add(struct buffer *buffer, const void *data, size_t size);
+static inline void buffer_add(struct buffer *buffer, const void *data, size_t size)
+{
+    void *room = size ? buffer_extend(buffer, size) : NULL;
+    if (room)
+        memcpy(room, data, size);
+}
+
 void buffer_add_u8(struct buffer *buffer, uint8_t value);
 /* In network byte order. */
 void buffer_add_u16(struct buffer *buffer, uint16_t value);

@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+#include "base/pages.h"
+
 static void place(struct index *index, struct index_slot slot)
 {
     uint32_t at = index_search(index, slot.hash).slot;
@@ -11,15 +13,13 @@ static void place(struct index *index, struct index_slot slot)
     index->slots[at] = slot;
 }
 
-static bool grow(struct index *index)
+static bool resize(struct index *index, size_t capacity)
 {
-    if (index->capacity > UINT32_MAX / 2)
-        return false;
-    struct index grown = {.capacity = index->capacity ? index->capacity * 2 : 16,
-                          .count = index->count};
-    grown.slots = calloc(grown.capacity, sizeof *grown.slots);
+    struct index grown = {.capacity = (uint32_t)capacity, .count = index->count};
+    grown.slots = capacity <= UINT32_MAX ? calloc(capacity, sizeof *grown.slots) : NULL;
     if (!grown.slots)
         return false;
+    pages_prefer_huge(grown.slots, capacity * sizeof *grown.slots);
     for (uint32_t i = 0; i < index->capacity; i++)
         if (index->slots[i].value_plus_one)
             place(&grown, index->slots[i]);
@@ -30,11 +30,23 @@ static bool grow(struct index *index)
 
 bool index_add(struct index *index, uint32_t hash, uint32_t value)
 {
-    if (index->count >= index->capacity / 4 * 3 && !grow(index))
+    if (index->count >= index->capacity / 4 * 3 && !resize(index, (size_t)index->capacity * 2 + 16))
         return false;
     place(index, (struct index_slot){hash, value + 1});
     index->count++;
     return true;
+}
+
+void index_expect(struct index *index, size_t count)
+{
+    if (count * 2 > index->capacity)
+        resize(index, count * 2);
+}
+
+void index_shrink(struct index *index)
+{
+    if (index->capacity > (size_t)index->count * 4 + 16)
+        resize(index, (size_t)index->count * 2 + 16);
 }
 
 void index_renumber(struct index *index, const uint32_t *values)

@@ -26,6 +26,13 @@ static inline struct index_search index_search(const struct index *index, uint32
     return (struct index_search){hash, (uint32_t)((uint64_t)hash * index->capacity >> 32), 0};
 }
 
+/* Starts the memory access that a search will need, for a caller with other work to do first. */
+static inline void index_prefetch(const struct index *index, uint32_t hash)
+{
+    if (index->count)
+        __builtin_prefetch(index->slots + index_search(index, hash).slot);
+}
+
 /* Steps to the next value that was added with the hash. */
 static inline bool index_next(const struct index *index, struct index_search *search)
 {
@@ -45,6 +52,10 @@ static inline bool index_next(const struct index *index, struct index_search *se
 
 /* False when memory runs out. */
 bool index_add(struct index *index, uint32_t hash, uint32_t value);
+/* Makes room from a guess, to spare the growing. */
+void index_expect(struct index *index, size_t count);
+/* Gives room back if the guess was far too high. */
+void index_shrink(struct index *index);
 /* Replaces each value v by values[v]. */
 void index_renumber(struct index *index, const uint32_t *values);
 void index_free(struct index *index);

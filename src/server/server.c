@@ -176,8 +176,10 @@ static void prepare_process(void)
     signal(SIGXFSZ, SIG_IGN);
     socket_allow_many();
 #ifdef M_MMAP_THRESHOLD
-    /* Left to itself, glibc raises this, and then keeps the memory of every old zone. */
-    mallopt(M_MMAP_THRESHOLD, 128 * 1024);
+    /* Left to itself, glibc raises these, and then keeps the memory of every old zone. A few MiB
+     * are worth keeping: fresh pages are a third of the time of a reload. */
+    mallopt(M_MMAP_THRESHOLD, 2 << 20);
+    mallopt(M_TRIM_THRESHOLD, 8 << 20);
 #endif
 }
 

@@ -40,12 +40,27 @@ static bool is_stray_space(struct text text, size_t at, size_t last_stray_end)
            (strchr(":,", text.data[at - 1]) && !may_be_in_quotes(text, at));
 }
 
+/* Steps over whole blocks of printable ASCII and line feeds, in a loop that compilers vectorise. */
+static size_t skip_plain(struct text text, size_t at)
+{
+    enum { BLOCK = 64 };
+    for (; at % BLOCK == 0 && at + BLOCK < text.length; at += BLOCK) {
+        const char *block = text.data + at;
+        uint8_t odd = 0;
+        for (size_t i = 0; i < BLOCK; i++)
+            odd |= (uint8_t)(((uint8_t)(block[i] - ' ') >= 0x5f) & (block[i] != '\n'));
+        if (odd)
+            break;
+    }
+    return at;
+}
+
 bool yaml_replace_bad_bytes(struct text text, struct buffer *patched)
 {
     size_t copied = 0;
     size_t stray_end = 0;
     bool bad = false;
-    for (size_t at = 0; at < text.length;) {
+    for (size_t at = 0; (at = skip_plain(text, at)) < text.length;) {
         size_t length =
             (uint8_t)(text.data[at] - ' ') < 0x5f ? 1 : acceptable_length(text_from(text, at));
         bool stray = length == 2 && is_stray_space(text, at, stray_end);

@@ -5,6 +5,8 @@
 
 #include "base/hash.h"
 
+enum { OWNER_MAX = (1 << 30) - 1 };
+
 struct builder_name *builder_name(const struct zone_builder *builder, uint32_t owner)
 {
     return BUFFER_ITEMS(&builder->names, struct builder_name) + owner;
@@ -29,7 +31,7 @@ static uint32_t intern(struct zone_builder *builder, const uint8_t *name, size_t
     buffer_add(&builder->name_bytes, name, length);
     buffer_add(&builder->names, &entry, sizeof entry);
     builder->failed |= builder->names.failed || builder->name_bytes.failed ||
-                       builder->name_bytes.size > UINT32_MAX ||
+                       builder->name_bytes.size > UINT32_MAX || number > OWNER_MAX ||
                        !index_add(&builder->index, search.hash, number);
     return builder->failed ? 0 : number;
 }
@@ -40,11 +42,25 @@ uint32_t builder_owner(struct zone_builder *builder, const uint8_t *name)
     return builder->failed ? 0 : intern(builder, lower, name_copy_lower(lower, name));
 }
 
+void builder_prefetch(const struct zone_builder *builder, const uint8_t *name)
+{
+    index_prefetch(&builder->index, hash_quick(name, name_length(name)));
+}
+
 void builder_init(struct zone_builder *builder, const uint8_t *origin)
 {
     *builder = (struct zone_builder){0};
     name_copy_lower(builder->origin, origin);
     builder_owner(builder, origin);
+}
+
+void builder_expect(struct zone_builder *builder, size_t file_bytes)
+{
+    enum { BYTES_PER_NAME = 48 };
+    buffer_expect(&builder->records, file_bytes * 2);
+    buffer_expect(&builder->names, file_bytes);
+    buffer_expect(&builder->name_bytes, file_bytes);
+    index_expect(&builder->index, file_bytes / BYTES_PER_NAME);
 }
 
 void builder_free(struct zone_builder *builder)
@@ -74,8 +90,8 @@ void builder_add(struct zone_builder *builder, uint32_t owner, uint16_t type, ui
         return;
     }
     struct builder_name *name = builder_name(builder, owner);
-    *record = (struct builder_record){owner, name->last_record, ttl,           place,
-                                      type,  rdata.size,        RECORD_FURTHER};
+    *record = (struct builder_record){
+        owner & OWNER_MAX, RECORD_FURTHER, name->last_record, ttl, place, type, rdata.size};
     if (rdata.size)
         memcpy(record->data, rdata.data, rdata.size);
     name->last_record = (uint32_t)number;

@@ -21,11 +21,11 @@ struct builder_name {
 enum record_role { RECORD_FIRST, RECORD_FURTHER, RECORD_DUPLICATE, RECORD_OVERFLOW };
 
 struct builder_record {
-    uint32_t owner, previous;
-    uint32_t ttl;
+    uint32_t owner : 30;
+    uint32_t role : 2; /* within its set; known once the zone is built */
+    uint32_t previous, ttl;
     struct place place;
     uint16_t type, size;
-    uint8_t role; /* within its set; known once the zone is built */
     uint8_t data[];
 };
 
@@ -39,10 +39,14 @@ struct zone_builder {
 };
 
 void builder_init(struct zone_builder *builder, const uint8_t *origin);
+/* Makes room for what a file of that size tends to hold. Room that is never used costs nothing. */
+void builder_expect(struct zone_builder *builder, size_t file_bytes);
 void builder_free(struct zone_builder *builder);
 
 /* The number of a name within the origin, which is added if it is new. */
 uint32_t builder_owner(struct zone_builder *builder, const uint8_t *name);
+/* Makes a later builder_owner quicker, in a zone that is larger than the CPU's cache. */
+void builder_prefetch(const struct zone_builder *builder, const uint8_t *name);
 /* Only while the builder has not failed. Valid until the next name is added. */
 struct builder_name *builder_name(const struct zone_builder *builder, uint32_t owner);
 void builder_add(struct zone_builder *builder, uint32_t owner, uint16_t type, uint32_t ttl,

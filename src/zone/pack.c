@@ -30,8 +30,15 @@ static size_t gather(const struct zone_builder *builder, const struct builder_na
          member.record = builder_record_at(builder, member.record->previous))
         buffer_add(members, &member, sizeof member);
     size_t count = BUFFER_COUNT(members, struct member);
-    if (count > 1)
-        qsort(members->data, count, sizeof(struct member), compare_members);
+    /* Most names have one record or two. */
+    struct member *items = BUFFER_ITEMS(members, struct member);
+    if (count > 2) {
+        qsort(items, count, sizeof *items, compare_members);
+    } else if (count == 2 && compare_members(&items[0], &items[1]) > 0) {
+        struct member first = items[1];
+        items[1] = items[0];
+        items[0] = first;
+    }
     return count;
 }
 
@@ -156,6 +163,9 @@ struct zone *builder_finish(struct zone_builder *builder)
     atomic_init(&zone->references, 1);
     builder->node_offsets = calloc(names, sizeof *builder->node_offsets);
     struct buffer scratch = {0};
+    /* Each part is smaller packed than it is in the builder. */
+    buffer_expect(&zone->block,
+                  builder->records.size + builder->name_bytes.size + builder->names.size);
     for (const struct builder_record *record = NULL;
          builder->node_offsets && (record = builder_next_record(builder, record));)
         pack_node(zone, builder, record->owner, &scratch);
@@ -171,6 +181,7 @@ struct zone *builder_finish(struct zone_builder *builder)
     buffer_shrink(&zone->block);
     zone->index = builder->index;
     builder->index = (struct index){0};
+    index_shrink(&zone->index);
     index_renumber(&zone->index, builder->node_offsets);
     zone->apex = builder_node(builder, zone, 0);
     zone->soa = node_rrset(zone->apex, TYPE_SOA);

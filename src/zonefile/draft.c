@@ -37,6 +37,7 @@ bool draft_begin(struct draft *draft)
         return false;
     }
     builder_init(&draft->builder, draft->result->origin);
+    builder_expect(&draft->builder, draft_source(draft, 0)->content.size);
     return true;
 }
 

@@ -65,7 +65,7 @@ static void read_owner(struct master_file *file, const struct token *word, bool 
     if (file->master->scouting) {
         file->owner_state = OWNER_VALID;
     } else if (name_is_within(file->owner, builder->origin)) {
-        file->owner_number = builder_owner(builder, file->owner);
+        builder_prefetch(builder, file->owner);
         file->owner_state = OWNER_VALID;
     } else {
         diagnose_warning(list, file->lexer.at, "%s is outside the zone %s, and is left out",
@@ -188,7 +188,8 @@ void master_read_record(struct master_file *file, const struct token *words, siz
     }
     master->draft->result->lacks_records = false;
     size_t used = has_owner + head.words;
-    if (read_data(file, head.type, words + used, count - used))
-        draft_add(master->draft, file->owner_number, head.type, choose_ttl(master, &head),
-                  file->lexer.at);
+    bool valid = read_data(file, head.type, words + used, count - used);
+    uint32_t owner = builder_owner(&master->draft->builder, file->owner);
+    if (valid)
+        draft_add(master->draft, owner, head.type, choose_ttl(master, &head), file->lexer.at);
 }

@@ -33,7 +33,7 @@ struct master_file {
     bool has_origin;
     uint8_t origin[NAME_SIZE];
     enum owner_state owner_state;
-    uint32_t owner_number;
+
     uint8_t owner[NAME_SIZE];
 };
 

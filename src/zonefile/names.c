@@ -61,11 +61,10 @@ static bool parse_in_zone(const struct draft *draft, struct text text, uint8_t o
     return problem_fix(problem, "shorten it");
 }
 
-bool names_read_owner(struct draft *draft, const struct yaml_value *value, uint32_t *owner)
+bool names_read_owner(struct draft *draft, const struct yaml_value *value, uint8_t name[NAME_SIZE])
 {
     struct text text = text_trim(value->text);
     struct problem problem;
-    uint8_t name[NAME_SIZE];
     bool relative = false;
     if (!parse_in_zone(draft, text.length ? text : text_of("@"), name, &relative, &problem)) {
         diagnose_problem(draft->diagnostics, value->at, &problem);
@@ -78,22 +77,30 @@ bool names_read_owner(struct draft *draft, const struct yaml_value *value, uint3
         diagnose_fix(draft->diagnostics,
                      "remove the final dot, or give that domain a zone file of its own");
     }
-    *owner = builder_owner(&draft->builder, name);
-    return !draft->builder.failed;
+    return true;
 }
 
-bool names_claim_owner(struct draft *draft, const struct yaml_walk *walk, uint32_t *owner)
+const struct yaml_value *names_read_entry(struct draft *draft, struct yaml_walk *walk,
+                                          uint32_t *owner)
 {
-    if (!names_read_owner(draft, walk->key, owner))
-        return false;
+    uint8_t name[NAME_SIZE];
+    if (!names_read_owner(draft, walk->key, name))
+        return NULL;
+    builder_prefetch(&draft->builder, name);
+    const struct yaml_value *value = yaml_value(walk);
+    if (!value)
+        return NULL;
+    *owner = builder_owner(&draft->builder, name);
+    if (draft->builder.failed)
+        return NULL;
     struct place *declared = &builder_name(&draft->builder, *owner)->declared;
     if (declared->line) {
         if (!walk->merged)
             yaml_report_repeat(walk->key, draft_position(draft, *declared), draft->diagnostics);
-        return false;
+        return NULL;
     }
     *declared = draft_place(draft, walk->key->at);
-    return true;
+    return value;
 }
 
 static void doubt(struct draft *draft, struct text text, const uint8_t *name, struct position at)

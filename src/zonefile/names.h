@@ -10,11 +10,12 @@ bool names_parse(struct text text, const uint8_t *origin, uint8_t out[NAME_SIZE]
                  struct problem *problem);
 
 /* These follow the rules of the native format. The first reports what is wrong. */
-bool names_read_owner(struct draft *draft, const struct yaml_value *value, uint32_t *owner);
+bool names_read_owner(struct draft *draft, const struct yaml_value *value, uint8_t name[NAME_SIZE]);
 bool names_read_target(struct draft *draft, uint16_t type, struct text text,
                        const struct yaml_value *within, uint8_t out[NAME_SIZE],
                        struct problem *problem);
-/* The key of the walk's entry as an owner, unless it is wrong or was given before. */
-bool names_claim_owner(struct draft *draft, const struct yaml_walk *walk, uint32_t *owner);
+/* Reads the walk's entry, whose key is an owner. NULL if that is wrong or was given before. */
+const struct yaml_value *names_read_entry(struct draft *draft, struct yaml_walk *walk,
+                                          uint32_t *owner);
 /* A mailbox, which may be written with `@`. */
 bool names_read_email(struct text text, uint8_t out[NAME_SIZE], struct problem *problem);

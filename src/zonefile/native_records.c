@@ -108,11 +108,11 @@ static void read_map(struct draft *draft, uint32_t owner, const struct yaml_valu
 }
 
 /* name: records */
-static void read_name_entry(struct draft *draft, const struct yaml_walk *walk,
-                            const struct yaml_value *value)
+static void read_name_entry(struct draft *draft, struct yaml_walk *walk)
 {
     uint32_t owner;
-    if (!names_claim_owner(draft, walk, &owner))
+    const struct yaml_value *value = names_read_entry(draft, walk, &owner);
+    if (!value)
         return;
     struct yaml_item single;
     const struct yaml_item *item = yaml_as_list(value, &single);
@@ -131,18 +131,18 @@ static void read_name_entry(struct draft *draft, const struct yaml_walk *walk,
 /* - {name: ..., type: ..., value: ...} */
 static void read_list_entry(struct draft *draft, const struct yaml_value *value)
 {
-    if (!yaml_expect(value, YAML_MAP, "a record in the list", draft->diagnostics))
+    if (!value || !yaml_expect(value, YAML_MAP, "a record in the list", draft->diagnostics))
         return;
     const struct yaml_value *name = yaml_get(value, "name");
-    uint32_t owner;
+    uint8_t owner[NAME_SIZE];
     if (!name) {
         diagnose_error(draft->diagnostics, value->at, "the record has no name");
         diagnose_fix(
             draft->diagnostics,
             "add 'name: ...' (\"@\" is the zone itself), or drop the dash and write name: value");
     } else if (yaml_expect(name, YAML_TEXT, "name", draft->diagnostics) &&
-               names_read_owner(draft, name, &owner)) {
-        read_map(draft, owner, value, true);
+               names_read_owner(draft, name, owner)) {
+        read_map(draft, builder_owner(&draft->builder, owner), value, true);
     }
 }
 
@@ -153,12 +153,12 @@ void native_read_records(struct draft *draft, struct yaml_walk *records)
         diagnose_fix(draft->diagnostics,
                      "write one 'name: value' on each line, with a space after the colon");
     }
-    for (const struct yaml_value *value; yaml_next(records) && (value = yaml_value(records));) {
+    while (yaml_next(records)) {
         if (!draft->begun)
             continue;
         if (records->key)
-            read_name_entry(draft, records, value);
+            read_name_entry(draft, records);
         else
-            read_list_entry(draft, value);
+            read_list_entry(draft, yaml_value(records));
     }
 }

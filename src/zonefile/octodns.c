@@ -86,13 +86,13 @@ static void read_document(struct yaml_walk *root, struct diagnostics *list, void
     draft->diagnostics = list;
     if (!draft_begin(draft))
         return;
-    for (const struct yaml_value *value; yaml_next(root) && (value = yaml_value(root));) {
+    while (yaml_next(root)) {
         uint32_t owner;
         struct yaml_item single;
-        if (names_claim_owner(draft, root, &owner))
-            for (const struct yaml_item *item = yaml_as_list(value, &single); item;
-                 item = item->next)
-                read_record(draft, owner, item->value);
+        const struct yaml_value *value = names_read_entry(draft, root, &owner);
+        for (const struct yaml_item *item = value ? yaml_as_list(value, &single) : NULL; item;
+             item = item->next)
+            read_record(draft, owner, item->value);
     }
     draft->cut_short = yaml_was_cut_short(root);
 }

@@ -111,7 +111,8 @@ def test_agrees_with_unbound(lab, seed):
     rng = random.Random(seed)
     names = build(lab, rng)
     hosts = ["www", "a.b.c", "x.y.wild", "near", "far", "gone", "a.b.old", "no", "x.y.no"]
-    questions = [(f"{rng.choice(hosts)}.{rng.choice(names)}", rng.choice(["A", "A", "AAAA", "TXT"])) for _ in range(200)]
+    questions = [(f"{rng.choice(hosts)}.{rng.choice(names)}", rng.choice(["A", "A", "AAAA", "TXT"]))
+                 for _ in range(200)]
     ours, our_count = count_queries(lab.hearth(resolver={"start": ROOT}), questions)
     theirs, their_count = count_queries(lab.unbound("127.0.0.2", ROOT), questions)
     print(f"upstream queries: hearth {our_count}, Unbound {their_count}")

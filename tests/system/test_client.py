@@ -140,4 +140,5 @@ def test_decode_survives_every_prefix(style):
             assert "damaged" in json.loads(result.stdout)["comment"]
         else:
             assert (";www.northeastern.edu." in result.stdout) == (size >= 76)
-    assert "offset 38: a compression pointer makes a loop" in run("decode", *style, REPLY.replace("c00c", "c026")).stderr
+    assert "offset 38: a compression pointer makes a loop" in \
+        run("decode", *style, REPLY.replace("c00c", "c026")).stderr

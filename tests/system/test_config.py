@@ -26,7 +26,8 @@ def test_exit_codes_and_streams(arguments, code, words):
     ("log: {level: loud}", "1:14", "the levels are"), ("zones: [{name: a}]", "1:9", "has no file"),
     ("resolver: {forward: 'https://dns.example'}", "1:21", "tls://ADDRESS#NAME"),
     ("resolver: {forward: 'tls://dns.example'}", "1:21", "tls://9.9.9.9#"), ("multi-question: yes", "1:17", "'split'"),
-    ("resolver: {domains: {a: 10.0.0.1, a.: 10.0.0.2}}", "1:35", "twice"), ("resolver: {domains: [a]}", "1:21", "write"),
+    ("resolver: {domains: {a: 10.0.0.1, a.: 10.0.0.2}}", "1:35", "twice"),
+    ("resolver: {domains: [a]}", "1:21", "write"),
     ("resolver: {ca-file: hearth.yaml}", "1:21", "no certificate"), ("resolver: {ca-file: x}", "1:21", "No such file"),
     ("state: a\nstate: b", "2:1", "given twice"), ("- a", "1:1", "must be")])
 def test_config_mistakes(tmp_path, text, place, words):

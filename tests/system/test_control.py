@@ -104,7 +104,8 @@ Why:
     assert re.search(r"www.shop.com: the cache, \d+s old, with \dm", why("www.shop.com"))
     assert "REFUSED" in (text := why("www.shop.com", "--client", "8.8.8.8")) and "resolver.allow" in text
     server.ask("www.dead.com")
-    assert "Querying 127.0.9.9 for www.dead.com\n    127.0.9.9 (for dead.com): Connection refused" in why("www.dead.com")
+    assert "Querying 127.0.9.9 for www.dead.com\n    127.0.9.9 (for dead.com): Connection refused" in \
+        why("www.dead.com")
     server.write("home.arpa.yaml", ZONE + "  new: 1.2.3\n")
     server.reload()
     assert "last good version" in (text := why("new.home.arpa")) and "FILE:6:8: error" in text

@@ -200,7 +200,8 @@ def test_cold_names_resolve_with_a_fifth_of_the_packets_lost(lab):
     hierarchy.start(lab)
     server = lab.hearth(resolver={"start": hierarchy.ROOT})
     sh("nft", "-f", "-", input="table ip loss { chain in { type filter hook input priority 0\n" + "".join(
-        f"ip {side} 127.0.1.0-127.0.3.255 numgen random mod 5 0 counter drop\n" for side in ("saddr", "daddr")) + "}\n}")
+        f"ip {side} 127.0.1.0-127.0.3.255 numgen random mod 5 0 counter drop\n" for side in ("saddr", "daddr")) +
+       "}\n}")
     with ThreadPoolExecutor(50) as pool:
         resolved = list(pool.map(lambda n: server.values(f"h{n}.hosts.shop.com"), range(1000))).count(["192.0.2.7"])
     dropped = sum(int(part.split()[0]) for part in sh("nft", "list", "ruleset").split("packets")[1:])

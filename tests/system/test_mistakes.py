@@ -106,7 +106,8 @@ BOMB = "x-0: &a0 [a, a, a, a, a, a, a, a, a]\n" + "".join(
 
 
 @pytest.mark.parametrize("text, words", [
-    ("[" * 200_000, "must be"), ("records: " + "[" * 200_000, "32 levels"), ("records:\n" + "- " * 200_000, "32 levels"),
+    ("[" * 200_000, "must be"), ("records: " + "[" * 200_000, "32 levels"),
+    ("records:\n" + "- " * 200_000, "32 levels"),
     ("records: " + "{a: " * 200_000, "32 levels"), (BOMB, "aliases expand"), ("records: &a {b: *a}", "no anchor"),
     ("$INCLUDE wide\n" * 40, "1,000 files")], ids=range(7))
 def test_files_past_a_limit_are_refused_cheaply(tmp_path, text, words):

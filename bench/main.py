@@ -1,0 +1,41 @@
+"""Measures hearth beside its peers in one run: the server on CPU 0, the load on CPU 1."""
+
+import argparse
+import contextlib
+import json
+import tempfile
+from pathlib import Path
+
+import chart
+from servers import COMMANDS, isolate
+from works import WORKS, Figures, Run
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("works", nargs="*", help=f"default: {' '.join(WORKS)}")
+    parser.add_argument("--rounds", type=int, default=5)
+    parser.add_argument("--only", default=",".join(COMMANDS), help="the servers to run")
+    parser.add_argument("--json", action="store_true")
+    parser.add_argument("--chart", type=Path, help="an SVG file to draw; it needs all the works")
+    options = parser.parse_args()
+    if unknown := set(options.works) - set(WORKS):
+        parser.error(f"no such work: {', '.join(unknown)}")
+    isolate()
+    figures: Figures = {}
+    for name in options.works or WORKS:
+        with tempfile.TemporaryDirectory() as folder, contextlib.ExitStack() as stack:
+            rows = WORKS[name](Run(Path(folder), options.only.split(","), options.rounds, stack))
+        for label, row in rows.items():
+            figures[f"{name}: {label}"] = row
+            if not options.json:
+                print(f"{name + ': ' + label:58}", "  ".join(f"{kind} {value:.1f}" for kind, value in row.items()),
+                      flush=True)
+    if options.json:
+        print(json.dumps(figures))
+    if options.chart:
+        options.chart.write_text(chart.draw(figures))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,195 @@
+"""What is measured. Each work takes a Run, and gives rows of figures."""
+
+from __future__ import annotations
+
+import contextlib
+import re
+import statistics
+import subprocess
+import threading
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Callable
+
+from servers import Server, Setup, program
+from workloads import ORIGIN, host, load, write_queries, write_samples, write_zone
+
+Figures = dict[str, dict[str, float]]
+Running = dict[str, Server]
+ROOT = "127.0.0.53"
+
+
+@dataclass
+class Run:
+    folder: Path
+    wanted: list[str]
+    rounds: int
+    stack: contextlib.ExitStack
+
+    def start(self, kinds: str, setup: Callable[[str], Setup]) -> Running:
+        running: Running = {}
+        for kind in (kind for kind in kinds.split() if kind in self.wanted):
+            settings = setup(kind)
+            settings.port = 5300 + len(running)
+            running[kind] = self.stack.enter_context(Server(kind, settings))
+        return running
+
+    def serve(self, kinds: str, zones: dict[str, dict[str, Path]], native: str = "yaml") -> Running:
+        return self.start(kinds, lambda kind: Setup(cpu=0, zones={} if kind == "floor" else {
+            origin: files[native if kind == "hearth" else "master"] for origin, files in zones.items()}))
+
+    def race(self, running: Running, queries: Path, mode: str = "udp", clients: int = 128,
+             figure: str = "ns") -> dict[str, float]:
+        """Medians of interleaved rounds."""
+        echo = write_queries(self.folder / "echo", 200, 999, echo=True)
+        rounds = [{kind: load(server, echo if kind == "floor" else queries, mode, clients)[figure]
+                   for kind, server in running.items()} for _ in range(self.rounds)]
+        return {kind: statistics.median(one[kind] for one in rounds) for kind in running}
+
+    def root(self, records: str) -> None:
+        path = self.folder / "root.zone"
+        path.write_text(f". 3600 SOA a.root-servers.net. x. 1 3600 600 604800 3600\n. 3600 NS a.root-servers.net.\n"
+                        f"a.root-servers.net. 3600 A {ROOT}\n{records}")
+        self.stack.enter_context(Server("nsd", Setup(address=ROOT, zones={".": path}, cpu=1)))
+
+
+def each(running: Running, figure: Callable[[Server], float]) -> dict[str, float]:
+    return {kind: figure(server) for kind, server in running.items() if kind != "floor"}
+
+
+def own_time(mode: str, zone_file: Path, queries: Path) -> dict[str, float]:
+    command = ["taskset", "-c", "0", program("own"), mode, str(zone_file), str(queries)]
+    return {"hearth": statistics.median(float(subprocess.check_output(command)) for _ in range(3))}
+
+
+def zone(run: Run) -> Figures:
+    """A homelab zone of 200 hosts."""
+    files, queries = write_zone(run.folder, 200), write_queries(run.folder / "q", 200, 20_000)
+    running = run.serve("floor hearth gdnsd nsd knot bind", {ORIGIN: files})
+    figures = {"CPU ns/query": run.race(running, queries), "MiB": each(running, Server.memory_mib),
+               "own ns/query": own_time("zone", files["yaml"], queries)}
+    for figure in ("median", "p99"):
+        times = run.race(running, queries, "latency", 1, figure)
+        figures[f"one client, {figure} µs"] = {kind: seconds * 1e6 for kind, seconds in times.items()}
+    running.pop("floor", None)
+    return figures | {"pipelined TCP, CPU ns/query": run.race(running, queries, "tcp", 1)}
+
+
+def cached(run: Run) -> Figures:
+    """2,000 outside hosts, resolved once and then answered from the cache."""
+    files = write_zone(run.folder, 2000, "shop.com.")
+    run.root(files["master"].read_text().replace("@ SOA", ";").replace("@ NS", ";"))
+    queries = write_queries(run.folder / "q", 2000, 20_000, "shop.com.")
+    running = run.start("floor hearth unbound dnsmasq bind", lambda kind: Setup(start=ROOT, cpu=0))
+    each(running, lambda server: load(server, queries, clients=8, seconds=3)["ns"])
+    return {"CPU ns/query": run.race(running, queries), "MiB": each(running, Server.memory_mib),
+            "own ns/query": own_time("cached", files["yaml"], queries)}
+
+
+def cold(run: Run) -> Figures:
+    """Names that have never been asked, two delegations down."""
+    run.root("com. 3600 NS ns.com.\nns.com. 3600 A 127.0.0.54\n")
+    for origin, address, records in (("com.", "127.0.0.54", "shop NS ns.shop\nns.shop A 127.0.0.55"),
+                                     ("shop.com.", "127.0.0.55", "* A 192.0.2.1")):
+        path = run.folder / origin
+        path.write_text(f"$TTL 3600\n@ SOA ns x 1 2 3 4 5\n@ NS ns\nns A {address}\n{records}\n")
+        run.stack.enter_context(Server("nsd", Setup(address=address, zones={origin: path}, cpu=1)))
+    running = run.start("hearth unbound", lambda kind: Setup(start=ROOT, cpu=0))
+    runs: dict[str, list[dict[str, float]]] = {kind: [] for kind in running}
+    for number in range(run.rounds):
+        queries = write_samples(run.folder / "q", "shop.com.",
+                                [(host(number * 99_999 + i), 1, 0, 1) for i in range(99_999)])
+        for kind, server in running.items():
+            subprocess.run(["nft", "-f", "-"], check=True, text=True, input="flush ruleset\ntable ip t { chain c {\n"
+                           "type filter hook output priority 0\nudp dport 53 counter\n}\n}")
+            one = load(server, queries, clients=8)
+            sent = re.findall(r"packets (\d+)", subprocess.check_output(["nft", "list", "ruleset"], text=True))
+            runs[kind].append(one | {"sent": int(sent[0]) / one["answered"]})
+    subprocess.run(["nft", "flush", "ruleset"], check=True)
+    return {label: {kind: statistics.median(one[key] for one in ones) for kind, ones in runs.items()}
+            for label, key in (("CPU ns/name", "ns"), ("upstream queries/name", "sent"))}
+
+
+def startup(run: Run, kinds: str, zones: dict[str, dict[str, Path]], native: str = "yaml") -> Figures:
+    """Each server is started three times, and alone."""
+    rounds: list[Figures] = []
+    for _ in range(min(run.rounds, 3)):
+        rounds.append({"ms from start to first answer": {}, "MiB": {}, "peak MiB": {}})
+        for kind in kinds.split():
+            running = run.serve(kind, zones, native)
+            for row, figure in zip(rounds[-1].values(), (lambda server: server.startup_seconds * 1000,
+                                                         Server.memory_mib, Server.peak_mib)):
+                row |= each(running, figure)
+            run.stack.close()
+    return {label: {kind: statistics.median(one[label][kind] for one in rounds) for kind in row}
+            for label, row in rounds[0].items()}
+
+
+def large(run: Run) -> Figures:
+    """A zone of 1,050,000 records."""
+    zones = {ORIGIN: write_zone(run.folder, 500_000)}
+    figures = startup(run, "hearth gdnsd nsd knot", zones)
+    figures |= {f"from a master file, {label}": row for label, row in startup(run, "hearth", zones, "master").items()}
+    queries = write_queries(run.folder / "q", 500_000, 500_000)
+    running = run.serve("hearth gdnsd nsd knot", zones)
+    figures["CPU ns/query"] = run.race(running, queries)
+    running.pop("gdnsd", None)
+    write_zone(run.folder, 500_000, edit=1)
+    reloading: dict[str, dict[str, float]] = {}
+    for kind, server in running.items():
+        threading.Timer(0.05, server.hangup).start()
+        reloading[kind] = load(server, queries, "latency", 1, seconds=0.7)
+        await_edit(server, 1)
+    return figures | {f"one client during a reload, {figure} µs": {kind: one[figure] * 1e6 for kind, one in
+                                                                   reloading.items()} for figure in ("median", "p99")}
+
+
+def huge(run: Run) -> Figures:
+    """Ten times the large zone."""
+    return startup(run, "hearth", {ORIGIN: write_zone(run.folder, 5_000_000)})
+
+
+def many(run: Run) -> Figures:
+    """1,000 zones of 10 hosts."""
+    zones = {f"z{n}.example.": write_zone(run.folder, 10, f"z{n}.example.") for n in range(1000)}
+    queries = run.folder / "all"
+    queries.write_bytes(b"".join(write_queries(run.folder / "q", 10, 20, origin).read_bytes() for origin in zones))
+    return startup(run, "hearth gdnsd nsd knot", zones) | \
+        {"CPU ns/query": run.race(run.serve("hearth gdnsd nsd knot", zones), queries)}
+
+
+def await_edit(server: Server, edit: int) -> None:
+    deadline = time.monotonic() + 30
+    while not server.ask(f"edit{edit}.{ORIGIN}", "A").answer:
+        if time.monotonic() > deadline:
+            raise SystemExit(f"{server.kind}: the edit was never served")
+
+
+def reload(run: Run) -> Figures:
+    """From SIGHUP until an edit to a zone of 21,000 records is served."""
+    times: dict[str, list[float]] = {}
+    for kind in ("hearth", "nsd", "knot", "bind"):
+        for server in run.serve(kind, {ORIGIN: write_zone(run.folder, 10_000)}).values():
+            for edit in range(1, run.rounds + 1):
+                time.sleep(1.1)  # some peers compare whole seconds of mtime, or reload once a second
+                write_zone(run.folder, 10_000, edit=edit)
+                began = time.monotonic()
+                server.hangup()
+                await_edit(server, edit)
+                times.setdefault(kind, []).append((time.monotonic() - began) * 1000)
+        run.stack.close()
+    return {"ms": {kind: statistics.median(samples) for kind, samples in times.items()}}
+
+
+def workers(run: Run) -> Figures:
+    """One worker and two, on any core, the load's included."""
+    zones, queries = {ORIGIN: write_zone(run.folder, 200)["yaml"]}, write_queries(run.folder / "q", 200, 20_000)
+    running = {f"hearth-{count}": run.stack.enter_context(
+        Server("hearth", Setup(port=5300 + count, zones=zones, extra={"workers": count}))) for count in (1, 2)}
+    answered = run.race(running, queries, figure="answered")
+    return {"CPU ns/query": run.race(running, queries),
+            "thousand queries/s": {kind: count / 600 for kind, count in answered.items()}}
+
+
+WORKS = {work.__name__: work for work in (zone, cached, cold, large, huge, many, reload, workers)}

@@ -1,0 +1,8 @@
+/* Hints about memory. */
+#pragma once
+
+#include <stddef.h>
+
+/* For a block from malloc. If it is large, asks for huge pages: filling it then costs far fewer
+ * page faults, and searching it fewer TLB misses. */
+void pages_prefer_huge(void *block, size_t size);

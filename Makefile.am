@@ -85,8 +85,8 @@ CLEANFILES = $(EXTRA_PROGRAMS) $(man_MANS) $(unit_DATA)
 
 EXTRA_DIST = LICENSE README.md NEWS .clang-format .clang-tidy .flake8 debian docs etc scripts zones \
 	$(patsubst $(srcdir)/%,%,$(wildcard $(srcdir)/bench/*.py)) \
-	tests/system tests/replay/README.md tests/replay/internet.inc \
-	$(patsubst $(srcdir)/%,%,$(wildcard $(srcdir)/tests/replay/*.replay))
+	tests/system tests/replay/README.md \
+	$(patsubst $(srcdir)/%,%,$(wildcard $(srcdir)/tests/replay/*.replay $(srcdir)/tests/replay/*.inc))
 
 dist-hook:
 	find $(distdir) -name __pycache__ -prune -exec rm -rf {} +

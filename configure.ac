@@ -6,6 +6,8 @@ AM_MAINTAINER_MODE([disable])
 AM_SILENT_RULES([yes])
 
 AC_SUBST([RELEASE_DATE], [2026-12-21])
+dnl The same day as Unix time. A clock that shows less has not been set.
+AC_DEFINE([RELEASE_TIME], [1797811200])
 
 AC_PROG_AWK
 AC_PROG_CC

@@ -37,6 +37,12 @@ enum {
     LIMIT_KNOWN_SERVERS = 4096,   /* round trips remembered; a power of two */
 
     /* DNSSEC. */
+    LIMIT_SIGNATURE_CHECKS = 32, /* for one answer; and as many DS digests */
+    LIMIT_KEYS = 32,             /* in a DNSKEY or DS set; an algorithm rollover needs about six */
+    LIMIT_PROOFS = 8,            /* NSEC or NSEC3 records for one link; three are enough */
+    LIMIT_NSEC3_HASHES = 128,    /* for one answer; an ip6.arpa name may need 34 */
+    LIMIT_BOGUS_REPLIES = 3,     /* then the fault is the zone's, not one server's */
+    LIMIT_BOGUS_TTL = 60,
     LIMIT_NSEC3_ITERATIONS = 50, /* RFC 9276; each costs a hash for every label */
 
     /* The cache. */

@@ -55,7 +55,7 @@ static bool has_name(const struct cache_entry *entry, uint32_t hash, const uint8
 }
 
 struct cache_entry *cache_find_answer(struct cache *cache, const uint8_t *name, uint16_t type,
-                                      uint64_t valid_at)
+                                      uint64_t valid_at, bool takes_unchecked)
 {
     size_t length = name_length(name);
     uint32_t hash = (uint32_t)hash_keyed(&cache->key, name, length);
@@ -66,6 +66,7 @@ struct cache_entry *cache_find_answer(struct cache *cache, const uint8_t *name, 
     for (struct cache_entry *entry = *chain_of(cache, hash); entry; entry = entry->next) {
         if (entry->kind < ENTRY_FAILURE &&
             (entry->type == type || (entry->kind == ENTRY_ALIAS && follows_alias)) &&
+            (takes_unchecked || entry->security != SECURITY_UNCHECKED) &&
             entry_expiry(entry) > valid_at && (!best || entry->stored_ms > best->stored_ms) &&
             has_name(entry, hash, name, length))
             best = entry;

@@ -28,7 +28,7 @@ void cache_set_limits(struct cache *cache, struct cache_limits limits);
 
 /* The newest answer to the question, which may be an alias. */
 struct cache_entry *cache_find_answer(struct cache *cache, const uint8_t *name, uint16_t type,
-                                      uint64_t valid_at);
+                                      uint64_t valid_at, bool takes_unchecked);
 struct cache_entry *cache_find_note(struct cache *cache, enum entry_kind kind, const uint8_t *name,
                                     uint16_t type, uint64_t valid_at);
 

@@ -8,6 +8,9 @@
 /* A part is: section, owner's length (0: the entry's name), type, size; the owner; the records. */
 enum { PART_HEAD_SIZE = 6 };
 
+const char *const security_names[] = {"insecure", "unchecked", "bogus", "secure but for the time",
+                                      "secure"};
+
 struct cache_entry *entry_hold(struct cache_entry *entry)
 {
     if (entry)
@@ -21,7 +24,7 @@ void entry_release(struct cache_entry *entry)
         free(entry);
 }
 
-bool entry_walk_next(struct entry_walk *walk)
+static bool next_part(struct entry_walk *walk)
 {
     const struct cache_entry *entry = walk->entry;
     if (entry->name_length + walk->at == entry->size)
@@ -33,6 +36,11 @@ bool entry_walk_next(struct entry_walk *walk)
                                load_u16(head + 2)};
     walk->at += (size_t)PART_HEAD_SIZE + head[1] + walk->set.size;
     return true;
+}
+
+bool entry_walk_next(struct entry_walk *walk)
+{
+    return next_part(walk) && walk->section != SECTION_QUESTION;
 }
 
 struct rrset entry_rrset(const struct cache_entry *entry, uint16_t type)
@@ -89,22 +97,44 @@ struct cache_entry *entry_finish(struct entry_draft *draft, uint64_t now)
     return entry;
 }
 
-/* A failure has one part, with the error code for a type and the text for records. */
+/* A reason is the last part, with the error code for a type and the text for records. */
+static void add_reason(struct entry_draft *draft, const uint8_t *name, enum extended_error error,
+                       const char *text, uint32_t ttl)
+{
+    entry_add(
+        draft, SECTION_QUESTION, name,
+        (struct rrset){(const uint8_t *)text, ttl, (uint16_t)(strlen(text) + 1), (uint16_t)error});
+}
+
+struct cache_entry *entry_copy(const struct cache_entry *entry, enum extended_error error,
+                               const char *text)
+{
+    struct entry_draft draft;
+    entry_begin(&draft, entry->kind, entry_name(entry), entry->type);
+    buffer_add(&draft.bytes, entry->data + entry->name_length, entry->size - entry->name_length);
+    if (text)
+        add_reason(&draft, entry_name(entry), error, text, entry->ttl);
+    draft.ttl = entry->ttl;
+    struct cache_entry *copy = entry_finish(&draft, entry->stored_ms);
+    if (copy)
+        copy->security = entry->security;
+    return copy;
+}
+
 struct cache_entry *entry_of_failure(const uint8_t *name, uint16_t type, enum extended_error error,
                                      const char *text, uint64_t now)
 {
     struct entry_draft draft;
     entry_begin(&draft, ENTRY_FAILURE, name, type);
-    entry_add(&draft, SECTION_QUESTION, name,
-              (struct rrset){(const uint8_t *)text, LIMIT_FAILURE_TTL, (uint16_t)(strlen(text) + 1),
-                             (uint16_t)error});
+    add_reason(&draft, name, error, text, LIMIT_FAILURE_TTL);
     return entry_finish(&draft, now);
 }
 
 const char *entry_failure(const struct cache_entry *entry, enum extended_error *error)
 {
     struct entry_walk walk = {.entry = entry};
-    entry_walk_next(&walk);
+    while (entry_walk_next(&walk)) {
+    }
     *error = (enum extended_error)walk.set.type;
     return (const char *)walk.set.data;
 }

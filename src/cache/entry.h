@@ -18,9 +18,20 @@ enum entry_kind {
     ENTRY_YXDOMAIN, /* a DNAME would make the name too long */
     /* The resolver's own notes. */
     ENTRY_FAILURE,
-    ENTRY_DELEGATION, /* the parent's NS records, with glue */
-    ENTRY_CHILD_NS,   /* the zone's own NS records, where they differ */
+    ENTRY_DELEGATION,  /* the parent's NS records, with glue */
+    ENTRY_CHILD_NS,    /* the zone's own NS records, where they differ */
+    ENTRY_REFERRED_DS, /* the DS records, or their denial, that came with a referral */
 };
+
+enum security {
+    SECURITY_INSECURE,  /* also where nothing is validated */
+    SECURITY_UNCHECKED, /* nobody has needed it checked yet */
+    SECURITY_BOGUS,
+    SECURITY_UNDATED, /* secure, but for the time of its signatures, as the clock is not set */
+    SECURITY_SECURE,
+};
+
+extern const char *const security_names[];
 
 struct cache_entry {
     _Atomic(struct cache_entry *) next; /* in its hash chain */
@@ -30,7 +41,8 @@ struct cache_entry {
     uint32_t hash, ttl, references;
     uint32_t size; /* of `data` */
     uint16_t type;
-    uint8_t kind, name_length;
+    uint8_t kind, name_length, security;
+    bool proves_cut; /* a denial of DS, at a name that is a delegation */
     bool for_client; /* it counts against `cache.entries` */
     atomic_bool refreshing;
     uint8_t data[]; /* the name in lower case, then the parts */
@@ -95,5 +107,8 @@ struct cache_entry *entry_finish(struct entry_draft *draft, uint64_t now);
 
 struct cache_entry *entry_of_failure(const uint8_t *name, uint16_t type, enum extended_error error,
                                      const char *text, uint64_t now);
-/* The reason of an ENTRY_FAILURE. */
+/* A copy with one reference, or NULL. `text`, if it is given, becomes the copy's reason. */
+struct cache_entry *entry_copy(const struct cache_entry *entry, enum extended_error error,
+                               const char *text);
+/* The reason of an ENTRY_FAILURE, or of a bogus entry. */
 const char *entry_failure(const struct cache_entry *entry, enum extended_error *error);

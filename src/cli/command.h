@@ -12,7 +12,7 @@ struct option_spec {
     const char *help;
 };
 
-enum { MAX_OPTIONS = 8 };
+enum { MAX_OPTIONS = 10 };
 
 struct values {
     const char **items;

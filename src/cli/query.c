@@ -17,7 +17,8 @@ enum {
     OPTION_TRACE,
     OPTION_SHORT,
     OPTION_JSON,
-    OPTION_HEX
+    OPTION_HEX,
+    OPTION_CONFIG
 };
 enum { TRIES = 3, FIRST_TIMEOUT_MS = 1500, TCP_TIMEOUT_MS = 12000 };
 
@@ -78,6 +79,24 @@ static bool choose_style(const struct arguments *arguments, enum style *style)
     return true;
 }
 
+static int trace(const struct arguments *arguments, const struct question *question,
+                 const struct address *start, uint16_t port, enum style style)
+{
+    if (option_value(arguments, OPTION_TCP))
+        return usage_error(arguments,
+                           "--trace chooses the transport of each step itself, so leave out --tcp");
+    struct address_text text = address_text(start);
+    struct config_flags flags = {.path = option_value(arguments, OPTION_CONFIG),
+                                 .start = {&(const char *){text.text}, start->size > 0},
+                                 .skips_default_file = true,
+                                 .validates = option_value(arguments, OPTION_DNSSEC)};
+    return trace_question(question, &flags,
+                          option_value(arguments, OPTION_PORT) ? port
+                          : start->port == DNS_PORT            ? 0
+                                                               : start->port,
+                          style);
+}
+
 static int run(const struct arguments *arguments)
 {
     const char *port_text = option_value(arguments, OPTION_PORT);
@@ -104,12 +123,10 @@ static int run(const struct arguments *arguments)
     if (!choose_style(arguments, &style) ||
         !question_from_words(arguments, words, option_value(arguments, OPTION_REVERSE), &question))
         return EXIT_USAGE;
-    if (option_value(arguments, OPTION_TRACE) && option_value(arguments, OPTION_TCP))
-        return usage_error(arguments,
-                           "--trace chooses the transport of each step itself, so leave out --tcp");
     if (option_value(arguments, OPTION_TRACE))
-        return trace_question(&question, server.size ? &server : NULL,
-                              port_text || !server.size ? (uint16_t)port : server.port, style);
+        return trace(arguments, &question, &server, (uint16_t)port, style);
+    if (option_value(arguments, OPTION_CONFIG))
+        return usage_error(arguments, "-c is for --trace; name the server to ask as @ADDR");
     struct buffer servers = {0};
     if (!server.size)
         client_find_servers("/etc/resolv.conf", (uint16_t)port, &servers);
@@ -132,11 +149,12 @@ const struct command command_query = {
         {"port", 'p', "PORT", "the server's port"},
         {"reverse", 'x', NULL, "NAME is an address; ask for its PTR record"},
         {"tcp", 0, NULL, "use TCP"},
-        {"dnssec", 0, NULL, "ask for signatures too"},
+        {"dnssec", 0, NULL, "ask for signatures too; with --trace, validate"},
         {"trace", 0, NULL, "resolve from @ADDR or the root servers, showing each step"},
         {"short", 0, NULL, "print only the answers' data"},
         JSON_OPTION,
         HEX_OPTION,
+        {"config", 'c', "FILE", "trace with this config's start and trust anchors"},
     },
     run,
 };

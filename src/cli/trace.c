@@ -2,6 +2,7 @@
 
 #include <signal.h>
 #include <stdio.h>
+#include <stdlib.h>
 
 #include "base/clock.h"
 #include "cli/command.h"
@@ -34,12 +35,13 @@ static int present_chain(const struct question *question, const struct chain *ch
     static uint8_t wire[MESSAGE_MAX_SIZE];
     const struct cache_entry *last = chain->count ? chain->entries[chain->count - 1] : NULL;
     enum extended_error error;
-    if (!last || last->kind == ENTRY_FAILURE)
+    if (!last || last->kind == ENTRY_FAILURE || last->security == SECURITY_BOGUS)
         return command_fail("no answer: %s", last ? entry_failure(last, &error) : "out of memory");
     reply.rcode = entry_rcode(last);
     for (size_t i = 0; i < chain->count; i++)
         for (struct entry_walk walk = {.entry = chain->entries[i]}; entry_walk_next(&walk);)
-            reply_add(&reply, walk.section, walk.owner, walk.set);
+            if (walk.set.type != TYPE_RRSIG || question->type == TYPE_RRSIG)
+                reply_add(&reply, walk.section, walk.owner, walk.set);
     struct query query = {.has_questions = true, .question = *question};
     query.header.counts[SECTION_QUESTION] = 1;
     if (style == STYLE_DIG || style == STYLE_LAYOUT)
@@ -47,12 +49,9 @@ static int present_chain(const struct question *question, const struct chain *ch
     return !present_message(style, wire, reply_write(&reply, &query, NULL, 0, wire, sizeof wire));
 }
 
-int trace_question(const struct question *question, const struct address *start, uint16_t port,
+static int resolve(const struct question *question, const struct resolver_settings *settings,
                    enum style style)
 {
-    struct upstream first = {.address = start ? *start : (struct address){.size = 0}};
-    struct resolver_settings settings = {
-        .start = {&first, start != NULL}, .port = port, .asks_in_full = true};
     struct trace trace = {.steps = style == STYLE_JSON ? stderr : stdout};
     struct upstream_driver driver = {.base = event_base_new()};
     struct epoch epoch;
@@ -61,11 +60,14 @@ int trace_question(const struct question *question, const struct address *start,
     signal(SIGPIPE, SIG_IGN);
     struct lookup *lookup = NULL;
     if (cache_init(&cache, &epoch, (struct cache_limits){.bytes = 1 << 20}) && driver.base &&
-        upstream_open(&driver, &cache, &settings))
-        lookup = lookup_start(
-            driver.resolver,
-            &(struct lookup_request){question->name, question->type, on_done, &trace, on_step},
-            clock_nanoseconds());
+        upstream_open(&driver, &cache, settings))
+        lookup = lookup_start(driver.resolver,
+                              &(struct lookup_request){.name = question->name,
+                                                       .type = question->type,
+                                                       .done = on_done,
+                                                       .context = &trace,
+                                                       .observe = on_step},
+                              clock_nanoseconds());
     if (lookup)
         upstream_wake(&driver);
     while (lookup && !trace.done)
@@ -78,5 +80,22 @@ int trace_question(const struct question *question, const struct address *start,
     epoch_free(&epoch);
     if (driver.base)
         event_base_free(driver.base);
+    return status;
+}
+
+int trace_question(const struct question *question, const struct config_flags *flags, uint16_t port,
+                   enum style style)
+{
+    struct diagnostics list = {.colour = stderr_takes_colour()};
+    struct config *config = config_load(flags, &list);
+    if (!print_diagnostics(&list))
+        return EXIT_FAILURE;
+    struct resolver_settings settings = config->resolver;
+    settings.asks_in_full = true;
+    settings.port = port ? port : settings.port;
+    if (flags->start.count)
+        settings.forward.count = 0;
+    int status = resolve(question, &settings, style);
+    config_release(config);
     return status;
 }

@@ -3,8 +3,10 @@
 
 #include "base/address.h"
 #include "cli/present.h"
+#include "config/config.h"
 #include "dns/message.h"
 
-/* `start` is NULL for the root servers. Returns the exit status. */
-int trace_question(const struct question *question, const struct address *start, uint16_t port,
+/* The flags say where to start and what to trust. A `port` of 0 leaves the config's. Returns the
+ * exit status. */
+int trace_question(const struct question *question, const struct config_flags *flags, uint16_t port,
                    enum style style);

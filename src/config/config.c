@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "base/file.h"
+#include "config/anchors.h"
 
 #include "config/keys.h"
 
@@ -17,6 +18,7 @@ const char *config_default_path(void)
 
 static void set_defaults(struct config *config)
 {
+    zone_release(config->resolver.anchors);
     *config = (struct config){.arena = config->arena,
                               .references = 1,
                               .path = config->path,
@@ -115,11 +117,25 @@ static bool apply_upstreams(struct config *config, struct flag_values values,
 
 static bool apply_flags(struct config *config, const struct config_flags *flags)
 {
+    if (flags->validates)
+        config->dnssec = DNSSEC_ON;
     if (flags->forward.count)
         config->resolver_enabled = config->split_questions = true;
     return apply_listen(config, flags->listen) && apply_zones(config, flags->zones) &&
            apply_upstreams(config, flags->start, &config->resolver.start) &&
            apply_upstreams(config, flags->forward, &config->resolver.forward);
+}
+
+static void settle_anchors(struct config *config, struct diagnostics *list)
+{
+    struct resolver_settings *resolver = &config->resolver;
+    bool from_real_roots = !resolver->start.count && !resolver->forward.count;
+    if (config->dnssec == DNSSEC_OFF || !config->resolver_enabled) {
+        zone_release(resolver->anchors);
+        resolver->anchors = NULL;
+    } else if (!resolver->anchors && (config->dnssec == DNSSEC_ON || from_real_roots)) {
+        resolver->anchors = anchors_of_root(list);
+    }
 }
 
 struct config *config_load(const struct config_flags *flags, struct diagnostics *list)
@@ -128,7 +144,8 @@ struct config *config_load(const struct config_flags *flags, struct diagnostics 
     size_t errors_before = list->errors;
     struct config *config = calloc(1, sizeof *config);
     if (config) {
-        if (flags->path || access(path, F_OK) == 0 || errno != ENOENT)
+        if (flags->path ||
+            (!flags->skips_default_file && (access(path, F_OK) == 0 || errno != ENOENT)))
             config->path = path;
         set_defaults(config);
         if (config->path)
@@ -136,6 +153,8 @@ struct config *config_load(const struct config_flags *flags, struct diagnostics 
     }
     if (!config || !apply_flags(config, flags))
         diagnose_file(list, path, &(struct problem){.what = "out of memory"});
+    else
+        settle_anchors(config, list);
     if (list->errors == errors_before)
         return config;
     config_release(config);
@@ -156,6 +175,7 @@ const char *config_find_state(const char *path, struct arena *arena, struct prob
         config.state ? arena_copy_text(arena, config.state, strlen(config.state)) : NULL;
     problem_describe(problem, "cannot tell 'state' from %s; 'hearth check' shows why", config.path);
     diagnostics_free(&ignored);
+    zone_release(config.resolver.anchors);
     arena_free(&config.arena);
     return state;
 }
@@ -170,6 +190,7 @@ void config_release(struct config *config)
 {
     if (!config || atomic_fetch_sub(&config->references, 1) > 1)
         return;
+    zone_release(config->resolver.anchors);
     arena_free(&config->arena);
     free(config);
 }

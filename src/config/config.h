@@ -31,7 +31,8 @@ struct config {
     bool log_queries;
     bool split_questions;
     bool resolver_enabled;
-    struct resolver_settings resolver;
+    enum { DNSSEC_AUTO, DNSSEC_ON, DNSSEC_OFF } dnssec;
+    struct resolver_settings resolver; /* the config holds its anchors */
     struct access_list allow;
     struct cache_limits cache;
 };
@@ -45,6 +46,7 @@ struct flag_values {
 struct config_flags {
     const char *path; /* NULL: the default file, if there is one */
     struct flag_values listen, zones, start, forward;
+    bool skips_default_file, validates;
 };
 
 const char *config_default_path(void);

@@ -1,5 +1,6 @@
 /* The keys under `resolver`. */
 #include "base/limits.h"
+#include "config/anchors.h"
 #include "config/keys.h"
 #include "dns/name_text.h"
 
@@ -93,6 +94,37 @@ static void read_ca_file(struct config_reading *reading, const struct yaml_value
     reading->config->resolver.authorities = text;
 }
 
+static void read_dnssec(struct config_reading *reading, const struct yaml_value *value)
+{
+    bool wanted;
+    if (text_is(text_trim(value->text), "auto"))
+        return;
+    if (yaml_to_bool(value, "dnssec", &wanted, reading->list))
+        reading->config->dnssec = wanted ? DNSSEC_ON : DNSSEC_OFF;
+    else
+        diagnose_fix(reading->list, "or write 'auto'");
+}
+
+static void read_anchors(struct config_reading *reading, const struct yaml_value *value)
+{
+    const char *path = config_read_path(reading, "trust-anchors", value);
+    reading->config->resolver.anchors = path ? anchors_from_file(path, reading->list) : NULL;
+}
+
+static void read_insecure(struct config_reading *reading, const struct yaml_value *value)
+{
+    struct resolver_settings *settings = &reading->config->resolver;
+    struct yaml_item single;
+    settings->insecure = config_allocate_list(reading, value, sizeof(uint8_t *));
+    for (const struct yaml_item *item = yaml_as_list(value, &single); settings->insecure && item;
+         item = item->next)
+        if ((settings->insecure[settings->insecure_count] = config_read_name(reading, item->value)))
+            settings->insecure_count++;
+    if (settings->insecure_count > LIMIT_DOMAINS)
+        diagnose_error(reading->list, value->at, "more than %d domains, which is the limit",
+                       LIMIT_DOMAINS);
+}
+
 static void read_port(struct config_reading *reading, const struct yaml_value *value)
 {
     uint32_t port;
@@ -128,9 +160,16 @@ static void read_allow(struct config_reading *reading, const struct yaml_value *
 
 void config_read_resolver(struct config_reading *reading, const struct yaml_value *value)
 {
-    static const struct config_key keys[] = {{"enabled", read_enabled}, {"start", read_start},
-                                             {"port", read_port},       {"forward", read_forward},
-                                             {"domains", read_domains}, {"ca-file", read_ca_file},
-                                             {"allow", read_allow},     {0}};
+    static const struct config_key keys[] = {{"enabled", read_enabled},
+                                             {"start", read_start},
+                                             {"port", read_port},
+                                             {"forward", read_forward},
+                                             {"domains", read_domains},
+                                             {"ca-file", read_ca_file},
+                                             {"allow", read_allow},
+                                             {"dnssec", read_dnssec},
+                                             {"trust-anchors", read_anchors},
+                                             {"insecure", read_insecure},
+                                             {0}};
     config_read_section(reading, "resolver", value, keys);
 }

@@ -32,15 +32,17 @@ static int compare_records(const void *left, const void *right)
     return rdata_compare(a->type, a->rdata, b->rdata);
 }
 
-struct rrset collect_rrset(struct collector *collector, enum section section, const uint8_t *owner,
-                           uint16_t type)
+static struct rrset collect(struct collector *collector, enum section section, const uint8_t *owner,
+                            uint16_t type, uint16_t covered)
 {
     struct buffer *packed = &collector->packed;
     collector->members.size = packed->size = 0;
     uint32_t ttl = TTL_MAX;
     for (size_t i = 0; i < collector->message->count; i++) {
         const struct record *record = &collector->message->records[i];
-        if (!record_is(record, section, type) || !name_equal(record->owner, owner))
+        if (!record_is(record, section, type) ||
+            (covered && load_u16(record->rdata.data) != covered) ||
+            !name_equal(record->owner, owner))
             continue;
         buffer_add(&collector->members, record, sizeof *record);
         ttl = record->ttl > TTL_MAX ? 0 : MIN_OF(ttl, record->ttl); /* RFC 2181, section 8 */
@@ -60,6 +62,18 @@ struct rrset collect_rrset(struct collector *collector, enum section section, co
     if (collector_failed(collector) || packed->size > UINT16_MAX)
         return (struct rrset){0};
     return (struct rrset){packed->data, ttl, (uint16_t)packed->size, type};
+}
+
+struct rrset collect_rrset(struct collector *collector, enum section section, const uint8_t *owner,
+                           uint16_t type)
+{
+    return collect(collector, section, owner, type, 0);
+}
+
+struct rrset collect_signatures(struct collector *collector, enum section section,
+                                const uint8_t *owner, uint16_t covered)
+{
+    return covered ? collect(collector, section, owner, TYPE_RRSIG, covered) : (struct rrset){0};
 }
 
 bool collector_failed(const struct collector *collector)

@@ -27,5 +27,8 @@ struct collector {
  */
 struct rrset collect_rrset(struct collector *collector, enum section section, const uint8_t *owner,
                            uint16_t type);
+/* The same for the signatures over one type. */
+struct rrset collect_signatures(struct collector *collector, enum section section,
+                                const uint8_t *owner, uint16_t covered);
 bool collector_failed(const struct collector *collector);
 void collector_free(struct collector *collector);

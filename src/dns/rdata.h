@@ -41,6 +41,19 @@ static inline uint32_t soa_minimum(struct rdata soa)
 {
     return load_u32(soa.data + soa.size - 4);
 }
+enum { RRSIG_SIGNER_AT = 18 };
+
+static inline const uint8_t *rrsig_signer(struct rdata signature)
+{
+    return signature.data + RRSIG_SIGNER_AT;
+}
+
+/* Of the name that was signed, without its `*`. */
+static inline size_t rrsig_labels(struct rdata signature)
+{
+    return signature.data[3];
+}
+
 /* The arithmetic of RFC 1982. */
 static inline bool serial_is_after(uint32_t a, uint32_t b)
 {

@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
+#include <time.h>
 #include <unistd.h>
 
 #include "base/clock.h"
@@ -25,6 +26,7 @@ static void run_resolver(evutil_socket_t fd, short what, void *context)
     (void)fd, (void)what;
     struct upstream_driver *driver = context;
     uint64_t now = clock_nanoseconds();
+    resolver_set_date(driver->resolver, (uint32_t)time(NULL), now);
     uint64_t next = resolver_run(driver->resolver, now);
     if (next == RESOLVER_NEVER)
         return;
@@ -144,12 +146,18 @@ static struct cache_entry *find_local(void *context, const uint8_t *name, uint16
     return driver->local ? driver->local(driver->context, name, type, now) : NULL;
 }
 
+static bool has_zone(void *context, const uint8_t *name)
+{
+    struct upstream_driver *driver = context;
+    return driver->has_zone && driver->has_zone(driver->context, name);
+}
+
 bool upstream_open(struct upstream_driver *driver, struct cache *cache,
                    const struct resolver_settings *settings)
 {
     driver->resolver =
-        resolver_new((struct resolver_host){driver, send_query, close_flight, find_local}, cache,
-                     settings, random_key());
+        resolver_new((struct resolver_host){driver, send_query, close_flight, find_local, has_zone},
+                     cache, settings, random_key());
     driver->timer = evtimer_new(driver->base, run_resolver, driver);
     driver->datagram = malloc(MESSAGE_MAX_SIZE);
     driver->tls = (struct tls_pool){

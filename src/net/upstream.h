@@ -12,12 +12,14 @@ struct upstream_driver {
     struct resolver *resolver;
     struct event *timer;
     struct cache_entry *(*local)(void *context, const uint8_t *name, uint16_t type, uint64_t now);
+    bool (*has_zone)(void *context, const uint8_t *name);
     void *context;
     uint8_t *datagram;
     struct tls_pool tls;
 };
 
-/* Set `base`, and if wanted `local` and `context`, first. Call upstream_close in any case. */
+/* Set `base`, and if wanted `local`, `has_zone` and `context`, first. Call upstream_close in any
+ * case. */
 bool upstream_open(struct upstream_driver *driver, struct cache *cache,
                    const struct resolver_settings *settings);
 void upstream_close(struct upstream_driver *driver);

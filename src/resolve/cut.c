@@ -52,7 +52,7 @@ static bool add_cached_addresses(struct task *task, const uint8_t *host)
     size_t before = task->cut.candidate_count;
     for (size_t i = 0; i < COUNT_OF(types); i++) {
         struct cache_entry *entry =
-            cache_find_answer(resolver->cache, name, types[i], resolver->now);
+            cache_find_answer(resolver->cache, name, types[i], resolver->now, true);
         if (entry && entry->kind == ENTRY_DATA) {
             cache_touch(entry, ++resolver->stamp);
             cut_add_addresses(task, entry);

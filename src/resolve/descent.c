@@ -3,6 +3,7 @@
 #include "resolve/loop.h"
 #include "resolve/state.h"
 #include "resolve/steps.h"
+#include "resolve/validate.h"
 
 enum { SINGLE_LABEL_STEPS = 4, MINIMISED_TIMEOUTS = 3, HELPER_PATIENCE_MS = 800 };
 
@@ -24,7 +25,7 @@ static const uint8_t *step_below(const struct task *task, const uint8_t *known)
 static bool need_not_ask(struct task *task, const uint8_t *name)
 {
     struct resolver *resolver = task->resolver;
-    return cache_find_answer(resolver->cache, name, TYPE_A, resolver->now) ||
+    return cache_find_answer(resolver->cache, name, TYPE_A, resolver->now, true) ||
            resolver_is_local(resolver, name, TYPE_A);
 }
 
@@ -73,6 +74,10 @@ void descent_follow_referral(struct task *task, struct cache_entry *delegation)
 static bool begin(struct task *task, const uint8_t *name)
 {
     struct cache_entry *local = resolver_local(task->resolver, task->name, task->type);
+    if (local && local->kind != ENTRY_DELEGATION && task->for_validator) {
+        entry_release(local);
+        local = NULL;
+    }
     bool answered = local && local->kind != ENTRY_DELEGATION; /* by a zone added since */
     if (answered) {
         task_finish(task, &(struct chain){{local}, 1});
@@ -170,6 +175,12 @@ static void run_out_of_servers(struct task *task)
 void descent_advance(struct task *task)
 {
     struct resolver *resolver = task->resolver;
+    if (!task->begun && !validate_is_busy(task) && validate_referred_ds(task))
+        return;
+    if (validate_is_busy(task) && resolver->now < task->deadline) {
+        validate_resume(task);
+        return;
+    }
     if (!task->begun &&
         !begin(task, task->type == TYPE_DS && *task->name ? name_parent(task->name) : task->name))
         return;

@@ -89,13 +89,17 @@ struct exchange *exchange_send(struct task *task, struct exchange plan, const ui
     exchange->task = task;
     exchange->sent = resolver->now;
     exchange->id = (uint16_t)random_next(&resolver->random);
+    /* With CD a forwarder hands over what it would refuse, and we can say what is wrong with it. */
+    uint16_t flags = !plan.recursion               ? 0
+                     : resolver->settings->anchors ? FLAG_RD | FLAG_CD
+                                                   : FLAG_RD;
     uint8_t wire[QUERY_MAX_SIZE];
-    struct outgoing query = {exchange,
-                             {plan.candidate->address, NULL},
-                             plan.transport,
-                             wire,
-                             write_query(wire, exchange->id, plan.recursion ? FLAG_RD : 0, name,
-                                         type, plan.edns ? EDNS_PLAIN : EDNS_NONE)};
+    struct outgoing query = {
+        exchange,
+        {plan.candidate->address, NULL},
+        plan.transport,
+        wire,
+        write_query(wire, exchange->id, flags, name, type, plan.edns ? EDNS_DNSSEC : EDNS_NONE)};
     if (plan.transport == TRANSPORT_TLS)
         query.to.tls_name = tls_name_of(task, &query.to.address);
     exchange->handle = resolver->host.send(resolver->host.context, &query);

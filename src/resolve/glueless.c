@@ -50,7 +50,11 @@ static bool start_helper(struct task *task, const uint8_t *name, uint16_t type)
     task->budget->lookups--;
     task_tell(task, "Looking up the name server %s", name_display(name).text);
     task->helpers[slot] =
-        lookup_start_helper(task, &(struct lookup_request){name, type, on_addresses, task, NULL});
+        lookup_start_helper(task, &(struct lookup_request){.name = name,
+                                                           .type = type,
+                                                           .done = on_addresses,
+                                                           .context = task,
+                                                           .takes_unchecked = true});
     return task->helpers[slot];
 }
 

@@ -5,6 +5,7 @@
 #include "resolve/loop.h"
 #include "resolve/state.h"
 #include "resolve/steps.h"
+#include "resolve/validate.h"
 
 const struct chain *lookup_chain(const struct lookup *lookup)
 {
@@ -38,7 +39,8 @@ static void fail(struct lookup *lookup, enum extended_error error, const char *w
 
 static bool leads_on(const struct lookup *lookup, const struct cache_entry *entry)
 {
-    return entry->kind == ENTRY_ALIAS && lookup->type != TYPE_CNAME && lookup->type != TYPE_ANY;
+    return entry->kind == ENTRY_ALIAS && lookup->type != TYPE_CNAME && lookup->type != TYPE_ANY &&
+           !lookup->for_validator && (entry->security != SECURITY_BOGUS || lookup->takes_unchecked);
 }
 
 static void add_link(struct lookup *lookup, struct cache_entry *entry)
@@ -63,9 +65,12 @@ static struct cache_entry *find_stale(const struct lookup *lookup, const uint8_t
 {
     const struct resolver *resolver = lookup->resolver;
     uint64_t window = resolver->settings->stale_seconds * UINT64_C(1000);
-    return window ? cache_find_answer(resolver->cache, name, lookup->type,
-                                      resolver->now - MIN_OF(window, resolver->now))
-                  : NULL;
+    struct cache_entry *entry =
+        window ? cache_find_answer(resolver->cache, name, lookup->type,
+                                   resolver->now - MIN_OF(window, resolver->now),
+                                   lookup->takes_unchecked)
+               : NULL;
+    return entry && entry->security != SECURITY_BOGUS ? entry : NULL;
 }
 
 static bool take_stale(struct lookup *lookup)
@@ -111,17 +116,23 @@ static bool depends_on(struct task *task, const struct task *other)
     for (size_t i = 0; i < TASK_HELPERS; i++)
         if (task->helpers[i] && task->helpers[i]->task && depends_on(task->helpers[i]->task, other))
             return true;
-    return false;
+    const struct lookup *fetching = task->validation.helper;
+    return fetching && fetching->task && depends_on(fetching->task, other);
 }
 
 static void wait_for_task(struct lookup *lookup)
 {
     struct resolver *resolver = lookup->resolver;
     struct task *task = task_find(resolver, lookup->name, lookup->type);
+    if (task && lookup->takes_unchecked && validate_is_busy(task)) {
+        lookup_take(lookup, &task->validation.heard);
+        return;
+    }
     resolver->visit++;
     if (task && lookup->parent && depends_on(task, lookup->parent)) {
         fail(lookup, EDE_NO_REACHABLE_AUTHORITY,
-             "its name servers depend on each other in a circle");
+             lookup->for_validator ? "its keys depend on each other in a circle"
+                                   : "its name servers depend on each other in a circle");
         return;
     }
     if (task && task->budget != lookup->budget && lookup->budget->observe)
@@ -132,12 +143,15 @@ static void wait_for_task(struct lookup *lookup)
         task_wake(task);
     }
     if (!task && (task = task_new(resolver, lookup->name, lookup->type, lookup->budget)))
-        task->depth = lookup->parent ? (uint8_t)(lookup->parent->depth + 1) : 0;
+        task->depth =
+            lookup->parent ? (uint8_t)(lookup->parent->depth + !lookup->for_validator) : 0;
     if (!task) {
         fail(lookup, EDE_OTHER, "out of memory");
         return;
     }
     task->for_client |= !lookup->parent;
+    task->wants_check |= !lookup->takes_unchecked;
+    task->for_validator |= lookup->for_validator;
     lookup->task = task;
     list_append(&task->waiters, &lookup->waiting);
 }
@@ -145,14 +159,15 @@ static void wait_for_task(struct lookup *lookup)
 static void find_link(struct lookup *lookup)
 {
     struct resolver *resolver = lookup->resolver;
-    struct cache_entry *local = resolver_local(resolver, lookup->name, lookup->type);
+    struct cache_entry *local =
+        lookup->for_validator ? NULL : resolver_local(resolver, lookup->name, lookup->type);
     struct cache_entry *entry;
     if (loop_recognise_probe(resolver, lookup->name)) {
         fail(lookup, EDE_OTHER, "forwarding loop: this query came from this very server");
     } else if (local && local->kind != ENTRY_DELEGATION) {
         add_link(lookup, local);
     } else if ((entry = cache_find_answer(resolver->cache, lookup->name, lookup->type,
-                                          resolver->now))) {
+                                          resolver->now, lookup->takes_unchecked))) {
         cache_touch(entry, ++resolver->stamp);
         add_link(lookup, entry);
     } else if (!lookup->budget->observe &&
@@ -212,6 +227,8 @@ static struct lookup *new_lookup(struct resolver *resolver, const struct lookup_
     budget->references++;
     lookup->started = resolver->now;
     lookup->type = request->type;
+    lookup->takes_unchecked = request->takes_unchecked;
+    lookup->for_validator = request->for_validator;
     name_copy_lower(lookup->name, request->name);
     return lookup;
 }

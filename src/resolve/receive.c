@@ -4,6 +4,7 @@
 #include "dns/name_text.h"
 #include "resolve/state.h"
 #include "resolve/steps.h"
+#include "resolve/validate.h"
 
 enum { PLAIN_FOR_MS = 15 * 60 * 1000 };
 
@@ -122,14 +123,14 @@ static void keep_own_servers(struct task *task, const struct hearing *hearing)
     entry_release(own);
 }
 
-static void take_answer(struct task *task, const struct hearing *hearing, const struct chain *links)
+static void take_answer(const struct arrival *arrival, const struct hearing *hearing,
+                        const struct chain *links)
 {
+    struct task *task = arrival->task;
     if (hearing->reply->header.flags & FLAG_AA)
         keep_own_servers(task, hearing);
     if (task_asks_in_full(task)) {
-        for (size_t i = 0; i < links->count; i++)
-            resolver_store(task->resolver, links->entries[i], task->for_client);
-        task_finish(task, links);
+        validate_answer(task, links, arrival->from, arrival->exchange.edns);
         return;
     }
     /* Many servers say NXDOMAIN for a name that has only children, so the full name is tried. */
@@ -167,12 +168,18 @@ static void act_on_verdict(const struct arrival *arrival, const struct hearing *
     } else if (verdict == VERDICT_REFERRAL) {
         steps_tell_reply(&arrival->exchange, links);
         resolver_store(task->resolver, links->entries[0], false);
+        struct cache_entry *ds = task->resolver->settings->anchors
+                                     ? verdict_referred_ds(hearing, entry_name(links->entries[0]))
+                                     : NULL;
+        if (ds)
+            resolver_store(task->resolver, ds, false);
+        entry_release(ds);
         descent_follow_referral(task, links->entries[0]);
     } else {
         if (at_start && arrival->exchange.recursion && flags & FLAG_RA)
             note_recursive_start(arrival);
         steps_tell_reply(&arrival->exchange, links);
-        take_answer(task, hearing, links);
+        take_answer(arrival, hearing, links);
     }
 }
 
@@ -181,16 +188,17 @@ static void read_content(const struct arrival *arrival)
     struct task *task = arrival->task;
     const struct cut *cut = &task->cut;
     uint64_t now = task->resolver->now;
-    struct hearing hearing = {arrival->reply,
-                              task->asked,
-                              task_asked_type(task),
-                              cut->zone,
-                              cut->kind == CUT_DELEGATION && !cut->is_local
-                                  ? entry_ttl_left(cut->delegation, now)
-                                  : LIMIT_TTL,
-                              speaks_for,
-                              task,
-                              now};
+    struct hearing hearing = {
+        arrival->reply,
+        task->asked,
+        task_asked_type(task),
+        cut->zone,
+        cut->kind == CUT_DELEGATION && !cut->is_local ? entry_ttl_left(cut->delegation, now)
+                                                      : LIMIT_TTL,
+        speaks_for,
+        task,
+        now,
+        task->resolver->settings->anchors ? SECURITY_UNCHECKED : SECURITY_INSECURE};
     struct chain links;
     enum verdict_kind verdict = verdict_of(&hearing, &links);
     act_on_verdict(arrival, &hearing, verdict, &links);

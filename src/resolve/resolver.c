@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "base/log.h"
 #include "resolve/state.h"
 
 enum { NS_PER_MS = 1000000 };
@@ -69,7 +70,8 @@ struct change {
 static bool is_rerouted(const uint8_t *name, const void *context)
 {
     const struct change *change = context;
-    return !settings_route_alike(change->before, change->after, name);
+    return !settings_route_alike(change->before, change->after, name) ||
+           !settings_trust_alike(change->before, change->after, name);
 }
 
 void resolver_configure(struct resolver *resolver, const struct resolver_settings *settings)
@@ -82,6 +84,7 @@ void resolver_configure(struct resolver *resolver, const struct resolver_setting
     if (is_rerouted(NAME_ROOT, &change)) {
         memset(resolver->start_is_recursive, 0, sizeof resolver->start_is_recursive);
         resolver->next_priming = 0;
+        resolver->warned_of_stripping = false;
     }
 }
 
@@ -89,6 +92,32 @@ void resolver_set_time(struct resolver *resolver, uint64_t now)
 {
     resolver->now = MAX_OF(resolver->now, now / NS_PER_MS);
     resolver->stamp = MAX_OF(resolver->stamp, now);
+}
+
+static bool depends_on_date(const struct cache_entry *entry, const void *context)
+{
+    (void)context;
+    return entry->security >= SECURITY_BOGUS;
+}
+
+void resolver_set_date(struct resolver *resolver, uint32_t date, uint64_t now)
+{
+    enum { JUMP_SECONDS = 60 };
+    resolver_set_time(resolver, now);
+    int64_t drift =
+        (int64_t)date - resolver->date - (int64_t)((resolver->now - resolver->date_set_at) / 1000);
+    bool knew_date = resolver_knows_date(resolver);
+    resolver->date = date;
+    resolver->date_set_at = resolver->now;
+    if (drift > JUMP_SECONDS || drift < -JUMP_SECONDS || knew_date != resolver_knows_date(resolver))
+        cache_drop_if(resolver->cache, depends_on_date, NULL);
+    bool is_unset = resolver->settings->anchors && !resolver_knows_date(resolver);
+    if (is_unset && !resolver->warned_of_clock)
+        log_warning("the clock is not set, so DNSSEC leaves out the check of time and marks no "
+                    "answer as secure until it is");
+    else if (!is_unset && resolver->warned_of_clock)
+        log_info("the clock is set; answers from before have been dropped");
+    resolver->warned_of_clock = is_unset;
 }
 
 bool timer_start(struct resolver *resolver, struct timer *timer, void (*fire)(struct timer *timer))
@@ -116,6 +145,14 @@ uint64_t resolver_run(struct resolver *resolver, uint64_t now)
 
 void resolver_store(struct resolver *resolver, struct cache_entry *entry, bool for_client)
 {
+    /* What has not passed a check never displaces what has. */
+    if (entry->kind < ENTRY_FAILURE &&
+        (entry->security == SECURITY_UNCHECKED || entry->security == SECURITY_BOGUS)) {
+        const struct cache_entry *known = cache_find_answer(resolver->cache, entry_name(entry),
+                                                            entry->type, resolver->now, false);
+        if (known && (known->security != SECURITY_BOGUS || entry->security == SECURITY_UNCHECKED))
+            return;
+    }
     entry->for_client = for_client;
     cache_store(resolver->cache, entry, ++resolver->stamp);
 }
@@ -159,7 +196,7 @@ void resolver_refresh(struct resolver *resolver, const uint8_t *name, uint16_t t
     struct task *task = budget ? task_new(resolver, name, type, budget) : NULL;
     budget_release(budget);
     if (task) {
-        task->for_client = *name || type != TYPE_NS;
+        task->for_client = task->wants_check = *name || type != TYPE_NS;
         task_leave_unattended(task);
     }
 }

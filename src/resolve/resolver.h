@@ -33,6 +33,8 @@ struct resolver_host {
     /* Optional. A new entry with the local answer to a question, or the local delegation that
      * it falls under; NULL for an outside name. The time is in milliseconds. */
     struct cache_entry *(*local)(void *context, const uint8_t *name, uint16_t type, uint64_t now);
+    /* Optional. True if the name is within a local zone, even one that leaves it to the outside. */
+    bool (*has_zone)(void *context, const uint8_t *name);
 };
 
 /* The key seeds message IDs. The settings stay borrowed until they are replaced. */
@@ -45,6 +47,9 @@ void resolver_configure(struct resolver *resolver, const struct resolver_setting
 /* Drops from the cache, and starts afresh on, each name that `test` is true for. */
 size_t resolver_forget(struct resolver *resolver,
                        bool (*test)(const uint8_t *name, const void *context), const void *context);
+
+/* The Unix time, for signatures. Call it before resolver_run. */
+void resolver_set_date(struct resolver *resolver, uint32_t date, uint64_t now);
 
 #define RESOLVER_NEVER UINT64_MAX
 /* Does what is due, and returns when more will be. Lookups are completed only from here. */
@@ -63,6 +68,8 @@ struct lookup_request {
     /* Optional: hears each step, with its depth among look-ups for name servers. A cached failure
      * is then tried again, so that there are steps to hear. */
     void (*observe)(void *context, unsigned depth, const char *line);
+    bool takes_unchecked; /* as with CD */
+    bool for_validator;   /* the resolver's own: one link, and never from a local zone */
 };
 
 /* NULL when memory runs out. */

@@ -86,5 +86,38 @@ bool settings_alike(const struct resolver_settings *a, const struct resolver_set
     for (size_t i = 0; i < b->domain_count; i++)
         if (!settings_route_alike(a, b, b->domains[i].name))
             return false;
-    return a->port == b->port && defaults_alike(a, b);
+    for (size_t i = 0; i < a->insecure_count + b->insecure_count; i++)
+        if (!settings_trust_alike(
+                a, b, i < a->insecure_count ? a->insecure[i] : b->insecure[i - a->insecure_count]))
+            return false;
+    return a->port == b->port && defaults_alike(a, b) && settings_trust_alike(a, b, NAME_ROOT);
+}
+
+const struct zone_node *settings_closest_anchor(const struct resolver_settings *settings,
+                                                const uint8_t *name)
+{
+    for (; settings->anchors; name = name_parent(name)) {
+        const struct zone_node *node = zone_find(settings->anchors, name);
+        if (node && (node_rrset(node, TYPE_DS).size || node_rrset(node, TYPE_DNSKEY).size))
+            return node;
+        if (!*name)
+            break;
+    }
+    return NULL;
+}
+
+static bool is_exempt(const struct resolver_settings *settings, const uint8_t *name)
+{
+    for (size_t i = 0; i < settings->insecure_count; i++)
+        if (name_is_within(name, settings->insecure[i]))
+            return true;
+    return false;
+}
+
+bool settings_trust_alike(const struct resolver_settings *a, const struct resolver_settings *b,
+                          const uint8_t *name)
+{
+    if (!a->anchors || !b->anchors)
+        return a->anchors == b->anchors;
+    return a->anchors->digest == b->anchors->digest && is_exempt(a, name) == is_exempt(b, name);
 }

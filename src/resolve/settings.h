@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/address.h"
+#include "zone/zone.h"
 
 struct upstream {
     struct address address;
@@ -25,6 +26,9 @@ struct resolver_settings {
     const struct domain *domains;
     size_t domain_count;
     const char *authorities; /* for TLS, as PEM text; NULL: the system's */
+    struct zone *anchors;    /* its DS and DNSKEY records are trusted; NULL: nothing is validated */
+    const uint8_t **insecure;
+    size_t insecure_count;
     uint16_t port;
     uint32_t stale_seconds;
     bool asks_in_full; /* no QNAME minimisation */
@@ -37,5 +41,12 @@ const struct domain *settings_closest_domain(const struct resolver_settings *set
 /* True if both send queries for the name to the same servers. */
 bool settings_route_alike(const struct resolver_settings *a, const struct resolver_settings *b,
                           const uint8_t *name);
-/* True if both send every query to the same servers. */
+/* True if both send every query to the same servers, and validate alike. */
 bool settings_alike(const struct resolver_settings *a, const struct resolver_settings *b);
+
+/* The deepest name at or above this one, which is in lower case, that has anchors; or NULL. */
+const struct zone_node *settings_closest_anchor(const struct resolver_settings *settings,
+                                                const uint8_t *name);
+/* True if both would validate the name in the same way. */
+bool settings_trust_alike(const struct resolver_settings *a, const struct resolver_settings *b,
+                          const uint8_t *name);

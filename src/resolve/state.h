@@ -7,6 +7,7 @@
 
 #include "base/list.h"
 #include "base/random.h"
+#include "dnssec/effort.h"
 #include "resolve/resolver.h"
 
 enum { TASK_CHAINS = 1024, TASK_HELPERS = 2 * LIMIT_GLUELESS_NAMES, REASON_SIZE = 240 };
@@ -27,6 +28,9 @@ struct resolver {
     struct heap timers;
     uint64_t now;   /* in milliseconds, as all times in here */
     uint64_t stamp; /* for the cache's order of use */
+    uint32_t date;
+    uint64_t date_set_at;
+    bool warned_of_stripping, warned_of_clock;
     struct task *chains[TASK_CHAINS];
     struct list tasks, probes;
     size_t unattended; /* tasks that go on with nobody waiting */
@@ -52,7 +56,7 @@ struct lookup {
     struct task *task;   /* that it waits on */
     struct list waiting;
     uint64_t started;
-    bool finished;
+    bool finished, takes_unchecked, for_validator;
     uint32_t stale_links; /* one bit each */
     struct chain chain;
     uint16_t type;
@@ -88,6 +92,20 @@ struct cut {
     uint8_t zone[NAME_SIZE];
 };
 
+struct validation {
+    struct chain heard, checked; /* the answer in hand, and as much of it as has been judged */
+    struct chain bogus;          /* the last one that was rejected */
+    struct candidate *from;
+    bool with_edns, looks_stripped;
+    uint8_t rejections;
+    struct effort effort;
+
+    /* For the link in hand. */
+    struct lookup *helper;
+    struct cache_entry *ds, *keys;
+    size_t labels_walked, signed_labels; /* below the anchor; of those, down to the last DS */
+};
+
 struct task {
     struct resolver *resolver;
     struct timer timer;
@@ -111,6 +129,9 @@ struct task {
 
     enum extended_error error; /* why it would fail if it ended now */
     char reason[REASON_SIZE];
+    bool wants_check, for_validator;
+    struct validation validation;
+
     struct cut cut;
     uint16_t type;
     uint8_t name[NAME_SIZE];
@@ -135,6 +156,11 @@ void resolver_store(struct resolver *resolver, struct cache_entry *entry, bool f
 /* The host's local answer or delegation, to be released; or NULL. */
 struct cache_entry *resolver_local(struct resolver *resolver, const uint8_t *name, uint16_t type);
 bool resolver_is_local(struct resolver *resolver, const uint8_t *name, uint16_t type);
+static inline bool resolver_knows_date(const struct resolver *resolver)
+{
+    return resolver->date >= RELEASE_TIME;
+}
+
 struct budget *budget_new(void);
 void budget_release(struct budget *budget);
 

@@ -4,6 +4,7 @@
 
 #include "dns/name_text.h"
 #include "resolve/state.h"
+#include "resolve/validate.h"
 
 static uint32_t hash_question(const struct resolver *resolver, const uint8_t *name, uint16_t type)
 {
@@ -82,6 +83,8 @@ void task_wake(struct task *task)
 void task_leave_cut(struct task *task)
 {
     exchange_close_all(task);
+    validate_stop(task);
+    task->validation.from = NULL;
     for (size_t i = 0; i < TASK_HELPERS; i++) {
         lookup_free(task->helpers[i]);
         task->helpers[i] = NULL;
@@ -96,6 +99,7 @@ void task_restart(struct task *task)
 {
     task_leave_cut(task);
     task->begun = false;
+    chain_release(&task->validation.bogus);
     task_wake(task);
 }
 
@@ -103,6 +107,7 @@ void task_free(struct task *task)
 {
     struct resolver *resolver = task->resolver;
     task_leave_cut(task);
+    chain_release(&task->validation.bogus);
     struct task **link = &resolver->chains[task->hash % TASK_CHAINS];
     while (*link != task)
         link = &(*link)->next_in_chain;
@@ -133,6 +138,8 @@ void task_finish(struct task *task, const struct chain *links)
 
 void task_fail(struct task *task)
 {
+    if (validate_settle_for_bogus(task))
+        return;
     struct chain links = {
         {entry_of_failure(task->name, task->type, task->error, task->reason, task->resolver->now)},
         0};

@@ -17,6 +17,12 @@ void chain_release(struct chain *chain)
         entry_release(chain->entries[--chain->count]);
 }
 
+void chain_copy(struct chain *chain, const struct chain *from)
+{
+    for (; chain->count < from->count; chain->count++)
+        chain->entries[chain->count] = entry_hold(from->entries[chain->count]);
+}
+
 static struct rrset copy_set(struct reading *reading, enum section section, const uint8_t *owner,
                              uint16_t type)
 {
@@ -25,10 +31,61 @@ static struct rrset copy_set(struct reading *reading, enum section section, cons
     return set;
 }
 
+/* Copies a set into that section of the entry, and after it its signatures, which it returns. */
+static struct rrset copy_signed(struct reading *reading, enum section from, enum section to,
+                                const uint8_t *owner, uint16_t type)
+{
+    struct rrset set = collect_rrset(&reading->collector, from, owner, type);
+    reading->draft.bytes.failed |= !set.size;
+    entry_add(&reading->draft, to, owner, set);
+    set = collect_signatures(&reading->collector, from, owner, type);
+    entry_add(&reading->draft, to, owner, set);
+    return set;
+}
+
+/* A reply that spans zones has the proofs of each, which only their signers tell apart. */
+static size_t copy_proofs(struct reading *reading, const uint8_t *name, const uint8_t *zone)
+{
+    const struct message *reply = reading->hearing->reply;
+    size_t count = 0;
+    for (size_t i = 0, tried = 0;
+         i < reply->count && count < LIMIT_PROOFS && tried < (size_t)4 * LIMIT_PROOFS; i++) {
+        const struct record *record = &reply->records[i];
+        if (!record_is(record, SECTION_AUTHORITY, TYPE_NSEC) &&
+            !record_is(record, SECTION_AUTHORITY, TYPE_NSEC3))
+            continue;
+        tried++;
+        struct rrset signatures =
+            collect_signatures(&reading->collector, SECTION_AUTHORITY, record->owner, record->type);
+        const uint8_t *signer = signatures.size ? rrsig_signer(rrset_first(signatures)) : NULL;
+        if (!signer || !name_is_within(record->owner, reading->hearing->zone) ||
+            !(zone ? name_equal(signer, zone) : name_is_within(name, signer)) ||
+            message_find(reply, SECTION_AUTHORITY, record->owner, record->type) != record)
+            continue;
+        copy_signed(reading, SECTION_AUTHORITY, SECTION_AUTHORITY, record->owner, record->type);
+        count++;
+    }
+    return count;
+}
+
+static void copy_answer(struct reading *reading, const uint8_t *owner, uint16_t type)
+{
+    struct rrset signatures = copy_signed(reading, SECTION_ANSWER, SECTION_ANSWER, owner, type);
+    if (signatures.size &&
+        rrsig_labels(rrset_first(signatures)) + name_is_wildcard(owner) < name_labels(owner)) {
+        uint8_t signer[NAME_SIZE];
+        name_copy(signer, rrsig_signer(rrset_first(signatures)));
+        copy_proofs(reading, owner, signer);
+    }
+}
+
 static struct cache_entry *finish_entry(struct reading *reading)
 {
     reading->draft.bytes.failed |= collector_failed(&reading->collector);
-    return entry_finish(&reading->draft, reading->hearing->now);
+    struct cache_entry *entry = entry_finish(&reading->draft, reading->hearing->now);
+    if (entry)
+        entry->security = (uint8_t)reading->hearing->security;
+    return entry;
 }
 
 static const struct cache_entry *finish_link(struct reading *reading)
@@ -67,7 +124,7 @@ static const struct cache_entry *read_dname(struct reading *reading, const uint8
     store_u16(alias, (uint16_t)size);
     entry_begin(&reading->draft, size ? ENTRY_ALIAS : ENTRY_YXDOMAIN, name,
                 size ? TYPE_CNAME : reading->hearing->type);
-    copy_set(reading, SECTION_ANSWER, owner, TYPE_DNAME);
+    copy_answer(reading, owner, TYPE_DNAME);
     if (size)
         entry_add(&reading->draft, SECTION_ANSWER, name,
                   (struct rrset){alias, dname.ttl, (uint16_t)(size + 2), TYPE_CNAME});
@@ -91,7 +148,7 @@ static const struct cache_entry *read_link(struct reading *reading, const uint8_
     entry_begin(&reading->draft, is_alias ? ENTRY_ALIAS : ENTRY_DATA, name,
                 is_alias ? TYPE_CNAME : hearing->type);
     /* For ANY this is one set of the server's, as RFC 8482 allows. */
-    reading->draft.bytes.failed |= !copy_set(reading, SECTION_ANSWER, name, record->type).size;
+    copy_answer(reading, name, record->type);
     return finish_link(reading);
 }
 
@@ -102,9 +159,12 @@ static void read_denial(struct reading *reading, const uint8_t *name, const uint
     entry_begin(&reading->draft,
                 hearing->reply->rcode == RCODE_NXDOMAIN ? ENTRY_NXDOMAIN : ENTRY_NODATA, name,
                 hearing->type);
-    struct rrset soa =
-        apex ? copy_set(reading, SECTION_AUTHORITY, apex, TYPE_SOA) : (struct rrset){0};
+    struct rrset soa = apex ? collect_rrset(&reading->collector, SECTION_AUTHORITY, apex, TYPE_SOA)
+                            : (struct rrset){0};
     reading->draft.ttl = soa.size ? MIN_OF(reading->draft.ttl, soa_minimum(rrset_first(soa))) : 0;
+    if (soa.size)
+        copy_signed(reading, SECTION_AUTHORITY, SECTION_AUTHORITY, apex, TYPE_SOA);
+    copy_proofs(reading, name, apex);
     finish_link(reading);
 }
 
@@ -186,6 +246,20 @@ enum verdict_kind verdict_of(const struct hearing *hearing, struct chain *chain)
     enum verdict_kind kind = chain->count ? VERDICT_ANSWER : read_no_answer(&reading);
     collector_free(&reading.collector);
     return chain->count ? kind : VERDICT_LAME;
+}
+
+struct cache_entry *verdict_referred_ds(const struct hearing *hearing, const uint8_t *cut)
+{
+    struct reading reading = {.hearing = hearing, .collector.message = hearing->reply};
+    entry_begin(&reading.draft, ENTRY_REFERRED_DS, cut, TYPE_DS);
+    bool says_something =
+        message_find(hearing->reply, SECTION_AUTHORITY, cut, TYPE_DS)
+            ? copy_signed(&reading, SECTION_AUTHORITY, SECTION_ANSWER, cut, TYPE_DS).size
+            : copy_proofs(&reading, name_parent(cut), NULL);
+    reading.draft.bytes.failed |= !says_something;
+    struct cache_entry *entry = finish_entry(&reading);
+    collector_free(&reading.collector);
+    return entry;
 }
 
 struct cache_entry *verdict_own_servers(const struct hearing *hearing, enum entry_kind kind)

@@ -12,6 +12,8 @@ struct chain {
 };
 
 void chain_release(struct chain *chain);
+/* Adds the links of `from` to an empty chain. */
+void chain_copy(struct chain *chain, const struct chain *from);
 
 struct hearing {
     const struct message *reply; /* with rcode NOERROR, NXDOMAIN or YXDOMAIN */
@@ -23,6 +25,7 @@ struct hearing {
     bool (*speaks_for)(void *context, const uint8_t *name, uint16_t type);
     void *context;
     uint64_t now;
+    enum security security; /* what the entries start with */
 };
 
 enum verdict_kind {
@@ -33,5 +36,8 @@ enum verdict_kind {
 };
 
 enum verdict_kind verdict_of(const struct hearing *hearing, struct chain *chain);
+/* What a referral to that cut says of its DS records, as a note; or NULL. */
+struct cache_entry *verdict_referred_ds(const struct hearing *hearing, const uint8_t *cut);
+
 /* The zone's own NS records from the reply, with their addresses, as an entry; or NULL. */
 struct cache_entry *verdict_own_servers(const struct hearing *hearing, enum entry_kind kind);

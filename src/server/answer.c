@@ -13,26 +13,44 @@ struct chase {
     struct reply *reply;
     struct auth_question link;
     bool allowed, recurse;
-    bool went_outside, missed;
+    bool went_outside, missed, takes_unchecked;
+    bool secure; /* every link so far */
     size_t length;
     const uint8_t *visited[LIMIT_CNAME_LINKS + 1];
     uint8_t name[NAME_SIZE];
 };
 
+static bool is_for_validators(const struct entry_walk *walk)
+{
+    uint16_t type = walk->set.type;
+    return walk->section == SECTION_AUTHORITY
+               ? type != TYPE_SOA
+               : type == TYPE_RRSIG && walk->entry->type != TYPE_RRSIG;
+}
+
 static const uint8_t *add_entry(struct chase *chase, const struct cache_entry *entry, uint32_t ttl)
 {
     struct reply *reply = chase->reply;
-    if (entry->kind == ENTRY_FAILURE) {
+    if (entry->kind == ENTRY_FAILURE ||
+        (entry->security == SECURITY_BOGUS && !chase->takes_unchecked)) {
         enum extended_error error;
         const char *why = entry_failure(entry, &error);
         reply_fail(reply, RCODE_SERVFAIL, error, why);
         return NULL;
     }
+    if (entry->security == SECURITY_UNDATED) {
+        reply->error = EDE_OTHER;
+        reply->error_text = "the clock is not set, so the time of the signatures was not checked";
+    }
     for (struct entry_walk walk = {.entry = entry}; entry_walk_next(&walk);) {
+        bool is_own = walk.owner == entry_name(entry);
         walk.set.ttl = ttl;
-        if (walk.set.type != TYPE_DNAME || !reply_has(reply, walk.owner, walk.set))
-            reply_add(reply, walk.section,
-                      walk.owner == entry_name(entry) ? chase->link.owner : walk.owner, walk.set);
+        /* Links may share a DNAME or a proof. */
+        if ((!chase->link.dnssec_ok && is_for_validators(&walk)) ||
+            (chase->length && !is_own && walk.set.type != TYPE_SOA &&
+             reply_has(reply, walk.owner, walk.set)))
+            continue;
+        reply_add(reply, walk.section, is_own ? chase->link.owner : walk.owner, walk.set);
     }
     reply->rcode = entry_rcode(entry);
     return entry->kind == ENTRY_ALIAS && chase->link.type != TYPE_CNAME &&
@@ -46,6 +64,8 @@ static void note_source(struct chase *chase, enum answer_source source, const st
 {
     struct occasion *occasion = chase->occasion;
     occasion->source = MAX_OF(occasion->source, source);
+    chase->secure &= entry ? entry->security == SECURITY_SECURE && source != SOURCE_STALE
+                           : source == SOURCE_NONE;
     if (occasion->on_link)
         occasion->on_link(
             occasion, &(struct link_origin){chase->name, chase->link.type, source, local, entry});
@@ -104,7 +124,8 @@ static const uint8_t *follow_outside(struct chase *chase)
             return add_resolved(chase, i);
     uint64_t now = occasion->now / 1000000;
     struct cache_entry *entry =
-        chase->allowed ? cache_find_answer(occasion->cache, chase->name, chase->link.type, now)
+        chase->allowed ? cache_find_answer(occasion->cache, chase->name, chase->link.type, now,
+                                           chase->takes_unchecked)
                        : NULL;
     if (entry)
         return add_cached(chase, entry, now);
@@ -182,6 +203,8 @@ bool answer_question(struct occasion *occasion, const struct query *query,
     chase.recurse = chase.allowed && query->header.flags & FLAG_RD;
     chase.went_outside = chase.missed = false;
     chase.length = 0;
+    chase.takes_unchecked = query->header.flags & FLAG_CD;
+    chase.secure = query->edns.dnssec_ok || query->header.flags & FLAG_AD;
     if (chase.allowed)
         reply->flags |= FLAG_RA;
     if (!is_served(question, reply))
@@ -193,6 +216,8 @@ bool answer_question(struct occasion *occasion, const struct query *query,
             break;
         chase.link.owner = target;
     }
+    if (chase.secure && chase.went_outside && reply->count && reply->rcode != RCODE_SERVFAIL)
+        reply->flags |= FLAG_AD;
     if (chase.missed)
         name_copy(occasion->missing, chase.name);
     return !chase.missed;

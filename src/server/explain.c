@@ -90,11 +90,13 @@ static void try_to_explain(struct lookup *lookup, void *context)
     } else if (lookup) {
         give_up(explanation, "the answer changed meanwhile; ask again");
     } else {
-        explanation->lookup =
-            lookup_start(server->upstream.resolver,
-                         &(struct lookup_request){occasion->missing, query.question.type,
-                                                  try_to_explain, explanation, on_step},
-                         occasion->now);
+        explanation->lookup = lookup_start(server->upstream.resolver,
+                                           &(struct lookup_request){.name = occasion->missing,
+                                                                    .type = query.question.type,
+                                                                    .done = try_to_explain,
+                                                                    .context = explanation,
+                                                                    .observe = on_step},
+                                           occasion->now);
         upstream_wake(&server->upstream);
         if (!explanation->lookup)
             give_up(explanation, "out of memory");

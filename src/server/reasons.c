@@ -1,6 +1,7 @@
 #include "server/reasons.h"
 
 #include "dns/name_text.h"
+#include "dnssec/judge.h"
 
 /* The search for a near name runs on the event loop, so it stops here. */
 enum { NAMES_TO_COMPARE = 20000 };
@@ -117,6 +118,29 @@ static void add_local(struct buffer *out, const struct link_origin *link)
     }
 }
 
+/* Follows the signers up through the cache, which may have lost some of the way since. */
+static void add_trust(struct buffer *out, const struct occasion *occasion,
+                      const struct cache_entry *entry)
+{
+    const struct resolver_settings *settings = &occasion->snapshot->config->resolver;
+    const struct zone_node *anchor = settings_closest_anchor(settings, entry_name(entry));
+    if (!anchor || entry->kind == ENTRY_FAILURE)
+        return;
+    buffer_printf(out, "; DNSSEC: %s", security_names[entry->security]);
+    const uint8_t *signer;
+    for (const char *words = "signed by";
+         entry && entry->security >= SECURITY_BOGUS &&
+         (signer = judge_find_signer(entry, anchor->name, entry->type == TYPE_DS));
+         words = "whose DS is signed by") {
+        uint8_t name[NAME_SIZE];
+        name_copy_lower(name, signer);
+        bool is_anchor = name_equal(name, anchor->name);
+        buffer_printf(out, ", %s %s%s", words, *name ? name_display(name).text : "the root",
+                      is_anchor ? ", a trust anchor" : "");
+        entry = is_anchor ? NULL : cache_find_answer(occasion->cache, name, TYPE_DS, 0, false);
+    }
+}
+
 static void add_outside(struct buffer *out, const struct occasion *occasion,
                         const struct link_origin *link)
 {
@@ -133,6 +157,7 @@ static void add_outside(struct buffer *out, const struct occasion *occasion,
                       duration_text(entry_ttl_left(entry, now)).text);
     else
         buffer_add_text(out, "the upstream, just now");
+    add_trust(out, occasion, entry);
 }
 
 void reasons_add(struct buffer *out, const struct occasion *occasion,

@@ -168,10 +168,14 @@ static bool ask_resolver(struct part *part, const struct occasion *occasion)
         return false;
     const uint8_t *name = part->lookups++ ? part->question.name : occasion->missing;
     lookup_free(part->lookup);
-    part->lookup =
-        lookup_start(upstream->resolver,
-                     &(struct lookup_request){name, part->question.type, on_resolved, part, NULL},
-                     occasion->now);
+    part->lookup = lookup_start(
+        upstream->resolver,
+        &(struct lookup_request){.name = name,
+                                 .type = part->question.type,
+                                 .done = on_resolved,
+                                 .context = part,
+                                 .takes_unchecked = load_u16(part->request->wire + 2) & FLAG_CD},
+        occasion->now);
     upstream_wake(upstream);
     part->request->waiting++;
     return part->lookup;

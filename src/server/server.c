@@ -47,6 +47,8 @@ static void on_tick(evutil_socket_t fd, short what, void *context)
     (void)fd, (void)what;
     struct server *server = context;
     stats_sample(&server->stats);
+    /* So that the resolver sees when the clock is set. */
+    upstream_wake(&server->upstream);
     /* A provider may change the IPv6 prefix at any time. */
     struct link_prefixes *links = malloc(sizeof *links);
     if (links && links_read(links) &&
@@ -61,6 +63,12 @@ static struct cache_entry *find_local(void *context, const uint8_t *name, uint16
 {
     struct server *server = context;
     return local_entry(server->snapshot, name, type, now);
+}
+
+static bool has_zone(void *context, const uint8_t *name)
+{
+    const struct snapshot *snapshot = ((struct server *)context)->snapshot;
+    return catalog_closest(&snapshot->zones.catalog, name);
 }
 
 static bool watch_events(struct server *server)
@@ -86,8 +94,8 @@ static bool open_parts(struct server *server, const struct config *config)
     server->tcp = (struct tcp_service){
         .base = server->base, .on_message = request_from_tcp, .context = server};
     list_init(&server->tcp.clients);
-    server->upstream =
-        (struct upstream_driver){.base = server->base, .local = find_local, .context = server};
+    server->upstream = (struct upstream_driver){
+        .base = server->base, .local = find_local, .has_zone = has_zone, .context = server};
     server->handed_over = (struct mailbox){
         .capacity = (size_t)4 * LIMIT_PENDING_QUERIES, .deliver = request_take, .context = server};
     server->reloaded = (struct mailbox){.capacity = 1, .deliver = reload_finish, .context = server};

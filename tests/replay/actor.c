@@ -29,19 +29,26 @@ void actor_begin_zone(struct actor *actor, const uint8_t *origin)
     actor->building = true;
 }
 
-void actor_end_zone(struct actor *actor)
+struct zone *actor_finish_zone(struct actor *actor)
 {
     static const uint8_t soa[22] = {[5] = 1, [21] = 60};
-    if (!actor->building)
-        return;
+
     if (!builder_find(&actor->builder, 0, TYPE_SOA))
         builder_add(&actor->builder, 0, TYPE_SOA, 3600, (struct rdata){soa, sizeof soa},
                     (struct place){0});
     struct zone *zone = builder_finish(&actor->builder);
-    catalog_add(&actor->catalog, zone_origin(zone), zone);
-    zone_release(zone);
     builder_free(&actor->builder);
     actor->building = false;
+    return zone;
+}
+
+void actor_end_zone(struct actor *actor)
+{
+    if (!actor->building)
+        return;
+    struct zone *zone = actor_finish_zone(actor);
+    catalog_add(&actor->catalog, zone_origin(zone), zone);
+    zone_release(zone);
 }
 
 void actor_clear(struct actor *actor)
@@ -82,9 +89,10 @@ static size_t write_canned(const struct actor *actor, const struct canned_reply 
                                           (uint16_t)(FLAG_QR | canned->flags | canned->rcode));
 }
 
-static void answer_from_zones(const struct actor *actor, const struct question *question,
+static void answer_from_zones(const struct actor *actor, const struct query *query,
                               struct reply *reply)
 {
+    const struct question *question = &query->question;
     const uint8_t *name = question->name;
     for (int links = 0; name && links < 20; links++) {
         struct auth_match found = auth_find(&actor->catalog, name, question->type);
@@ -95,8 +103,9 @@ static void answer_from_zones(const struct actor *actor, const struct question *
         }
         if (!links && found.match.kind != MATCH_CUT && !(actor->behaviour & (NO_AA | RECURSIVE)))
             reply->flags |= FLAG_AA;
-        name = auth_answer(&actor->catalog, &found,
-                           &(struct auth_question){name, name, question->type, false}, reply);
+        name = auth_answer(
+            &actor->catalog, &found,
+            &(struct auth_question){name, name, question->type, query->edns.dnssec_ok}, reply);
         if (actor->behaviour & DENIES_EMPTY_NAMES && found.match.kind == MATCH_EXACT &&
             !found.match.node->set_count)
             reply->rcode = RCODE_NXDOMAIN;
@@ -134,9 +143,9 @@ size_t actor_reply(struct actor *actor, const uint8_t *wire, size_t size, bool s
         reply.flags = FLAG_TC;
     } else {
         reply.flags = behaviour & RECURSIVE ? FLAG_RA : 0;
-        answer_from_zones(actor, &query.question, &reply);
+        answer_from_zones(actor, &query, &reply);
     }
-    query.edns.dnssec_ok = false;
+
     return reply_write(&reply, &query, wire, size, out,
                        stream ? MESSAGE_MAX_SIZE : LIMIT_EDNS_BYTES) -
            (behaviour & GARBLES ? 13 : 0);

@@ -55,6 +55,8 @@ struct actor {
 };
 
 void actor_begin_zone(struct actor *actor, const uint8_t *origin);
+/* The zone in hand, which the caller releases. */
+struct zone *actor_finish_zone(struct actor *actor);
 void actor_end_zone(struct actor *actor);
 /* Back to a healthy server with no data. */
 void actor_clear(struct actor *actor);

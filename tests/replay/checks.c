@@ -132,11 +132,18 @@ static bool contains(const char *all, struct text part)
 static bool check_reason(struct script *script)
 {
     enum extended_error error;
-    const char *reason = script->ask && last_link(script)->kind == ENTRY_FAILURE
+    const char *reason = script->ask && (last_link(script)->kind == ENTRY_FAILURE ||
+                                         last_link(script)->security == SECURITY_BOGUS)
                              ? entry_failure(last_link(script), &error)
                              : "";
     return contains(reason, script_rest(script, 0)) ||
            problem_set(&script->problem, "the reason is: %s", reason);
+}
+
+static bool check_security(struct script *script)
+{
+    const char *got = script->ask ? security_names[last_link(script)->security] : "";
+    return text_is(script_rest(script, 0), got) || problem_set(&script->problem, "got: %s", got);
 }
 
 static bool check_sent(struct script *script)
@@ -151,15 +158,8 @@ static bool check_not_sent(struct script *script)
 }
 
 const struct script_command check_commands[] = {
-    {"ask", 2, ask},
-    {"refresh", 2, refresh},
-    {"wait", 1, let_time_pass},
-    {"expect", 1, expect},
-    {"queries", 1, check_queries},
-    {"took", 1, check_time},
-    {"ttl", 1, check_ttl},
-    {"because", 1, check_reason},
-    {"sent", 1, check_sent},
-    {"not-sent", 1, check_not_sent},
-    {0},
+    {"ask", 2, ask},         {"refresh", 2, refresh},         {"wait", 1, let_time_pass},
+    {"expect", 1, expect},   {"queries", 1, check_queries},   {"took", 1, check_time},
+    {"ttl", 1, check_ttl},   {"because", 1, check_reason},    {"security", 1, check_security},
+    {"sent", 1, check_sent}, {"not-sent", 1, check_not_sent}, {0},
 };

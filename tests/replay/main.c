@@ -5,7 +5,7 @@
 #include "base/file.h"
 #include "base/log.h"
 #include "base/source.h"
-#include "script.h"
+#include "signer.h"
 
 static bool run_line(struct script *script, struct text line);
 
@@ -54,7 +54,7 @@ static bool run_words(struct script *script)
     static const struct script_command file_commands[] = {
         {"include", 1, include}, {"repeat", 2, repeat}, {0}};
     const struct script_command *const tables[] = {file_commands, setup_commands, check_commands,
-                                                   NULL};
+                                                   signer_commands, NULL};
     for (size_t i = 0; tables[i]; i++) {
         for (const struct script_command *command = tables[i]; command->name; command++) {
             if (!text_is(script->words[0].text, command->name))

@@ -102,6 +102,7 @@ struct world *world_new(void)
     if (!world)
         abort();
     world->now = 1000000;
+    world->date_offset = RELEASE_TIME;
     world->config.resolver = (struct resolver_settings){.start.items = world->start,
                                                         .forward.items = world->forward,
                                                         .domains = &world->domain,
@@ -126,6 +127,7 @@ void world_free(struct world *world)
         lookup_free(world->asks[i].lookup);
     resolver_free(world->resolver);
     cache_free(&world->cache);
+    zone_release(world->config.resolver.anchors);
     epoch_free(&world->epoch);
     for (size_t i = 0; i < world->actor_count; i++)
         actor_clear(&world->actors[i]);
@@ -147,9 +149,13 @@ struct ask *world_ask(struct world *world, const uint8_t *name, uint16_t type)
         abort();
     struct ask *ask = &world->asks[world->ask_count++];
     ask->started = world->now;
-    ask->lookup =
-        lookup_start(world->resolver, &(struct lookup_request){name, type, on_done, world, NULL},
-                     world->now * NS_PER_MS);
+    ask->lookup = lookup_start(world->resolver,
+                               &(struct lookup_request){.name = name,
+                                                        .type = type,
+                                                        .done = on_done,
+                                                        .context = world,
+                                                        .takes_unchecked = world->asks_unchecked},
+                               world->now * NS_PER_MS);
     return ask;
 }
 
@@ -189,6 +195,9 @@ static void deliver(struct world *world, struct packet *packet)
 void world_run(struct world *world, uint64_t until, const struct ask *ask)
 {
     for (;;) {
+        resolver_set_date(world->resolver,
+                          (uint32_t)(world->date_offset + (int64_t)(world->now / 1000)),
+                          world->now * NS_PER_MS);
         uint64_t next = resolver_run(world->resolver, world->now * NS_PER_MS) / NS_PER_MS;
         epoch_collect(&world->epoch);
         if ((ask && ask->ended) || world->now >= until)

@@ -15,7 +15,9 @@ struct ask {
 };
 
 struct world {
-    uint64_t now; /* in milliseconds */
+    uint64_t now;        /* in milliseconds */
+    int64_t date_offset; /* from `now` to the Unix time */
+    bool asks_unchecked;
     struct epoch epoch;
     struct cache cache;
     struct resolver *resolver;

@@ -30,13 +30,14 @@ def framed(name, number=0):
     return struct.pack(">H", len(query.to_wire())) + query.to_wire()
 
 
-def exchange(wire):
-    """The reply, or None. A good query follows, so silence is seen without waiting."""
+def exchange(wire, expects_silence=False):
+    """The reply, or None. Where none is expected a good query follows, so that is seen without waiting."""
     with socket.socket(type=socket.SOCK_DGRAM) as client:
         client.settimeout(5)
         client.connect(("127.0.0.1", 53))
         client.send(wire)
-        client.send(b"\xab\xcd" + header()[2:] + QUESTION)
+        if expects_silence:
+            client.send(b"\xab\xcd" + header()[2:] + QUESTION)
         reply = client.recv(4096)
         return None if reply[:2] == b"\xab\xcd" else reply
 
@@ -56,7 +57,7 @@ def server(lab):
     (header(2 << 11) + QUESTION, 4), (header(15 << 11, questions=0), 4), (header() + QUESTION[:-1] + b"\3", 5),
     (header(0x0040) + QUESTION, 0)])
 def test_odd_queries(server, wire, rcode):
-    reply = exchange(wire)
+    reply = exchange(wire, rcode is None)
     assert (reply and reply[3] & 0x4f) == rcode
     if reply:
         assert reply[:2] == wire[:2] and reply[2] & 0xf8 == wire[2] | 0x80

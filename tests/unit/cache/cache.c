@@ -33,7 +33,7 @@ static void store(const char *name, uint16_t type, enum entry_kind kind)
 
 static struct cache_entry *find(const char *name, uint16_t type)
 {
-    return cache_find_answer(&cache, wire_name(name), type, 0);
+    return cache_find_answer(&cache, wire_name(name), type, 0, true);
 }
 
 TEST(the_least_recently_used_answer_goes_first)

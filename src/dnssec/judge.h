@@ -1,0 +1,28 @@
+/* Whether one thing that the outside said holds up, given its zone's keys. Pure functions. */
+#pragma once
+
+#include "cache/entry.h"
+#include "dnssec/signature.h"
+
+struct judgement {
+    enum security security;
+    enum entry_kind kind; /* an NXDOMAIN may turn out to be proven only as NODATA */
+    uint32_t ttl;
+    bool proves_cut;
+    enum extended_error error;
+    char reason[240]; /* why it is bogus or insecure; or what signed it */
+};
+
+/* The zone that claims to have signed the entry, at or below `top`; or NULL. */
+const uint8_t *judge_find_signer(const struct cache_entry *entry, const uint8_t *top,
+                                 bool from_parent);
+
+/* Both take a judgement that has the entry's kind and TTL. `date` as for signature_check. */
+void judge_entry(const struct cache_entry *entry, struct signing_keys keys, uint32_t date,
+                 struct effort *effort, struct judgement *judgement);
+/* For a zone's DNSKEY set. The vouchers are its DS records, or its trust anchors of both types. */
+void judge_keys(const struct cache_entry *entry, const struct rrset vouchers[2], uint32_t date,
+                struct effort *effort, struct judgement *judgement);
+
+void judgement_set(struct judgement *judgement, enum security security, enum extended_error error,
+                   const char *format, ...) PRINTF_LIKE(4);

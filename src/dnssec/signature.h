@@ -1,0 +1,44 @@
+/* Signatures over record sets, and the keys that a parent vouches for (RFC 4034, 4035). */
+#pragma once
+
+#include "dns/rrset.h"
+#include "dnssec/effort.h"
+
+struct signed_set {
+    const uint8_t *owner;
+    struct rrset set, signatures;
+};
+
+/* From the least telling fault up. */
+enum signature_state {
+    SIGNATURE_MISSING,
+    SIGNATURE_NO_KEY,
+    SIGNATURE_WRONG,
+    SIGNATURE_TOO_EARLY,
+    SIGNATURE_EXPIRED,
+    SIGNATURE_VALID
+};
+
+struct signature_result {
+    enum signature_state state;
+    uint16_t key_tag;
+    uint32_t ttl;                   /* how long the set may be kept */
+    uint32_t time;                  /* the bound that an untimely signature is outside */
+    const uint8_t *wildcard_parent; /* within the owner, if the set was made from a wildcard */
+};
+
+struct signing_keys {
+    const uint8_t *zone;
+    struct rrset keys;
+};
+
+/* `date` is Unix time, or 0 to leave out the check of time. */
+struct signature_result signature_check(const struct signed_set *set, struct signing_keys keys,
+                                        uint32_t date, struct effort *effort);
+uint16_t key_tag(struct rdata key);
+
+/* False if every record, DS or DNSKEY, needs an algorithm or digest that is not known. */
+bool keys_can_be_checked(struct rrset vouchers);
+/* Adds to a packed set those of the zone's keys that a voucher, DS or DNSKEY, stands for. */
+void keys_select(struct signing_keys keys, struct rrset vouchers, struct buffer *selected,
+                 struct effort *effort);

@@ -1,0 +1,169 @@
+#include "resolve/validate.h"
+
+#include "base/log.h"
+#include "dns/name_text.h"
+#include "resolve/steps.h"
+#include "resolve/trust.h"
+
+static void deliver(struct task *task, const struct chain *links)
+{
+    struct chain held = {.count = 0};
+    chain_copy(&held, links);
+    for (size_t i = 0; i < held.count; i++)
+        resolver_store(task->resolver, held.entries[i], task->for_client);
+    task_finish(task, &held);
+    chain_release(&held);
+}
+
+void validate_stop(struct task *task)
+{
+    trust_reset(&task->validation);
+    chain_release(&task->validation.heard);
+    chain_release(&task->validation.checked);
+}
+
+static void serve_unchecked_waiters(struct task *task, const struct chain *links)
+{
+    for (struct list *link = task->waiters.next, *next; link != &task->waiters; link = next) {
+        struct lookup *lookup = CONTAINER_OF(link, struct lookup, waiting);
+        next = link->next;
+        if (lookup->takes_unchecked) {
+            list_remove(link);
+            lookup_take(lookup, links);
+        }
+    }
+}
+
+void validate_answer(struct task *task, const struct chain *links, struct candidate *from,
+                     bool with_edns)
+{
+    struct validation *validation = &task->validation;
+    if (!task->resolver->settings->anchors || !task->wants_check) {
+        deliver(task, links);
+        return;
+    }
+    exchange_close_all(task);
+    serve_unchecked_waiters(task, links);
+    chain_copy(&validation->heard, links);
+    validation->from = from;
+    validation->with_edns = with_edns;
+    validation->effort = effort_full();
+    task_wake(task);
+}
+
+static void warn_of_stripping(struct task *task)
+{
+    struct resolver *resolver = task->resolver;
+    const struct candidate *from = task->validation.from;
+    if (!task->validation.looks_stripped || !from || resolver->warned_of_stripping)
+        return;
+    resolver->warned_of_stripping = true;
+    log_warning("replies from %s have no DNSSEC signatures, so outside names will fail: it, or "
+                "your provider, strips them. "
+                "Set resolver.forward to a server that passes them on, such as "
+                "tls://9.9.9.9#dns.quad9.net, or set resolver.dnssec to false",
+                address_text(&from->address).text);
+}
+
+bool validate_settle_for_bogus(struct task *task)
+{
+    if (!task->validation.bogus.count)
+        return false;
+    warn_of_stripping(task);
+    deliver(task, &task->validation.bogus);
+    return true;
+}
+
+static void reject(struct task *task, bool others_may_differ)
+{
+    struct validation *validation = &task->validation;
+    struct candidate *from = validation->from;
+    if (from || !others_may_differ) {
+        chain_release(&validation->bogus);
+        chain_copy(&validation->bogus, &validation->checked);
+    }
+    validate_stop(task);
+    if (!others_may_differ ||
+        (++validation->rejections >= LIMIT_BOGUS_REPLIES && validation->bogus.count)) {
+        validate_settle_for_bogus(task);
+        return;
+    }
+    if (from && !validation->with_edns && !from->needs_plain) {
+        /* Lost packets made it seem deaf to EDNS, and without that there are no signatures. */
+        struct server_health *health =
+            health_of(&task->resolver->health, &from->address, task->resolver->now);
+        health->plain_until = 0;
+        health->speaks_edns = true;
+        from->tries = 0;
+    } else if (from) {
+        from->unusable = true;
+    }
+    task->patience = 0;
+    task_wake(task);
+}
+
+static struct cache_entry *apply(const struct cache_entry *entry, const struct judgement *judgement)
+{
+    bool bogus = judgement->security == SECURITY_BOGUS;
+    struct cache_entry *copy =
+        entry_copy(entry, judgement->error, bogus ? judgement->reason : NULL);
+    if (copy) {
+        copy->security = (uint8_t)judgement->security;
+        copy->kind = (uint8_t)judgement->kind;
+        copy->proves_cut = judgement->proves_cut;
+        copy->ttl = bogus ? MIN_OF(judgement->ttl, (uint32_t)LIMIT_BOGUS_TTL) : judgement->ttl;
+    }
+    return copy;
+}
+
+void validate_resume(struct task *task)
+{
+    struct validation *validation = &task->validation;
+    while (validation->checked.count < validation->heard.count) {
+        const struct cache_entry *entry = validation->heard.entries[validation->checked.count];
+        struct judgement judgement;
+        enum trust_progress progress = trust_judge(task, entry, &judgement);
+        if (progress == TRUST_WAITING) {
+            task_blame(task, EDE_NO_REACHABLE_AUTHORITY, "the keys for %s did not come in time",
+                       name_display(entry_name(entry)).text);
+            timer_set(task->resolver, &task->timer, task->deadline);
+            return;
+        }
+        struct cache_entry *checked = progress == TRUST_FAILED ? NULL : apply(entry, &judgement);
+        if (!checked) {
+            task_fail(task);
+            return;
+        }
+        task_tell(task, "%s %s is %s: %s", name_display(entry_name(entry)).text,
+                  rrtype_text(entry->type).text, security_names[judgement.security],
+                  judgement.reason);
+        validation->checked.entries[validation->checked.count++] = checked;
+        trust_reset(validation);
+        if (judgement.security == SECURITY_BOGUS) {
+            reject(task, (progress == TRUST_JUDGED || !validation->with_edns) &&
+                             !validation->effort.exhausted);
+            return;
+        }
+        /* The validator has no use for where an alias leads. */
+        if (task->for_validator)
+            break;
+    }
+    deliver(task, &validation->checked);
+}
+
+bool validate_referred_ds(struct task *task)
+{
+    struct resolver *resolver = task->resolver;
+    if (task->type != TYPE_DS || task->for_client || !task->for_validator ||
+        task->validation.rejections)
+        return false;
+    const struct cache_entry *note =
+        cache_find_note(resolver->cache, ENTRY_REFERRED_DS, task->name, TYPE_DS, resolver->now);
+    struct chain links = {{note ? entry_copy(note, EDE_OTHER, NULL) : NULL}, 1};
+    if (!links.entries[0])
+        return false;
+    links.entries[0]->kind = entry_rrset(note, TYPE_DS).size ? ENTRY_DATA : ENTRY_NODATA;
+    validate_answer(task, &links, NULL, true);
+    chain_release(&links);
+    return true;
+}

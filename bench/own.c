@@ -42,9 +42,10 @@ int main(int argc, char **argv)
     config.zones = &setting;
     read_samples(argv[3]);
     epoch_init(&epoch);
-    if (!zone_set_load(&with_zone.zones, &config, &without.zones, &(struct diagnostics){0}) ||
+    if (!(with_zone.files = zone_set_load(&config, NULL, &(struct diagnostics){0})) ||
         !cache_init(&cache, &epoch, (struct cache_limits){.bytes = 1 << 30}))
         return 1;
+    with_zone.catalog = with_zone.files->catalog;
     bool cached = !strcmp(argv[1], "cached");
     if (cached)
         fill_cache(&cache, &with_zone);

@@ -127,7 +127,7 @@ def _hints(s: Setup, d: Path) -> str:
 
 
 def hearth_config(s: Setup, d: Path) -> str:
-    resolver: object = {"start": [s.start]} if s.start else {"enabled": False}
+    resolver: object = dict(start=[s.start]) if s.start else dict[str, object](enabled=False)
     config: dict[str, object] = {"listen": [f"{s.address}:{s.port}"], "state": str(d), "resolver": resolver}
     config["zones"] = [{"name": origin, "file": str(path)} for origin, path in s.zones.items()]
     if s.cpu is not None:

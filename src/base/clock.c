@@ -2,6 +2,15 @@
 
 #include <time.h>
 
+struct date_text date_text(uint32_t time)
+{
+    struct date_text out = {""};
+    struct tm date;
+    if (gmtime_r(&(time_t){time}, &date))
+        strftime(out.text, sizeof out.text, "%Y-%m-%d %H:%M:%S UTC", &date);
+    return out;
+}
+
 uint64_t clock_nanoseconds(void)
 {
     struct timespec now;

@@ -6,6 +6,13 @@
 /* Never jumps when the date is set, and goes on while the machine sleeps. */
 uint64_t clock_nanoseconds(void);
 
+struct date_text {
+    char text[32];
+};
+
+/* Of a Unix time. */
+struct date_text date_text(uint32_t time);
+
 static inline uint64_t clock_milliseconds(void)
 {
     return clock_nanoseconds() / 1000000;

@@ -53,6 +53,11 @@ enum {
     LIMIT_STALE_TTL = 30,
     LIMIT_TYPES_PER_NAME = 32, /* they share a hash chain, which clients must not lengthen */
 
+    /* Transfers. */
+    LIMIT_TRANSFERS = 16,             /* outgoing at once; each holds a version of its zone */
+    LIMIT_TRANSFER_BYTES = 512 << 20, /* incoming, as it takes memory: some four million records */
+    LIMIT_HISTORY_BYTES = 256 << 10,  /* of changes kept for a zone; beyond it AXFR is as good */
+
     /* Clients. */
     LIMIT_WORKERS = 64,
     LIMIT_AUTO_WORKERS = 4, /* more than a home network can keep busy */

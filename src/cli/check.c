@@ -10,23 +10,23 @@ enum { OPTION_CONFIG, OPTION_ORIGIN };
 
 static int check_zones(const struct config *config, struct diagnostics *list)
 {
-    static const struct zone_set none;
-    struct zone_set set = {0};
+
     struct buffer out = {0};
-    bool loaded = zone_set_load(&set, config, &none, list);
+    struct zone_set *set = zone_set_load(config, NULL, list);
+    bool loaded = set;
     if (config->path) {
         buffer_add_printable(&out, text_of(config->path));
         buffer_add_text(&out, ": ok\n");
     }
-    for (size_t i = 0; loaded && i < zone_set_count(&set); i++) {
-        const struct zone_source *source = zone_set_at(&set, i);
+    for (size_t i = 0; loaded && i < zone_set_count(set); i++) {
+        const struct zone_source *source = zone_set_at(set, i);
         if (source->mistakes)
             continue;
         buffer_add_printable(&out, text_of(source->path));
         buffer_printf(&out, ": ok, %s with %zu records\n", name_display(source->origin).text,
                       source->zone->record_count);
     }
-    zone_set_free(&set);
+    zone_set_release(set);
     bool clean = print_diagnostics(list);
     if (!print_result(&out) || !clean)
         return EXIT_FAILURE;
@@ -45,8 +45,8 @@ static int check_files(const struct arguments *arguments, struct diagnostics *li
     if (!config.zones)
         return command_fail("out of memory");
     for (size_t i = 0; i < config.zone_count; i++)
-        config.zones[i] =
-            (struct zone_setting){arguments->operands.items[i], origin_text ? origin : NULL};
+        config.zones[i] = (struct zone_setting){.path = arguments->operands.items[i],
+                                                .name = origin_text ? origin : NULL};
     int status = check_zones(&config, list);
     free(config.zones);
     return status;

@@ -36,14 +36,14 @@ static void read_document(struct yaml_walk *root, struct diagnostics *list, void
     set_defaults(reading.config);
     if (yaml_is_blank(&root->head) || !yaml_expect(&root->head, YAML_MAP, "the config", list))
         return;
-    struct buffer seen = {0};
+    struct buffer seen = {0}; /* of struct yaml_item */
     root->keep = true;
     for (const struct yaml_value *value; yaml_next(root) && (value = yaml_value(root));) {
         if (text_starts_with(root->key->text, "x-"))
             continue;
         const struct yaml_value *earlier = NULL;
-        for (size_t i = 0; i < BUFFER_COUNT(&seen, struct yaml_value); i++) {
-            const struct yaml_value *key = BUFFER_ITEMS(&seen, struct yaml_value) + i;
+        for (size_t i = 0; i < BUFFER_COUNT(&seen, struct yaml_item); i++) {
+            const struct yaml_value *key = BUFFER_ITEMS(&seen, struct yaml_item)[i].key;
             if (key->text.length == root->key->text.length &&
                 !strncasecmp(key->text.data, root->key->text.data, key->text.length))
                 earlier = key;
@@ -52,20 +52,33 @@ static void read_document(struct yaml_walk *root, struct diagnostics *list, void
             yaml_report_repeat(root->key, earlier->at, list);
         if (earlier)
             continue;
-        buffer_add(&seen, root->key, sizeof *root->key);
-        config_read_entry(&reading, root->key, value, config_top_keys);
+        /* Zones name keys, which may come further down. */
+        buffer_add(&seen, &(struct yaml_item){root->key, value, NULL}, sizeof(struct yaml_item));
+        if (!text_is(root->key->text, "zones"))
+            config_read_entry(&reading, root->key, value, config_top_keys);
     }
+    for (const struct yaml_item *item = BUFFER_ITEMS(&seen, struct yaml_item);
+         seen.size &&
+         item < BUFFER_ITEMS(&seen, struct yaml_item) + BUFFER_COUNT(&seen, struct yaml_item);
+         item++)
+        if (text_is(item->key->text, "zones"))
+            config_read_entry(&reading, item->key, item->value, config_top_keys);
+    if (seen.failed)
+        diagnose_error(list, root->head.at, "out of memory");
     buffer_free(&seen);
 }
 
 static void read_file(struct config *config, struct diagnostics *list)
 {
     struct source source;
+    size_t said = list->text.size;
     struct problem problem;
     if (source_read(&source, config->path, &problem))
         yaml_read(&source, read_document, config, list);
     else
         diagnose_file(list, config->path, &problem);
+    if (list->text.size > said)
+        config_hide_secrets((char *)list->text.data + said, list->text.size - said);
     source_free(&source);
 }
 

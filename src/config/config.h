@@ -5,12 +5,34 @@
 #include "base/diagnostics.h"
 #include "base/log.h"
 #include "cache/cache.h"
+#include "dns/tsig_key.h"
 #include "policy/access.h"
 #include "resolve/settings.h"
 
+struct transfer_setting {
+    bool allowed;
+    struct access_list to;
+    const struct tsig_key *key; /* NULL: none is needed */
+    struct address *notify;
+    size_t notify_count;
+};
+
+struct update_setting {
+    const struct tsig_key *key;
+    const uint8_t **names; /* none: all. Each is relative, unless it ends in the zone's name. */
+    uint16_t *types;       /* none: all */
+    size_t name_count, type_count;
+};
+
 struct zone_setting {
-    const char *path;    /* a file or a folder */
+    const char
+        *path; /* a file or a folder; NULL: a secondary, or settings for a zone of that name */
     const uint8_t *name; /* NULL: the file says */
+    struct transfer_setting transfer;
+    struct update_setting *updates;
+    size_t update_count;
+    struct upstreams primaries;
+    const struct tsig_key *primary_key;
 };
 
 struct config {
@@ -22,6 +44,8 @@ struct config {
     bool listen_is_default;
     struct zone_setting *zones;
     size_t zone_count;
+    struct tsig_key *keys;
+    size_t key_count;
     bool watch;
     uint32_t workers; /* 0: auto */
     const char *user; /* NULL: stay */

@@ -15,36 +15,6 @@ static void read_listen(struct config_reading *reading, const struct yaml_value 
             config_read_address(reading, item->value, &config->listen[config->listen_count]);
 }
 
-static void read_zone(struct config_reading *reading, const struct yaml_value *value,
-                      struct zone_setting *zone)
-{
-    static const char *const keys[] = {"name", "file", NULL};
-    if (value->kind != YAML_MAP) {
-        zone->path = config_read_path(reading, "a zone", value);
-        return;
-    }
-    const struct yaml_value *name = yaml_get(value, "name");
-    const struct yaml_value *file = yaml_get(value, "file");
-    if (name)
-        zone->name = config_read_name(reading, name);
-    if (file)
-        zone->path = config_read_path(reading, "file", file);
-    if (yaml_check_keys(value, keys, reading->list) && !file) {
-        diagnose_error(reading->list, value->at, "the zone has no file");
-        diagnose_fix(reading->list, "add 'file: PATH'");
-    }
-}
-
-static void read_zones(struct config_reading *reading, const struct yaml_value *value)
-{
-    struct config *config = reading->config;
-    struct yaml_item single;
-    config->zones = config_allocate_list(reading, value, sizeof *config->zones);
-    for (const struct yaml_item *item = yaml_as_list(value, &single); config->zones && item;
-         item = item->next)
-        read_zone(reading, item->value, &config->zones[config->zone_count++]);
-}
-
 static void read_watch(struct config_reading *reading, const struct yaml_value *value)
 {
     yaml_to_bool(value, "watch", &reading->config->watch, reading->list);
@@ -162,7 +132,8 @@ static void read_cache(struct config_reading *reading, const struct yaml_value *
 
 const struct config_key config_top_keys[] = {
     {"listen", read_listen},
-    {"zones", read_zones},
+    {"zones", config_read_zones},
+    {"keys", config_read_keys},
     {"watch", read_watch},
     {"workers", read_workers},
     {"user", read_user},

@@ -34,5 +34,16 @@ const uint8_t *config_read_name(struct config_reading *reading, const struct yam
 bool config_read_address(struct config_reading *reading, const struct yaml_value *value,
                          struct address *address);
 
+struct upstreams config_read_upstreams(struct config_reading *reading,
+                                       const struct yaml_value *value, bool takes_tls);
+/* Addresses, prefixes, `private` and `any`. */
+struct access_list config_read_clients(struct config_reading *reading, const char *what,
+                                       const struct yaml_value *value);
+
+/* Overwrites, in messages about the config, whatever may be a secret. */
+void config_hide_secrets(char *text, size_t size);
+
 extern const struct config_key config_top_keys[];
+void config_read_zones(struct config_reading *reading, const struct yaml_value *value);
+void config_read_keys(struct config_reading *reading, const struct yaml_value *value);
 void config_read_resolver(struct config_reading *reading, const struct yaml_value *value);

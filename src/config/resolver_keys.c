@@ -21,7 +21,7 @@ static bool read_forwarder(struct config_reading *reading, const struct yaml_val
     return false;
 }
 
-static struct upstreams read_upstreams(struct config_reading *reading,
+struct upstreams config_read_upstreams(struct config_reading *reading,
                                        const struct yaml_value *value, bool takes_tls)
 {
     struct upstream *items = config_allocate_list(reading, value, sizeof *items);
@@ -39,7 +39,7 @@ static struct upstreams read_upstreams(struct config_reading *reading,
 
 static void read_start(struct config_reading *reading, const struct yaml_value *value)
 {
-    reading->config->resolver.start = read_upstreams(reading, value, false);
+    reading->config->resolver.start = config_read_upstreams(reading, value, false);
     if (value->kind == YAML_LIST && !value->items) {
         diagnose_error(reading->list, value->at, "start needs at least one address");
         diagnose_fix(reading->list, "leave the key out to start at the root servers");
@@ -48,7 +48,7 @@ static void read_start(struct config_reading *reading, const struct yaml_value *
 
 static void read_forward(struct config_reading *reading, const struct yaml_value *value)
 {
-    reading->config->resolver.forward = read_upstreams(reading, value, true);
+    reading->config->resolver.forward = config_read_upstreams(reading, value, true);
 }
 
 static void read_domains(struct config_reading *reading, const struct yaml_value *value)
@@ -62,7 +62,7 @@ static void read_domains(struct config_reading *reading, const struct yaml_value
     settings->domains = domains;
     for (const struct yaml_item *item = value->items; domains && item; item = item->next) {
         struct domain domain = {config_read_name(reading, item->key),
-                                read_upstreams(reading, item->value, true)};
+                                config_read_upstreams(reading, item->value, true)};
         if (!domain.name)
             continue;
         const struct domain *earlier = settings_closest_domain(settings, domain.name);
@@ -134,28 +134,7 @@ static void read_port(struct config_reading *reading, const struct yaml_value *v
 
 static void read_allow(struct config_reading *reading, const struct yaml_value *value)
 {
-    struct prefix *prefixes = config_allocate_list(reading, value, sizeof *prefixes);
-    struct access_list allow = {.prefixes = prefixes};
-    struct yaml_item single;
-    for (const struct yaml_item *item = yaml_as_list(value, &single); prefixes && item;
-         item = item->next) {
-        struct text text = text_trim(item->value->text);
-        if (!yaml_expect(item->value, YAML_TEXT, "an item of allow", reading->list))
-            continue;
-        if (text_is(text, "any")) {
-            allow.any = true;
-        } else if (text_is(text, "private")) {
-            allow.private = true;
-        } else if (prefix_parse(text, &prefixes[allow.count])) {
-            allow.count++;
-        } else {
-            diagnose_error(reading->list, item->value->at, "'%.*s' is not an address or a prefix",
-                           TEXT_ARGS(text));
-            diagnose_fix(reading->list,
-                         "write 192.168.1.0/24, 192.168.1.5, \"fd00::/8\", private or any");
-        }
-    }
-    reading->config->allow = allow;
+    reading->config->allow = config_read_clients(reading, "allow", value);
 }
 
 void config_read_resolver(struct config_reading *reading, const struct yaml_value *value)

@@ -142,6 +142,37 @@ bool config_parse_forwarder(struct text text, struct arena *arena, struct upstre
     return upstream->tls_name || problem_set(problem, "out of memory");
 }
 
+struct access_list config_read_clients(struct config_reading *reading, const char *what,
+                                       const struct yaml_value *value)
+{
+    struct prefix *prefixes = config_allocate_list(reading, value, sizeof *prefixes);
+    struct access_list list = {.prefixes = prefixes};
+    struct yaml_item single;
+    for (const struct yaml_item *item = yaml_as_list(value, &single); prefixes && item;
+         item = item->next) {
+        struct text text = text_trim(item->value->text);
+        struct prefix *prefix = &prefixes[list.count];
+        if (!yaml_expect(item->value, YAML_TEXT, what, reading->list))
+            continue;
+        if (text_is(text, "any")) {
+            list.any = true;
+        } else if (text_is(text, "private")) {
+            list.private = true;
+        } else if (prefix_parse(text, prefix)) {
+            list.count++;
+        } else if (address_parse(text, 0, &prefix->address)) {
+            prefix->bits = (uint8_t)(prefix->address.size * 8);
+            list.count++;
+        } else {
+            diagnose_error(reading->list, item->value->at, "'%.*s' is not an address or a prefix",
+                           TEXT_ARGS(text));
+            diagnose_fix(reading->list,
+                         "write 192.168.1.0/24, 192.168.1.5, \"fd00::/8\", private or any");
+        }
+    }
+    return list;
+}
+
 bool config_read_address(struct config_reading *reading, const struct yaml_value *value,
                          struct address *address)
 {

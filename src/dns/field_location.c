@@ -67,7 +67,7 @@ static bool parse_altitude(struct rdata_parser *parser, uint32_t *altitude)
 
 static bool parse_location(struct rdata_parser *parser)
 {
-    uint32_t place[3];
+    uint32_t place[3] = {0};
     if (!parse_angle(parser, "N", "S", 90, &place[0]) ||
         !parse_angle(parser, "E", "W", 180, &place[1]) || !parse_altitude(parser, &place[2]))
         return false;

@@ -93,8 +93,10 @@ static void read_question(struct message *message, struct cursor *cursor)
 static void read_record(struct message *message, struct cursor *cursor, enum section section)
 {
     struct record_head head;
+    size_t head_at = cursor->at;
     if (!record_head_read(cursor, &head))
         return;
+    message->tsig_at = head.type == TYPE_TSIG && section == SECTION_ADDITIONAL ? head_at : 0;
     if (head.type == TYPE_OPT) {
         edns_read(cursor, &head, section, &message->edns);
         return;
@@ -102,8 +104,9 @@ static void read_record(struct message *message, struct cursor *cursor, enum sec
     struct buffer *data = &message->data_storage;
     buffer_add(data, head.owner, name_length(head.owner));
     size_t start = data->size;
-    /* The table describes class IN; the data of other classes stays opaque. */
-    if (!rdata_unpack(cursor, head.class == CLASS_IN ? head.type : 0, head.size, data))
+    /* The table describes class IN, which an update removes as NONE. Other data stays opaque. */
+    bool is_described = head.class == CLASS_IN || (head.class == CLASS_NONE && head.size);
+    if (!rdata_unpack(cursor, is_described ? head.type : 0, head.size, data))
         return;
     struct record record = {.rdata.size = (uint16_t)(data->size - start),
                             .ttl = head.ttl,

@@ -63,6 +63,7 @@ struct message {
     size_t count;
     const char *fault; /* where reading stopped; what came before it is kept */
     size_t fault_at;
+    size_t tsig_at; /* the offset of a TSIG record that comes last; otherwise 0 */
     struct buffer record_storage, data_storage;
 };
 

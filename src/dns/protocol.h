@@ -39,9 +39,14 @@ enum {
     RCODE_NOTIMP,
     RCODE_REFUSED,
     RCODE_YXDOMAIN,
+    RCODE_YXRRSET,
+    RCODE_NXRRSET,
+    RCODE_NOTAUTH,
+    RCODE_NOTZONE,
     RCODE_BADVERS = 16,
 };
 
+enum { OPCODE_QUERY, OPCODE_NOTIFY = 4, OPCODE_UPDATE };
 enum { CLASS_IN = 1, CLASS_NONE = 254, CLASS_ANY = 255 };
 
 /* The types that code treats specially. The table in rrtype.c has the rest. */

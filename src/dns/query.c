@@ -9,7 +9,12 @@ static void read_sections(struct query *query, struct cursor *cursor)
     query->has_questions = counts[SECTION_QUESTION] && !cursor->fault;
     for (enum section section = SECTION_ANSWER; section < SECTION_COUNT; section++) {
         struct record_head head;
-        for (size_t i = 0; i < counts[section] && record_head_read(cursor, &head); i++) {
+        for (size_t i = 0, at = cursor->at; i < counts[section] && record_head_read(cursor, &head);
+             i++, at = cursor->at) {
+            if (query->tsig_at || (head.type == TYPE_TSIG && section != SECTION_ADDITIONAL))
+                cursor_fail(cursor, "a TSIG record that does not come last");
+            if (head.type == TYPE_TSIG)
+                query->tsig_at = at;
             if (head.type == TYPE_OPT)
                 edns_read(cursor, &head, section, &query->edns);
             else
@@ -33,17 +38,18 @@ bool query_parse(struct query *query, const uint8_t *wire, size_t size)
         return false;
     query->edns = (struct edns){0};
     query->rcode = RCODE_NOERROR;
+    query->tsig_at = 0;
     read_sections(query, &cursor);
-
-    if (query->header.flags & FLAG_OPCODE)
-        turn_down(query, RCODE_NOTIMP, "only ordinary queries are served");
+    unsigned opcode = header_opcode(&query->header);
+    if (opcode != OPCODE_QUERY && opcode != OPCODE_NOTIFY && opcode != OPCODE_UPDATE)
+        turn_down(query, RCODE_NOTIMP, "only queries, NOTIFY and updates are served");
     else if (cursor.fault)
         turn_down(query, RCODE_FORMERR, cursor.fault);
     else if (query->edns.version)
         turn_down(query, RCODE_BADVERS, "only EDNS version 0 is known");
     else if (!query->has_questions)
         turn_down(query, RCODE_FORMERR, "the query has no question");
-    else if (query->header.counts[SECTION_ANSWER])
+    else if (query->header.counts[SECTION_ANSWER] && opcode == OPCODE_QUERY)
         turn_down(query, RCODE_FORMERR, "the query has an answer section");
     return true;
 }

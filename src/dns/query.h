@@ -8,9 +8,18 @@ struct query {
     struct edns edns;
     bool has_questions;       /* there is at least one, and all could be read */
     struct question question; /* the first */
+    size_t tsig_at;           /* the offset of its TSIG record, or 0 */
     unsigned rcode;           /* not NOERROR: the query is to be turned down with this... */
     const char *reason;       /* ...for this reason */
 };
+
+/* A well-formed message that is signed, a transfer, a NOTIFY or an update. */
+static inline bool query_is_operation(const struct query *query)
+{
+    return !query->rcode &&
+           (query->tsig_at || query->header.flags & FLAG_OPCODE ||
+            query->question.type == TYPE_AXFR || query->question.type == TYPE_IXFR);
+}
 
 /* False for what gets no reply at all: a response, or less than a header. */
 bool query_parse(struct query *query, const uint8_t *wire, size_t size);

@@ -37,6 +37,21 @@ static inline uint32_t soa_serial(struct rdata soa)
 {
     return load_u32(soa.data + soa.size - SOA_SERIAL_FROM_END);
 }
+static inline uint32_t soa_refresh(struct rdata soa)
+{
+    return load_u32(soa.data + soa.size - 16);
+}
+
+static inline uint32_t soa_retry(struct rdata soa)
+{
+    return load_u32(soa.data + soa.size - 12);
+}
+
+static inline uint32_t soa_expire(struct rdata soa)
+{
+    return load_u32(soa.data + soa.size - 8);
+}
+
 static inline uint32_t soa_minimum(struct rdata soa)
 {
     return load_u32(soa.data + soa.size - 4);

@@ -16,6 +16,11 @@ static bool is_well_formed(const struct rrtype *type, struct rdata rdata)
     return true;
 }
 
+bool rdata_has_text(uint16_t type, struct rdata rdata)
+{
+    return !rrtype_find(type) || is_well_formed(rrtype_find(type), rdata);
+}
+
 static bool parse_generic(struct rdata_parser *parser)
 {
     uint64_t size;

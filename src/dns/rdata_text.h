@@ -27,6 +27,8 @@ struct rdata_parser {
 bool rdata_parse(struct rdata_parser *parser);
 
 /* These take valid data. */
+/* False if a field that the wire reader does not look into is malformed. */
+bool rdata_has_text(uint16_t type, struct rdata rdata);
 void rdata_print(struct buffer *out, uint16_t type, struct rdata rdata);
 void rdata_print_generic(struct buffer *out, struct rdata rdata);
 void rdata_print_quoted(struct buffer *out, const uint8_t *bytes, size_t size);

@@ -40,6 +40,12 @@ bool reverse_name_to_prefix(const uint8_t *name, struct prefix *prefix)
     return true;
 }
 
+bool name_is_reverse(const uint8_t *name)
+{
+    return name_is_within(name, (const uint8_t *)v4_tree) ||
+           name_is_within(name, (const uint8_t *)v6_tree);
+}
+
 void reverse_name_of(const struct address *address, uint8_t name[NAME_SIZE])
 {
     for (size_t i = address->size; i--;) {

@@ -6,4 +6,5 @@
 
 /* For a name in lower case. False if it stands for no address or network. */
 bool reverse_name_to_prefix(const uint8_t *name, struct prefix *prefix);
+bool name_is_reverse(const uint8_t *name);
 void reverse_name_of(const struct address *address, uint8_t name[NAME_SIZE]);

@@ -27,6 +27,12 @@ static inline struct rdata rrset_first(struct rrset set)
     return (struct rdata){set.data + 2, load_u16(set.data)};
 }
 
+/* A set of one record that was taken from `set`. */
+static inline struct rrset rrset_of_one(struct rrset set, struct rdata rdata)
+{
+    return (struct rrset){rdata.data - 2, set.ttl, (uint16_t)(rdata.size + 2), set.type};
+}
+
 static inline size_t rrset_count(struct rrset set)
 {
     size_t count = 0;

@@ -117,6 +117,11 @@ bool rrtype_is_data(uint16_t code)
     return code != 0 && code != TYPE_OPT && (code < 128 || code > 255);
 }
 
+bool rrtype_suits_alias(uint16_t code)
+{
+    return code == TYPE_CNAME || code == TYPE_RRSIG || code == TYPE_NSEC;
+}
+
 bool rrtype_parse(struct text text, uint16_t *code)
 {
     uint64_t number = 0;

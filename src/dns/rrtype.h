@@ -70,6 +70,8 @@ bool rrtype_has(uint16_t code, unsigned trait);
 /* False for types that only occur in questions or as message options. */
 bool rrtype_is_data(uint16_t code);
 
+/* True for CNAME, and the types that may stand beside it. */
+bool rrtype_suits_alias(uint16_t code);
 /* A name in any letter case, or TYPE123. */
 bool rrtype_parse(struct text text, uint16_t *code);
 struct rrtype_text rrtype_text(uint16_t code);

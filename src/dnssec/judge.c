@@ -1,8 +1,8 @@
 #include "dnssec/judge.h"
 
 #include <stdio.h>
-#include <time.h>
 
+#include "base/clock.h"
 #include "dns/name_text.h"
 #include "dnssec/denial.h"
 
@@ -74,13 +74,11 @@ static void report_signature(const struct trial *trial, const struct signed_set 
                   [SIGNATURE_WRONG] = {EDE_DNSSEC_BOGUS, "does not match the data"},
                   [SIGNATURE_TOO_EARLY] = {EDE_SIGNATURE_NOT_YET_VALID, "is not valid until "},
                   [SIGNATURE_EXPIRED] = {EDE_SIGNATURE_EXPIRED, "expired at "}};
-    char when[32] = "";
-    struct tm date;
-    if (result->state >= SIGNATURE_TOO_EARLY && gmtime_r(&(time_t){result->time}, &date))
-        strftime(when, sizeof when, "%Y-%m-%d %H:%M UTC", &date);
+
     judgement_set(trial->judgement, SECURITY_BOGUS, faults[result->state].error,
                   "the signature over %s %s %s%s", name_display(set->owner).text,
-                  rrtype_text(set->set.type).text, faults[result->state].words, when);
+                  rrtype_text(set->set.type).text, faults[result->state].words,
+                  result->state >= SIGNATURE_TOO_EARLY ? date_text(result->time).text : "");
 }
 
 static bool verify(const struct trial *trial, const struct signed_set *set,

@@ -11,25 +11,34 @@
 #include "dns/token.h"
 #include "net/socket.h"
 
-struct wait {
-    int fd;
-    uint64_t deadline;
-};
+enum { CANCEL_CHECK_MS = 100 };
 
-static bool await(struct wait wait, short events)
+static bool await(const struct client_link *link, short events)
 {
-    for (uint64_t now; (now = clock_milliseconds()) < wait.deadline;)
-        if (poll(&(struct pollfd){.fd = wait.fd, .events = events}, 1, (int)(wait.deadline - now)) >
-            0)
+    for (uint64_t now;
+         (now = clock_milliseconds()) < link->deadline && !(link->cancelled && *link->cancelled);)
+        if (poll(&(struct pollfd){.fd = link->fd, .events = events}, 1,
+                 (int)MIN_OF(link->deadline - now, (uint64_t)CANCEL_CHECK_MS)) > 0)
             return true;
     errno = ETIMEDOUT;
     return false;
 }
 
-static bool receive_exactly(struct wait wait, uint8_t *bytes, size_t size)
+bool client_send(const struct client_link *link, const uint8_t *wire, size_t size)
+{
+    uint8_t length[2];
+    store_u16(length, (uint16_t)size);
+    /* A query is far smaller than a new socket's buffer, so it goes whole or not at all. */
+    struct iovec parts[] = {{length, link->is_stream ? 2 : 0}, {(void *)wire, size}};
+    return link->fd >= 0 && await(link, POLLOUT) &&
+           sendmsg(link->fd, &(struct msghdr){.msg_iov = parts, .msg_iovlen = 2}, MSG_NOSIGNAL) >=
+               0;
+}
+
+static bool receive_exactly(const struct client_link *link, uint8_t *bytes, size_t size)
 {
     while (size) {
-        ssize_t got = await(wait, POLLIN) ? recv(wait.fd, bytes, size, 0) : -1;
+        ssize_t got = await(link, POLLIN) ? recv(link->fd, bytes, size, 0) : -1;
         if (!got)
             errno = ECONNRESET;
         if (got <= 0)
@@ -40,16 +49,15 @@ static bool receive_exactly(struct wait wait, uint8_t *bytes, size_t size)
     return true;
 }
 
-static bool receive(struct wait wait, struct client_exchange *exchange)
+bool client_receive(const struct client_link *link, uint8_t wire[MESSAGE_MAX_SIZE], size_t *size)
 {
     uint8_t length[2];
-    if (exchange->over_tcp)
-        return receive_exactly(wait, length, 2) &&
-               receive_exactly(wait, exchange->reply, exchange->reply_size = load_u16(length));
-    ssize_t size =
-        await(wait, POLLIN) ? recv(wait.fd, exchange->reply, sizeof exchange->reply, 0) : -1;
-    exchange->reply_size = size < 0 ? 0 : (size_t)size;
-    return size >= 0 || errno == EAGAIN;
+    if (link->is_stream)
+        return receive_exactly(link, length, 2) &&
+               receive_exactly(link, wire, *size = load_u16(length));
+    ssize_t got = await(link, POLLIN) ? recv(link->fd, wire, MESSAGE_MAX_SIZE, 0) : -1;
+    *size = got < 0 ? 0 : (size_t)got;
+    return got >= 0 || errno == EAGAIN;
 }
 
 static bool is_reply(const struct client_exchange *exchange)
@@ -72,23 +80,18 @@ static bool is_reply(const struct client_exchange *exchange)
 
 bool client_ask(struct client_exchange *exchange, struct problem *problem)
 {
-    struct wait wait = {
+    struct client_link link = {
         socket_connect(&exchange->server, exchange->over_tcp ? SOCK_STREAM : SOCK_DGRAM),
-        clock_milliseconds() + (uint64_t)exchange->timeout_ms};
-    uint8_t length[2];
-    store_u16(length, (uint16_t)exchange->query_size);
-    struct iovec parts[] = {{length, exchange->over_tcp ? 2 : 0},
-                            {(void *)exchange->query, exchange->query_size}};
-    bool going =
-        wait.fd >= 0 && await(wait, POLLOUT) &&
-        sendmsg(wait.fd, &(struct msghdr){.msg_iov = parts, .msg_iovlen = 2}, MSG_NOSIGNAL) >= 0;
-    while (going && (going = receive(wait, exchange)) && !is_reply(exchange)) {
+        exchange->over_tcp, clock_milliseconds() + (uint64_t)exchange->timeout_ms, NULL};
+    bool going = client_send(&link, exchange->query, exchange->query_size);
+    while (going && (going = client_receive(&link, exchange->reply, &exchange->reply_size)) &&
+           !is_reply(exchange)) {
     }
     if (!going)
         problem_describe(problem, "no reply from %s%s: %s", address_text(&exchange->server).text,
                          exchange->over_tcp ? " over TCP" : "", strerror(errno));
-    if (wait.fd >= 0)
-        close(wait.fd);
+    if (link.fd >= 0)
+        close(link.fd);
     return going;
 }
 

@@ -1,9 +1,23 @@
-/* One question to one server, waiting for the reply. For the commands, not for the server. */
+/* Talks to one server, and waits for it. For the commands and for threads, not for the event loop.
+ */
 #pragma once
+
+#include <stdatomic.h>
 
 #include "base/address.h"
 #include "base/problem.h"
 #include "dns/protocol.h"
+
+struct client_link {
+    int fd; /* connected, or -1 with errno set */
+    bool is_stream;
+    uint64_t deadline;            /* clock milliseconds */
+    const atomic_bool *cancelled; /* optional */
+};
+
+/* These set errno when they fail. */
+bool client_send(const struct client_link *link, const uint8_t *wire, size_t size);
+bool client_receive(const struct client_link *link, uint8_t wire[MESSAGE_MAX_SIZE], size_t *size);
 
 struct client_exchange {
     struct address server;

@@ -87,8 +87,9 @@ void socket_allow_many(void)
     }
 }
 
-int socket_connect(const struct address *address, int type)
+static int connect_bound(const struct address *address, int type, const struct address *source)
 {
+    union socket_address local;
     union socket_address remote;
     socklen_t size = address_to_socket(address, &remote);
     int fd = socket(remote.any.sa_family, type | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
@@ -96,10 +97,48 @@ int socket_connect(const struct address *address, int type)
         return -1;
     if (type == SOCK_STREAM)
         set_option(fd, IPPROTO_TCP, TCP_NODELAY, 1);
-    if (connect(fd, &remote.any, size) == 0 || errno == EINPROGRESS)
+    if ((!source || bind(fd, &local.any, address_to_socket(source, &local)) == 0) &&
+        (connect(fd, &remote.any, size) == 0 || errno == EINPROGRESS))
         return fd;
     int error = errno;
     close(fd);
     errno = error;
     return -1;
+}
+
+int socket_connect(const struct address *address, int type)
+{
+    return connect_bound(address, type, NULL);
+}
+
+/* The address that the kernel would send from. */
+static struct address usual_source(const struct address *address)
+{
+    union socket_address local = {.any.sa_family = AF_INET};
+    int fd = socket_connect(address, SOCK_DGRAM);
+    if (fd >= 0) {
+        getsockname(fd, &local.any, &(socklen_t){sizeof local});
+        close(fd);
+    }
+    struct address source = address_from_socket(&local);
+    source.port = 0;
+    return source;
+}
+
+int socket_connect_from(const struct address *address, int type, const struct address *own,
+                        size_t own_count)
+{
+    struct address usual = usual_source(address);
+    struct address source = {.size = 0};
+    for (size_t i = own_count; i--;) {
+        struct address candidate = own[i];
+        candidate.port = 0;
+        if (candidate.size == address->size &&
+            (address_is_wildcard(&candidate) || address_equal(&candidate, &usual)))
+            return socket_connect(address, type);
+        if (candidate.size == address->size &&
+            address_is_loopback(&candidate) == address_is_loopback(address))
+            source = candidate;
+    }
+    return connect_bound(address, type, source.size ? &source : NULL);
 }

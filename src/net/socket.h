@@ -13,3 +13,6 @@ void socket_explain(const struct address *address, int error, const char *key,
 void socket_allow_many(void);
 /* A non-blocking socket that is connected, or for a stream is connecting. -1 with errno set. */
 int socket_connect(const struct address *address, int type);
+/* The same, but from one of our own listening addresses if one fits, as peers know us by those. */
+int socket_connect_from(const struct address *address, int type, const struct address *own,
+                        size_t own_count);

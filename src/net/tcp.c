@@ -14,11 +14,20 @@ struct tcp_client {
     struct bufferevent *stream; /* NULL once closed */
     struct event *timer;
     size_t holds;
+    struct tcp_producer producer;
     bool hung_up; /* it sends no more, but may still be reading */
 };
 
+static void end_stream(struct tcp_client *client)
+{
+    if (client->producer.next)
+        client->producer.end(client->producer.context);
+    client->producer.next = NULL;
+}
+
 static void close_client(struct tcp_client *client)
 {
+    end_stream(client);
     if (client->stream)
         bufferevent_free(client->stream);
     if (client->timer)
@@ -45,13 +54,30 @@ static size_t backlog(const struct tcp_client *client)
 
 static bool has_room(const struct tcp_client *client)
 {
-    return client->holds < LIMIT_TCP_PIPELINE && backlog(client) < LIMIT_TCP_BACKLOG_BYTES;
+    return !client->producer.next && client->holds < LIMIT_TCP_PIPELINE &&
+           backlog(client) < LIMIT_TCP_BACKLOG_BYTES;
+}
+
+/* True if it made progress. */
+static bool produce(struct tcp_client *client)
+{
+    bool produced = false;
+    for (size_t size; client->producer.next && backlog(client) < LIMIT_TCP_BACKLOG_BYTES;
+         produced = true) {
+        const uint8_t *wire = client->producer.next(client->producer.context, &size);
+        if (wire && frame_write(client->stream, wire, size))
+            continue;
+        /* With a message missing, the client must not be left waiting for the rest. */
+        client->hung_up |= wire != NULL;
+        end_stream(client);
+    }
+    return produced;
 }
 
 static void serve(struct bufferevent *stream, void *context)
 {
     struct tcp_client *client = context;
-    bool served = false;
+    bool served = produce(client);
     size_t size;
     for (const uint8_t *wire; has_room(client) && (wire = frame_peek(stream, &size));
          served = true) {
@@ -62,6 +88,7 @@ static void serve(struct bufferevent *stream, void *context)
         }
         client->service->on_message(client->service->context, client, wire, size);
         frame_drop(stream, size);
+        produce(client);
     }
     if (served)
         note_activity(client);
@@ -135,6 +162,11 @@ void tcp_send(struct tcp_client *client, const uint8_t *wire, size_t size)
 {
     if (client->stream)
         frame_write(client->stream, wire, size);
+}
+
+void tcp_stream(struct tcp_client *client, struct tcp_producer producer)
+{
+    client->producer = producer;
 }
 
 void tcp_hold(struct tcp_client *client)

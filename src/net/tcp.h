@@ -23,6 +23,14 @@ void tcp_close_all(struct tcp_service *service);
 const struct address *tcp_client_address(const struct tcp_client *client);
 /* Does nothing if the client has gone. */
 void tcp_send(struct tcp_client *client, const uint8_t *wire, size_t size);
+struct tcp_producer {
+    const uint8_t *(*next)(void *context, size_t *size); /* NULL after the last message */
+    void (*end)(void *context);                          /* called once, also if the client goes */
+    void *context;
+};
+
+/* From on_message: sends messages as fast as the client takes them. Its other queries wait. */
+void tcp_stream(struct tcp_client *client, struct tcp_producer producer);
 /* Keeps the client valid, and its connection open, for a reply that comes later. */
 void tcp_hold(struct tcp_client *client);
 void tcp_release(struct tcp_client *client);

@@ -229,6 +229,8 @@ bool answer_query(struct occasion *occasion, struct query *query, struct reply *
     reply_reset(reply);
     occasion->source = SOURCE_NONE;
     occasion->expiring = NULL;
+    if (query_is_operation(query))
+        return false;
     if (!query->rcode && questions == 1)
         return answer_question(occasion, query, &query->question, reply);
     if (!query->rcode) {

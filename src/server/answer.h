@@ -45,7 +45,7 @@ struct occasion {
 bool answer_question(struct occasion *occasion, const struct query *query,
                      const struct question *question, struct reply *reply);
 /* Turns down what is no plain query, or answers its one question. False also for a query that
- * is to be split, which is the event loop's work. */
+ * is to be split or is an operation, which is the event loop's work. */
 bool answer_query(struct occasion *occasion, struct query *query, struct reply *reply);
 
 /* The largest reply that the client takes over UDP. */

@@ -72,13 +72,15 @@ static void compare_zones(struct changes *changes, const struct zone *old, const
 }
 
 static void compare_entry(struct changes *changes, const struct catalog_entry *old,
-                          const struct catalog_entry *new)
+                          const struct catalog_entry *new, bool is_secondary)
 {
     struct name_text name = name_display(new->origin);
     if (!new->zone) {
-        buffer_printf(&changes->warnings,
-                      "warning: %s: not loaded; its names get SERVFAIL until the file is mended\n",
-                      name.text);
+        if (!is_secondary)
+            buffer_printf(
+                &changes->warnings,
+                "warning: %s: not loaded; its names get SERVFAIL until the file is mended\n",
+                name.text);
         if (!old)
             touch(changes, new->origin);
     } else if (!old || !old->zone) {
@@ -94,10 +96,11 @@ void changes_find(struct changes *changes, const struct snapshot *before,
                   const struct snapshot *after)
 {
     static const struct catalog none;
-    const struct catalog *old = before ? &before->zones.catalog : &none;
-    const struct catalog *new = &after->zones.catalog;
+    const struct catalog *old = before ? &before->catalog : &none;
+    const struct catalog *new = &after->catalog;
     for (size_t i = 0; i < catalog_count(new); i++)
-        compare_entry(changes, catalog_find(old, catalog_at(new, i)->origin), catalog_at(new, i));
+        compare_entry(changes, catalog_find(old, catalog_at(new, i)->origin), catalog_at(new, i),
+                      snapshot_setting(after, catalog_at(new, i)->origin)->primaries.count);
     for (size_t i = 0; i < catalog_count(old); i++) {
         const uint8_t *origin = catalog_at(old, i)->origin;
         if (catalog_find(new, origin))
@@ -105,12 +108,14 @@ void changes_find(struct changes *changes, const struct snapshot *before,
         summarise(changes, "%s: removed\n", name_display(origin).text);
         touch(changes, origin);
     }
-    for (size_t i = 0; i < zone_set_count(&after->zones); i++) {
-        const struct zone_source *source = zone_set_at(&after->zones, i);
-        if (source->mistakes && source->zone && !source->is_shadowed)
+    for (size_t i = 0; i < zone_set_count(after->files); i++) {
+        const struct zone_source *source = zone_set_at(after->files, i);
+        const struct catalog_entry *served =
+            source->origin ? catalog_find(new, source->origin) : NULL;
+        if (source->mistakes && served && served->zone && !source->is_shadowed)
             buffer_printf(&changes->warnings,
                           "warning: %s: keeping the last good version, serial %u\n",
-                          name_display(source->origin).text, zone_serial(source->zone));
+                          name_display(source->origin).text, zone_serial(served->zone));
     }
 }
 

@@ -13,7 +13,7 @@ static bool yields_to(const struct auth_match *found, const struct domain *domai
 struct local local_find(const struct snapshot *snapshot, const uint8_t *name, uint16_t type,
                         bool may_recurse)
 {
-    const struct catalog *catalog = &snapshot->zones.catalog;
+    const struct catalog *catalog = &snapshot->catalog;
     const struct resolver_settings *settings = &snapshot->config->resolver;
     const struct domain *domain =
         may_recurse && settings->domain_count ? settings_closest_domain(settings, name) : NULL;
@@ -47,8 +47,8 @@ static bool has_local_children(const struct snapshot *snapshot, const uint8_t *n
     bool found = false;
     for (size_t i = 0; !found && i < settings->domain_count; i++)
         found = name_is_within(settings->domains[i].name, name);
-    for (size_t i = 0; !found && i < catalog_count(&snapshot->zones.catalog); i++)
-        found = name_is_within(catalog_at(&snapshot->zones.catalog, i)->origin, name);
+    for (size_t i = 0; !found && i < catalog_count(&snapshot->catalog); i++)
+        found = name_is_within(catalog_at(&snapshot->catalog, i)->origin, name);
     return found;
 }
 
@@ -70,7 +70,9 @@ const uint8_t *local_answer(const struct snapshot *snapshot, const struct local 
 {
     if (local->locality == LOCAL_BROKEN) {
         reply_fail(reply, RCODE_SERVFAIL, EDE_INVALID_DATA,
-                   "the zone's file has mistakes; 'hearth check' shows them");
+                   snapshot_setting(snapshot, local->found.entry->origin)->primaries.count
+                       ? "the zone has not come from its primary, or has expired"
+                       : "the zone's file has mistakes; 'hearth check' shows them");
         return NULL;
     }
     if (local->locality == LOCAL_POINTER) {
@@ -82,7 +84,7 @@ const uint8_t *local_answer(const struct snapshot *snapshot, const struct local 
                        local->reverse.zone || has_local_children(snapshot, question->name), reply);
         return NULL;
     }
-    return auth_answer(&snapshot->zones.catalog, &local->found, question, reply);
+    return auth_answer(&snapshot->catalog, &local->found, question, reply);
 }
 
 static enum entry_kind kind_of(const struct reply *reply, const uint8_t *target)

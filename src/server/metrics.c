@@ -3,6 +3,7 @@
 #include <inttypes.h>
 
 #include "dns/name_text.h"
+#include "server/secondary.h"
 
 static void begin(struct buffer *out, const char *name, const char *type, const char *help)
 {
@@ -75,14 +76,17 @@ void metrics_write(struct server *server, struct buffer *out)
                   "\nhearth_reloads_total{result=\"rejected\"} %" PRIu64 "\n",
                   server->stats.reloads[false], server->stats.reloads[true]);
     size_t failed = 0;
-    for (size_t i = 0; i < zone_set_count(&snapshot->zones); i++)
-        failed += zone_set_at(&snapshot->zones, i)->mistakes != NULL;
-    add_gauge(out, "zones", "Zones that are configured.", catalog_count(&snapshot->zones.catalog));
-    add_gauge(out, "zones_failed", "Zone files that are not served as they stand.", failed);
+    for (size_t i = 0; i < zone_set_count(snapshot->files); i++)
+        failed += zone_set_at(snapshot->files, i)->mistakes != NULL;
+    for (size_t i = 0; i < catalog_count(&snapshot->catalog); i++)
+        failed += secondary_failure(server, catalog_at(&snapshot->catalog, i)->origin) != NULL;
+    add_gauge(out, "zones", "Zones that are configured.", catalog_count(&snapshot->catalog));
+    add_gauge(out, "zones_failed", "Zones whose file has mistakes, or whose primary fails.",
+              failed);
     add_gauge(out, "config_failed", "1 if the config file is not in use as it stands.",
               snapshot->config_mistakes != NULL);
-    add_zone_values(out, &snapshot->zones.catalog, false);
-    add_zone_values(out, &snapshot->zones.catalog, true);
+    add_zone_values(out, &snapshot->catalog, false);
+    add_zone_values(out, &snapshot->catalog, true);
     begin(out, "build_info", "gauge", "The version that is running.");
     buffer_add_text(out, "hearth_build_info{version=\"" PACKAGE_VERSION "\"} 1\n");
 }

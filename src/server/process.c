@@ -24,7 +24,7 @@ static bool is_ours(const char *name)
     for (size_t i = 0; i < COUNT_OF(names); i++)
         if (!strcmp(name, names[i]))
             return true;
-    return false;
+    return text_ends_with(text_of(name), ".journal") || text_ends_with(text_of(name), ".secondary");
 }
 
 /* `state: /etc` must not give /etc away. */

@@ -8,6 +8,7 @@
 #include "server/commands.h"
 #include "server/listener.h"
 #include "server/process.h"
+#include "server/secondary.h"
 #include "server/thread.h"
 #include "server/watcher.h"
 #include "server/web.h"
@@ -97,11 +98,11 @@ bool reload_first(struct server *server, struct config *config)
 {
     struct reload reload = {0};
     watch_files(server, config, NULL);
-    reload.next = snapshot_build(config, NULL, &server->serials, &reload.diagnostics);
-    server->snapshot = reload.next;
+    reload.next = snapshot_build(config, NULL, &server->stores, &reload.diagnostics);
     if (reload.next) {
+        publish_snapshot(server, reload.next);
         changes_find(&reload.changes, NULL, reload.next);
-        watch_files(server, config, &reload.next->zones);
+        watch_files(server, config, reload.next->files);
     }
     log_outcome(&reload);
     return reload.next;
@@ -120,11 +121,11 @@ static void *build(void *context)
         buffer_add_text(&reload->changes.warnings, "warning: keeping the last good config\n");
     }
     reload->next = snapshot_build(config ? config : config_hold(current->config), current,
-                                  &server->serials, &reload->diagnostics);
+                                  &server->stores, &reload->diagnostics);
     if (reload->next) {
         if (!config)
             reload->next->config_mistakes =
-                arena_copy_text(&reload->next->zones.arena, buffer_text(&mistakes), mistakes.size);
+                arena_copy_text(&reload->next->files->arena, buffer_text(&mistakes), mistakes.size);
         changes_find(&reload->changes, current, reload->next);
     }
     buffer_free(&mistakes);
@@ -138,7 +139,7 @@ void reload_start(struct server *server)
     if (server->reload)
         return;
     const struct snapshot *current = server->snapshot;
-    watch_files(server, current->config, &current->zones);
+    watch_files(server, current->config, current->files);
     struct reload *reload = calloc(1, sizeof *reload);
     struct buffer callers = server->reload_callers;
     server->reload_callers = (struct buffer){0};
@@ -181,16 +182,18 @@ static void move_sockets(struct server *server, const struct config *old,
 static void swap_in(struct server *server, struct reload *reload)
 {
     const struct config *config = reload->next->config;
-    struct snapshot *old = atomic_exchange(&server->snapshot, reload->next);
+    struct config *old = config_hold(server->snapshot->config);
+    publish_snapshot(server, reload->next);
     log_set_level(config->log_level);
     cache_set_limits(&server->cache, config->cache);
     upstream_configure(&server->upstream, &config->resolver);
     if (reload->changes.touched_all || catalog_count(&reload->changes.touched))
         resolver_forget(server->upstream.resolver, is_touched, &reload->changes);
     upstream_wake(&server->upstream);
-    move_sockets(server, old->config, config, &reload->refusals);
-    watch_files(server, config, &reload->next->zones);
-    epoch_retire(&server->epoch, old, snapshot_free);
+    move_sockets(server, old, config, &reload->refusals);
+    watch_files(server, config, reload->next->files);
+    secondary_configure(server);
+    config_release(old);
 }
 
 void reload_wait(struct server *server)
@@ -222,6 +225,7 @@ void reload_finish(void *server, struct list *item)
                            : quiet  ? "; no zone has changed"
                                     : "");
     free(reload);
+    publish_give_turns(running);
     if (running->reload_again && !running->stopping)
         reload_start(running);
 }

@@ -6,6 +6,7 @@
 #include "base/clock.h"
 #include "server/answer.h"
 #include "server/listener.h"
+#include "server/operation.h"
 
 /* One lookup completes a question, unless a reload or an expiry gets in between. */
 enum { LOOKUPS_PER_QUESTION = 3 };
@@ -28,9 +29,8 @@ struct request {
     struct list link; /* in the mailbox, then in its client's list */
     struct server *server;
     struct client *client;
-    struct tcp_client *tcp; /* NULL: it came over UDP */
-    uint64_t listener;
-    struct udp_peer peer;
+    struct route route;
+    struct tsig *tsig; /* or NULL */
     uint64_t received;
     uint16_t refresh_type; /* not 0: no query, but a name to fetch again, in `wire` */
     struct part *parts;
@@ -62,38 +62,18 @@ static void free_request(struct request *request)
     }
     for (size_t i = 0; i < request->part_count; i++)
         lookup_free(request->parts[i].lookup);
-    if (request->tcp)
-        tcp_release(request->tcp);
+    route_release(&request->route);
+    free(request->tsig);
     free(request->parts);
     free(request);
-}
-
-static struct address address_of_sender(const struct request *request)
-{
-    return request->tcp ? *tcp_client_address(request->tcp)
-                        : address_from_socket(&request->peer.address);
-}
-
-static void note_answer(struct server *server, const struct occasion *occasion,
-                        const struct query *query, const struct reply *reply, uint64_t received)
-{
-    counters_add_query(&server->stats.own, occasion->source, query, reply);
-    counters_add_latency(&server->stats.own, clock_nanoseconds() - received, 1);
-    if (occasion->snapshot->config->log_queries)
-        answer_log(occasion, query, reply);
 }
 
 static void send_and_free(struct request *request, const struct occasion *occasion,
                           const struct query *query, const struct reply *reply)
 {
-    struct server *server = request->server;
-    size_t size = reply_write(reply, query, request->wire, request->size, server->reply_wire,
-                              request->tcp ? MESSAGE_MAX_SIZE : answer_udp_limit(query));
-    note_answer(server, occasion, query, reply, request->received);
-    if (request->tcp)
-        tcp_send(request->tcp, server->reply_wire, size);
-    else
-        listener_send(server, request->listener, &request->peer, server->reply_wire, size);
+    route_reply(request->server, &request->route,
+                &(struct answered){occasion, query, reply, request->wire, request->size,
+                                   request->tsig, request->received});
     free_request(request);
 }
 
@@ -102,7 +82,7 @@ static void fail_request(struct request *request, const char *why)
     struct occasion occasion;
     struct query query;
     struct reply reply;
-    server_start_occasion(request->server, &occasion, address_of_sender(request));
+    server_start_occasion(request->server, &occasion, route_address(&request->route));
     query_parse(&query, request->wire, request->size);
     reply_reset(&reply);
     reply.flags = FLAG_RA;
@@ -129,7 +109,7 @@ static bool join_queue(struct request *request)
     struct server *server = request->server;
     if (server->request_count == LIMIT_PENDING_QUERIES)
         make_room(server);
-    struct address address = address_of_sender(request);
+    struct address address = route_address(&request->route);
     address.port = 0;
     struct list *link = server->clients.next;
     while (link != &server->clients &&
@@ -210,7 +190,7 @@ static void try_to_answer(struct request *request)
     struct occasion occasion;
     struct query query;
     struct reply reply;
-    server_start_occasion(request->server, &occasion, address_of_sender(request));
+    server_start_occasion(request->server, &occasion, route_address(&request->route));
     query_parse(&query, request->wire, request->size);
     reply_reset(&reply);
     bool possible = answer_parts(request, &occasion, &query, &reply);
@@ -244,8 +224,7 @@ void request_hand_over(struct server *server, uint64_t listener, const struct da
     struct request *request = new_request(server, datagram->data, datagram->size);
     if (!request)
         return;
-    request->listener = listener;
-    request->peer = *datagram->peer;
+    request->route = (struct route){.listener = listener, .peer = *datagram->peer};
     if (!mailbox_post(&server->handed_over, &request->link))
         free(request);
 }
@@ -264,16 +243,34 @@ void request_take(void *server, struct list *item)
 {
     struct server *running = server;
     struct request *request = CONTAINER_OF(item, struct request, link);
-    if (!running->stopping && !request->refresh_type) {
-        start_request(request);
-        return;
-    }
-    if (!running->stopping) {
+    struct query query;
+    if (!running->stopping && !request->refresh_type &&
+        query_parse(&query, request->wire, request->size)) {
+        if (!query_is_operation(&query)) {
+            start_request(request);
+            return;
+        }
+        operation_start(running, &request->route, request->wire, request->size);
+    } else if (!running->stopping) {
         resolver_refresh(running->upstream.resolver, request->wire, request->refresh_type,
                          clock_nanoseconds());
         upstream_wake(&running->upstream);
     }
     free_request(request);
+}
+
+void request_start(struct server *server, const struct route *route, const uint8_t *wire,
+                   size_t size, const struct tsig *tsig)
+{
+    struct request *request = new_request(server, wire, size);
+    if (!request || (tsig && !(request->tsig = malloc(sizeof *tsig)))) {
+        free(request);
+        return;
+    }
+    if (tsig)
+        *request->tsig = *tsig;
+    request->route = route_hold(route);
+    start_request(request);
 }
 
 void request_from_tcp(void *server, struct tcp_client *client, const uint8_t *wire, size_t size)
@@ -288,19 +285,14 @@ void request_from_tcp(void *server, struct tcp_client *client, const uint8_t *wi
     bool answered = answer_query(&occasion, &query, &reply);
     if (occasion.expiring)
         request_refresh(running, occasion.expiring, query.question.type);
-    if (answered) {
-        tcp_send(client, running->reply_wire,
-                 reply_write(&reply, &query, wire, size, running->reply_wire, MESSAGE_MAX_SIZE));
-        note_answer(running, &occasion, &query, &reply, occasion.now);
-        return;
-    }
-
-    struct request *request = new_request(running, wire, size);
-    if (!request)
-        return;
-    request->tcp = client;
-    tcp_hold(client);
-    start_request(request);
+    struct route route = {.tcp = client};
+    if (answered)
+        route_reply(running, &route,
+                    &(struct answered){&occasion, &query, &reply, wire, size, NULL, occasion.now});
+    else if (query_is_operation(&query))
+        operation_start(running, &route, wire, size);
+    else
+        request_start(running, &route, wire, size, NULL);
 }
 
 void request_drop_all(struct server *server)

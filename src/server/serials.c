@@ -107,22 +107,25 @@ void serials_read(struct serials *serials, const char *state)
     arena_free(&arena);
 }
 
-void serials_assign(struct serials *serials, struct zone *zone)
+uint32_t serials_choose(struct serials *serials, const struct zone *zone, bool has_more)
 {
     const struct entry *known = find(serials, zone_origin(zone));
+    bool generated = zone->options.generated_serial;
     bool unchanged = known && known->digest == zone->digest;
-    if (zone->options.generated_serial) {
-        uint32_t serial = unchanged ? known->serial : (uint32_t)time(NULL);
-        if (known && !unchanged && !serial_is_after(serial, known->serial))
-            serial = known->serial + 1;
-        zone_set_serial(zone, serial);
-    }
-    serials->unsaved |= !unchanged || known->serial != zone_serial(zone);
-    remember(serials, (struct entry){zone_origin(zone), zone_serial(zone), zone->digest});
+    uint32_t serial = !generated  ? zone_serial(zone)
+                      : unchanged ? known->serial
+                                  : (uint32_t)time(NULL);
+    if (known && (generated || has_more) && !serial_is_after(serial, known->serial))
+        serial = known->serial + !unchanged;
+    serials->unsaved |=
+        !known || serial_is_after(serial, known->serial) || (serial == known->serial && !unchanged);
+    remember(serials, (struct entry){zone_origin(zone), serial, zone->digest});
+    return serial;
 }
 
 void serials_write(struct serials *serials, const char *state)
 {
+    serials->error = EINVAL;
     if (!serials->unsaved || serials->foreign)
         return;
     struct arena arena = {0};
@@ -137,6 +140,7 @@ void serials_write(struct serials *serials, const char *state)
     errno = ENOMEM;
     serials->unsaved =
         !path || out.failed || !file_make_folder(state) || !file_replace(path, out.data, out.size);
+    serials->error = errno;
     if (serials->unsaved && !serials->warned)
         log_warning("cannot write to the state folder %s: %s; serials will change at each start. "
                     "Set 'state' to a folder that hearth may write",

@@ -11,14 +11,16 @@ struct serials {
     struct index index;
     struct arena arena;
     bool unsaved;
+    int error;    /* why, as an errno value */
     bool foreign; /* the file is of a later format, and is left alone */
     bool warned;
 };
 
 /* Takes in what the file knows beyond the ledger. */
 void serials_read(struct serials *serials, const char *state);
-/* Gives the zone its serial if that is generated, and remembers it either way. */
-void serials_assign(struct serials *serials, struct zone *zone);
+/* The serial that the zone is to have, which is remembered. One from the file stands, unless the
+ * zone has more than its file: then it is only the least that will do. */
+uint32_t serials_choose(struct serials *serials, const struct zone *zone, bool has_more);
 /* A failure is a warning: serials then follow the clock, which seldom goes back. */
 void serials_write(struct serials *serials, const char *state);
 void serials_free(struct serials *serials);

@@ -13,9 +13,11 @@
 #include "server/explain.h"
 #include "server/listener.h"
 #include "server/local.h"
+#include "server/primary.h"
 #include "server/process.h"
 #include "server/reload.h"
 #include "server/request.h"
+#include "server/secondary.h"
 #include "server/watcher.h"
 #include "server/web.h"
 
@@ -68,7 +70,7 @@ static struct cache_entry *find_local(void *context, const uint8_t *name, uint16
 static bool has_zone(void *context, const uint8_t *name)
 {
     const struct snapshot *snapshot = ((struct server *)context)->snapshot;
-    return catalog_closest(&snapshot->zones.catalog, name);
+    return catalog_closest(&snapshot->catalog, name);
 }
 
 static bool watch_events(struct server *server)
@@ -99,7 +101,11 @@ static bool open_parts(struct server *server, const struct config *config)
     server->handed_over = (struct mailbox){
         .capacity = (size_t)4 * LIMIT_PENDING_QUERIES, .deliver = request_take, .context = server};
     server->reloaded = (struct mailbox){.capacity = 1, .deliver = reload_finish, .context = server};
-    return cache_init(&server->cache, &server->epoch, config->cache) &&
+    server->pulled =
+        (struct mailbox){.capacity = SIZE_MAX, .deliver = secondary_take_result, .context = server};
+    server->notifier.base = server->base;
+    return mailbox_open(&server->pulled, server->base) &&
+           cache_init(&server->cache, &server->epoch, config->cache) &&
            upstream_open(&server->upstream, &server->cache, &config->resolver) &&
            mailbox_open(&server->handed_over, server->base) &&
            mailbox_open(&server->reloaded, server->base) && watch_events(server);
@@ -140,6 +146,7 @@ static bool start(struct server *server)
     commands_listen(server, config->state);
     if (!reload_first(server, config) || !listeners_staff(server))
         return false;
+    secondary_configure(server);
     process_notify_ready();
     return true;
 }
@@ -153,6 +160,10 @@ static void stop(struct server *server)
     watcher_free(server->watcher);
     mailbox_close(&server->reloaded);
     mailbox_close(&server->handed_over);
+    secondary_stop(server);
+    mailbox_close(&server->pulled);
+    secondary_configure(server);
+    primary_close(server);
     request_drop_all(server);
     explain_end_all(server);
     control_close(&server->control);
@@ -164,7 +175,8 @@ static void stop(struct server *server)
         cache_free(&server->cache);
     epoch_free(&server->epoch);
     snapshot_free(server->snapshot);
-    serials_free(&server->serials);
+    serials_free(&server->stores.serials);
+    journals_free(&server->stores.journals);
     for (size_t i = 0; i < COUNT_OF(server->signals); i++)
         if (server->signals[i])
             event_free(server->signals[i]);
@@ -198,6 +210,9 @@ bool server_run(const struct config_flags *flags)
     list_init(&server.listeners);
     list_init(&server.clients);
     list_init(&server.explanations);
+    list_init(&server.secondaries);
+    list_init(&server.turns);
+    list_init(&server.notifier.notices);
     list_init(&server.control.callers);
     list_init(&server.stats.own.link);
     server.stats.started_ms = server.stats.sampled_ms = clock_milliseconds();

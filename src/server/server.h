@@ -10,6 +10,7 @@
 #include "net/upstream.h"
 #include "server/snapshot.h"
 #include "server/stats.h"
+#include "xfer/notifier.h"
 
 struct server {
     /* Workers read these, inside an epoch. */
@@ -37,7 +38,16 @@ struct server {
     struct http *http;
     struct address http_address;
 
-    struct serials serials; /* the reloading thread's, while there is one */
+    struct notifier notifier;
+    struct buffer histories;
+    size_t transfer_count;
+    struct list secondaries;
+    struct mailbox pulled;
+    uint64_t refusals_logged;
+
+    struct stores stores;
+    struct list turns; /* that wait for the stores */
+    size_t turn_count;
     struct mailbox reloaded;
     struct reload *reload; /* under way */
     bool reload_again;

@@ -2,34 +2,96 @@
 
 #include <stdlib.h>
 
-static void assign_serials(const struct snapshot *snapshot, struct serials *serials)
+#include "server/compose.h"
+#include "xfer/copy.h"
+
+const struct zone_setting *snapshot_setting(const struct snapshot *snapshot, const uint8_t *origin)
 {
-    serials_read(serials, snapshot->config->state);
-    for (size_t i = 0; i < zone_set_count(&snapshot->zones); i++) {
-        const struct zone_source *source = zone_set_at(&snapshot->zones, i);
-        if (source->is_new && !source->is_shadowed)
-            serials_assign(serials, source->zone);
-    }
-    serials_write(serials, snapshot->config->state);
+    static const struct zone_setting plain;
+    const struct catalog_entry *entry = catalog_find(&snapshot->sources, origin);
+    return entry && entry->setting ? entry->setting : &plain;
+}
+
+static bool add_source(struct snapshot *snapshot, const uint8_t *origin, struct zone *zone,
+                       const struct zone_setting *setting)
+{
+    return catalog_add_with(&snapshot->sources, origin, zone, setting);
+}
+
+static bool add_primary(struct snapshot *snapshot, const struct catalog_entry *file,
+                        struct stores *stores)
+{
+    const struct zone_setting *setting = file->setting;
+    if (!setting->update_count || !file->zone)
+        return add_source(snapshot, file->origin, file->zone, setting);
+    struct zone *updated = journals_apply(&stores->journals, snapshot->config->state, file->zone);
+    bool added = updated && add_source(snapshot, file->origin, updated, setting);
+    zone_release(updated);
+    return added;
+}
+
+static bool add_secondary(struct snapshot *snapshot, const struct zone_setting *setting,
+                          const struct snapshot *previous)
+{
+    const char *state = snapshot->config->state;
+    if (previous && snapshot_setting(previous, setting->name)->primaries.count)
+        return add_source(snapshot, setting->name,
+                          catalog_find(&previous->sources, setting->name)->zone, setting);
+    struct zone *copy = copy_load(state, setting->name);
+    bool added = add_source(
+        snapshot, setting->name,
+        copy && copy_age(state, setting->name) < soa_expire(rrset_first(copy->soa)) ? copy : NULL,
+        setting);
+    zone_release(copy);
+    return added;
+}
+
+static struct snapshot *complete(struct snapshot *snapshot, bool has_sources, struct stores *stores)
+{
+    if (has_sources && compose_zones(snapshot, &stores->serials))
+        return snapshot;
+    snapshot_free(snapshot);
+    return NULL;
 }
 
 struct snapshot *snapshot_build(struct config *config, const struct snapshot *previous,
-                                struct serials *serials, struct diagnostics *list)
+                                struct stores *stores, struct diagnostics *list)
 {
-    static const struct zone_set none;
     struct snapshot *snapshot = calloc(1, sizeof *snapshot);
     if (!snapshot) {
         config_release(config);
         return NULL;
     }
     snapshot->config = config;
-    if (!zone_set_load(&snapshot->zones, config, previous ? &previous->zones : &none, list)) {
-        snapshot_free(snapshot);
-        return NULL;
+    snapshot->files = zone_set_load(config, previous ? previous->files : NULL, list);
+    serials_read(&stores->serials, config->state);
+    bool added = snapshot->files;
+    for (size_t i = 0; added && i < catalog_count(&snapshot->files->catalog); i++) {
+        const struct catalog_entry *entry = catalog_at(&snapshot->files->catalog, i);
+        const struct zone_setting *setting = entry->setting;
+        added = setting->primaries.count ? add_secondary(snapshot, setting, previous)
+                                         : add_primary(snapshot, entry, stores);
     }
-    if (serials)
-        assign_serials(snapshot, serials);
-    return snapshot;
+    return complete(snapshot, added, stores);
+}
+
+struct snapshot *snapshot_with(const struct snapshot *previous, const uint8_t *origin,
+                               struct zone *source, struct stores *stores)
+{
+    struct snapshot *snapshot = malloc(sizeof *snapshot);
+    if (!snapshot)
+        return NULL;
+    *snapshot = (struct snapshot){.config = config_hold(previous->config),
+                                  .files = zone_set_hold(previous->files),
+                                  .config_mistakes = previous->config_mistakes};
+    bool added = true;
+    for (size_t i = 0; added && i < catalog_count(&previous->sources); i++) {
+        const struct catalog_entry *entry = catalog_at(&previous->sources, i);
+        added = add_source(snapshot, entry->origin,
+                           origin && name_equal(entry->origin, origin) ? source : entry->zone,
+                           entry->setting);
+    }
+    return complete(snapshot, added, stores);
 }
 
 void snapshot_free(void *snapshot)
@@ -37,7 +99,9 @@ void snapshot_free(void *snapshot)
     struct snapshot *whole = snapshot;
     if (!whole)
         return;
-    zone_set_free(&whole->zones);
+    catalog_free(&whole->catalog);
+    catalog_free(&whole->sources);
+    zone_set_release(whole->files);
     config_release(whole->config);
     free(whole);
 }

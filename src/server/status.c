@@ -3,12 +3,43 @@
 #include <inttypes.h>
 
 #include "dns/name_text.h"
+#include "server/secondary.h"
 
 enum { UPSTREAMS_SHOWN = 15 };
 
-static const char *state_of(const struct zone_source *source)
+/* A file, or a zone that has none. */
+struct zone_row {
+    const uint8_t *origin;   /* NULL: unknown */
+    const struct zone *zone; /* NULL: not served */
+    const char *path, *mistakes;
+    const struct address *primary;
+};
+
+static bool row_at(struct server *server, size_t *place, struct zone_row *row)
 {
-    return !source->mistakes ? "ok" : source->zone && !source->is_shadowed ? "stale" : "failed";
+    const struct snapshot *snapshot = server->snapshot;
+    size_t files = zone_set_count(snapshot->files);
+    if (*place < files) {
+        const struct zone_source *source = zone_set_at(snapshot->files, (*place)++);
+        const struct catalog_entry *served = source->origin && !source->is_shadowed
+                                                 ? catalog_find(&snapshot->catalog, source->origin)
+                                                 : NULL;
+        *row = (struct zone_row){source->origin, served ? served->zone : NULL, source->path,
+                                 source->mistakes, NULL};
+        return true;
+    }
+    while (*place - files < catalog_count(&snapshot->catalog)) {
+        const struct catalog_entry *served = catalog_at(&snapshot->catalog, (*place)++ - files);
+        struct upstreams primaries = snapshot_setting(snapshot, served->origin)->primaries;
+        *row = (struct zone_row){served->origin, served->zone,
+                                 primaries.count ? NULL : snapshot->config->path,
+                                 secondary_failure(server, served->origin),
+                                 primaries.count ? &primaries.items->address : NULL};
+        if (primaries.count || (served->zone && served->zone->files[0] && row->path &&
+                                !strcmp(served->zone->files[0], row->path)))
+            return true;
+    }
+    return false;
 }
 
 static const char *health_word(const struct server_health *server, uint64_t now)
@@ -24,24 +55,25 @@ static uint64_t uptime(const struct server *server)
     return (clock_milliseconds() - server->stats.started_ms) / 1000;
 }
 
-static void write_zones(const struct snapshot *snapshot, struct buffer *out)
+static void write_zones(struct server *server, struct buffer *out)
 {
-    buffer_add_text(out, zone_set_count(&snapshot->zones) ? "\nzones:\n" : "\nzones: none\n");
-    for (size_t i = 0; i < zone_set_count(&snapshot->zones); i++) {
-        const struct zone_source *source = zone_set_at(&snapshot->zones, i);
-        buffer_printf(out, "  %s: ", source->origin ? name_display(source->origin).text : "?");
-        if (source->zone && !source->is_shadowed)
-            buffer_printf(out, "serial %u, %zu records, %sfrom ", zone_serial(source->zone),
-                          source->zone->record_count,
-                          source->mistakes ? "the last good version " : "");
+    const struct snapshot *snapshot = server->snapshot;
+    struct zone_row row;
+    buffer_add_text(out, row_at(server, &(size_t){0}, &row) ? "\nzones:\n" : "\nzones: none\n");
+    for (size_t place = 0; row_at(server, &place, &row); buffer_add_u8(out, '\n')) {
+        buffer_printf(out, "  %s: ", row.origin ? name_display(row.origin).text : "?");
+        if (row.zone)
+            buffer_printf(out, "serial %u, %zu records, %sfrom ", zone_serial(row.zone),
+                          row.zone->record_count, row.mistakes ? "the last good version " : "");
         else
             buffer_add_text(out, "NOT SERVED, from ");
-        buffer_add_printable(out, text_of(source->path));
-        buffer_add_u8(out, '\n');
+        buffer_add_printable(out, text_of(row.primary ? address_text(row.primary).text : row.path));
+        if (row.primary && row.mistakes)
+            buffer_printf(out, "; %s", row.mistakes);
     }
-    for (size_t i = 0; i < zone_set_count(&snapshot->zones); i++)
-        if (zone_set_at(&snapshot->zones, i)->mistakes)
-            buffer_printf(out, "\n%s", zone_set_at(&snapshot->zones, i)->mistakes);
+    for (size_t place = 0; row_at(server, &place, &row);)
+        if (row.mistakes && !row.primary)
+            buffer_printf(out, "\n%s", row.mistakes);
     if (snapshot->config_mistakes)
         buffer_printf(out, "\nthe last good config is in use:\n%s", snapshot->config_mistakes);
 }
@@ -55,7 +87,7 @@ void status_write_text(struct server *server, struct buffer *out)
         "hearth " PACKAGE_VERSION ", up for %s; %" PRIu64 " reloads, %" PRIu64 " with mistakes\n",
         duration_text(uptime(server)).text,
         server->stats.reloads[false] + server->stats.reloads[true], server->stats.reloads[true]);
-    write_zones(server->snapshot, out);
+    write_zones(server, out);
     buffer_printf(
         out,
         "\nqueries a second: %.1f in the last minute, %.1f in the last hour\nqueries by source:",
@@ -79,20 +111,21 @@ void status_write_text(struct server *server, struct buffer *out)
                       busiest[i]->queries, busiest[i]->failures);
 }
 
-static void add_zones(const struct snapshot *snapshot, struct json *json)
+static void add_zones(struct server *server, struct json *json)
 {
+    struct zone_row row;
     json_open(json, "zones", '[');
-    for (size_t i = 0; i < zone_set_count(&snapshot->zones); i++) {
-        const struct zone_source *source = zone_set_at(&snapshot->zones, i);
+    for (size_t place = 0; row_at(server, &place, &row);) {
         json_open(json, NULL, '{');
-        json_string(json, "name", source->origin ? name_display(source->origin).text : NULL);
-        json_string(json, "file", source->path);
-        json_string(json, "state", state_of(source));
-        if (source->zone && !source->is_shadowed) {
-            json_number(json, "serial", zone_serial(source->zone));
-            json_number(json, "records", source->zone->record_count);
+        json_string(json, "name", row.origin ? name_display(row.origin).text : NULL);
+        json_string(json, "file", row.path);
+        json_string(json, "primary", row.primary ? address_text(row.primary).text : NULL);
+        json_string(json, "state", !row.zone ? "failed" : row.mistakes ? "stale" : "ok");
+        if (row.zone) {
+            json_number(json, "serial", zone_serial(row.zone));
+            json_number(json, "records", row.zone->record_count);
         }
-        json_string(json, "error", source->mistakes);
+        json_string(json, "error", row.mistakes);
         json_close(json, '}');
     }
     json_close(json, ']');
@@ -128,7 +161,7 @@ void status_write_json(struct server *server, struct json *json)
     json_number(json, "ok", server->stats.reloads[false]);
     json_number(json, "rejected", server->stats.reloads[true]);
     json_close(json, '}');
-    add_zones(snapshot, json);
+    add_zones(server, json);
     json_open(json, "queries", '{');
     for (enum answer_source source = SOURCE_NONE; source < SOURCE_COUNT; source++)
         json_number(json, answer_source_names[source], counters_of_source(&sum, source));

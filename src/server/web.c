@@ -12,8 +12,8 @@ static const char plain_text[] = "text/plain; charset=utf-8";
 /* A zone on its last good version is healthy: a restart would only lose it. */
 static int check_health(const struct snapshot *snapshot, struct buffer *out)
 {
-    for (size_t i = 0; i < catalog_count(&snapshot->zones.catalog); i++) {
-        const struct catalog_entry *entry = catalog_at(&snapshot->zones.catalog, i);
+    for (size_t i = 0; i < catalog_count(&snapshot->catalog); i++) {
+        const struct catalog_entry *entry = catalog_at(&snapshot->catalog, i);
         if (!entry->zone)
             buffer_printf(out, "%s is not loaded\n", name_display(entry->origin).text);
     }

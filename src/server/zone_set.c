@@ -1,11 +1,13 @@
 #include "server/zone_set.h"
 
+#include <stdlib.h>
 #include <string.h>
 #include <time.h>
 
 #include "base/file.h"
 #include "base/hash.h"
 #include "dns/name_text.h"
+#include "dns/reverse_name.h"
 #include "zonefile/folder.h"
 #include "zonefile/zonefile.h"
 
@@ -13,6 +15,7 @@
 enum { SETTLED_AFTER_SECONDS = 2 };
 
 struct load {
+    const struct config *config;
     struct zone_set *set;
     const struct zone_set *previous;
     struct diagnostics *list;
@@ -114,7 +117,7 @@ static void read_source(struct load *load, struct zone_source *source,
                                      folder_takes_name(path_base_name(source->path)));
     source->origin = named ? keep_name(load, file.origin) : NULL;
     source->zone = file.zone;
-    source->is_new = file.zone;
+
     keep_includes(load, source, (struct text){buffer_text(&file.includes), file.includes.size});
     buffer_free(&file.includes);
     source->line = file.origin_line;
@@ -131,6 +134,7 @@ static struct zone_source *add_source(struct load *load, const char *path,
 {
     struct zone_set *set = load->set;
     struct zone_source source = {.path = keep_text(load, path),
+                                 .setting = setting,
                                  .listed_as = keep_text(load, setting->path),
                                  .given_name = keep_name(load, setting->name)};
     load->failed = load->failed || !buffer_reserve(&set->sources, sizeof source) ||
@@ -183,6 +187,21 @@ static bool keep_folder(struct load *load, const struct zone_setting *setting,
     return any;
 }
 
+/* A file may have an entry of its own, for its settings, and lie in a listed folder too. */
+static bool has_own_entry(const struct load *load, const char *path)
+{
+    for (size_t i = 0; i < load->config->zone_count; i++) {
+        const char *other = load->config->zones[i].path;
+        if (!other || strcmp(path_base_name(other), path_base_name(path)) != 0)
+            continue;
+        struct file_stamp ours = file_stamp(path);
+        struct file_stamp theirs = file_stamp(other);
+        if (file_stamp_equal(&ours, &theirs))
+            return true;
+    }
+    return false;
+}
+
 static void load_setting(struct load *load, const struct zone_setting *setting)
 {
     struct folder_listing listing;
@@ -190,7 +209,8 @@ static void load_setting(struct load *load, const struct zone_setting *setting)
     bool is_folder = file_is_folder(setting->path);
     if (!setting->name && folder_list_zones(setting->path, &load->set->arena, &listing, &problem)) {
         for (size_t i = 0; i < listing.count; i++)
-            load_file(load, listing.paths[i], setting);
+            if (!has_own_entry(load, listing.paths[i]))
+                load_file(load, listing.paths[i], setting);
     } else if (!setting->name && (keep_folder(load, setting, &problem) || is_folder)) {
         diagnose_file(load->list, setting->path, &problem);
     } else {
@@ -222,6 +242,44 @@ static int precedence(const struct load *load, const struct zone_source *source)
     return !source->mistakes ? 1 : source->zone ? 2 : 3;
 }
 
+/* An entry with only a name gives its settings to the zone of that name. */
+static const struct zone_setting *setting_of(const struct load *load,
+                                             const struct zone_source *source)
+{
+    for (size_t i = 0; i < load->config->zone_count; i++) {
+        const struct zone_setting *setting = &load->config->zones[i];
+        if (!setting->path && !setting->primaries.count &&
+            name_equal(setting->name, source->origin))
+            return setting;
+    }
+    return source->setting;
+}
+
+static void add_without_file(struct load *load, const struct zone_setting *setting)
+{
+    const struct catalog_entry *served = catalog_find(&load->set->catalog, setting->name);
+    struct problem problem = {0};
+    struct zone *zone = NULL;
+    if (served && served->setting == setting)
+        return;
+    if (served || (!setting->primaries.count && !name_is_reverse(setting->name))) {
+        problem_describe(&problem,
+                         served ? "the zone %s is given twice" : "no file has the zone %s",
+                         name_display(setting->name).text);
+        diagnose_file(load->list, load->config->path, &problem);
+        return;
+    }
+    /* A reverse zone needs no file: it can be all automatic PTRs. */
+    if (!setting->primaries.count) {
+        struct source source;
+        if (source_from_memory(&source, load->config->path, text_of("records: {}"), &problem))
+            zone = zonefile_parse(&source, setting->name, load->list).zone;
+        source_free(&source);
+    }
+    load->failed |= !catalog_add_with(&load->set->catalog, setting->name, zone, setting);
+    zone_release(zone);
+}
+
 static void fill_catalog(struct load *load)
 {
     struct zone_set *set = load->set;
@@ -232,7 +290,8 @@ static void fill_catalog(struct load *load)
                 continue;
             const struct catalog_entry *served = catalog_find(&set->catalog, source->origin);
             if (!served) {
-                load->failed = !catalog_add(&set->catalog, source->origin, source->zone);
+                load->failed = !catalog_add_with(&set->catalog, source->origin, source->zone,
+                                                 setting_of(load, source));
                 continue;
             }
             source->is_shadowed = true;
@@ -243,23 +302,47 @@ static void fill_catalog(struct load *load)
     }
 }
 
-bool zone_set_load(struct zone_set *set, const struct config *config,
-                   const struct zone_set *previous, struct diagnostics *list)
+struct zone_set *zone_set_load(const struct config *config, const struct zone_set *previous,
+                               struct diagnostics *list)
 {
-    struct load load = {set, previous, list,
-                        ((int64_t)time(NULL) - SETTLED_AFTER_SECONDS) * 1000000000, false};
+    static const struct zone_set none;
+    struct load load = {.config = config,
+                        .set = calloc(1, sizeof *load.set),
+                        .previous = previous ? previous : &none,
+                        .list = list,
+                        .settled_before_ns =
+                            ((int64_t)time(NULL) - SETTLED_AFTER_SECONDS) * 1000000000};
+    if (!load.set)
+        return NULL;
+    zone_set_hold(load.set);
     for (size_t i = 0; i < config->zone_count && !load.failed; i++)
-        load_setting(&load, &config->zones[i]);
+        if (config->zones[i].path)
+            load_setting(&load, &config->zones[i]);
     fill_catalog(&load);
-    return !load.failed;
+    for (size_t i = 0; i < config->zone_count && !load.failed; i++)
+        if (!config->zones[i].path)
+            add_without_file(&load, &config->zones[i]);
+    if (!load.failed)
+        return load.set;
+    zone_set_release(load.set);
+    return NULL;
 }
 
-void zone_set_free(struct zone_set *set)
+struct zone_set *zone_set_hold(struct zone_set *set)
 {
+    atomic_fetch_add(&set->references, 1);
+    return set;
+}
+
+void zone_set_release(struct zone_set *set)
+{
+    if (!set || atomic_fetch_sub(&set->references, 1) > 1)
+        return;
     for (size_t i = 0; i < zone_set_count(set); i++)
         zone_release(zone_set_at(set, i)->zone);
     catalog_free(&set->catalog);
     buffer_free(&set->sources);
     index_free(&set->by_path);
     arena_free(&set->arena);
+    free(set);
 }

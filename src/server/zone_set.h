@@ -6,31 +6,34 @@
 
 struct zone_source {
     const char *path;
+    const struct zone_setting *setting;
     const char *listed_as;     /* the config's path: this file, or its folder */
     const uint8_t *given_name; /* NULL: the file says */
     const uint8_t *origin;     /* NULL: unknown */
     struct zone *zone;         /* NULL: it has never loaded */
     const char *mistakes;      /* why the file as it stands is not served; NULL if it is */
     struct text includes;      /* paths, each with its NUL */
-    bool is_new;               /* `zone` was read by this load, and is not shared yet */
-    bool is_shadowed;          /* another file has the same zone */
-    uint32_t line, column;     /* where it names its zone */
-    uint64_t stamp;            /* of its files when they were read; 0: read them again */
+
+    bool is_shadowed;      /* another file has the same zone */
+    uint32_t line, column; /* where it names its zone */
+    uint64_t stamp;        /* of its files when they were read; 0: read them again */
 };
 
-/* A zeroed set is empty. */
 struct zone_set {
+    atomic_uint references;
     struct arena arena;
     struct buffer sources;
     struct index by_path;
-    struct catalog catalog;
+    struct catalog catalog; /* each with its setting; secondaries are in it too, with no zone */
 };
 
 /* Mistakes in files go to the list, and do not fail the load; only lack of memory does.
- * Unchanged zones are shared with `previous`. */
-bool zone_set_load(struct zone_set *set, const struct config *config,
-                   const struct zone_set *previous, struct diagnostics *list);
-void zone_set_free(struct zone_set *set);
+ * Unchanged zones are shared with `previous`, which may be NULL. The set borrows from the config.
+ */
+struct zone_set *zone_set_load(const struct config *config, const struct zone_set *previous,
+                               struct diagnostics *list);
+struct zone_set *zone_set_hold(struct zone_set *set);
+void zone_set_release(struct zone_set *set);
 
 static inline size_t zone_set_count(const struct zone_set *set)
 {

@@ -23,8 +23,8 @@ static uint32_t intern(struct zone_builder *builder, const uint8_t *name, size_t
         size_t parent_length = length - name[0] - 1;
         uint32_t parent =
             parent_length == origin_length ? 0 : intern(builder, name_parent(name), parent_length);
-        builder_name(builder, parent)->flags |=
-            NODE_HAS_CHILDREN | (name_is_wildcard(name) ? NODE_HAS_WILDCARD : 0);
+        builder_name(builder, parent)->children++;
+        builder_name(builder, parent)->has_wildcard |= name_is_wildcard(name);
     }
     uint32_t number = builder->index.count;
     struct builder_name entry = {.text = (uint32_t)builder->name_bytes.size};

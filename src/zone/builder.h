@@ -14,8 +14,8 @@ struct builder_name {
     uint32_t text;         /* its offset in `name_bytes` */
     uint32_t last_record;  /* offset in `records` in units of four bytes, plus one; 0: none */
     struct place declared; /* for the caller's use */
-    uint8_t flags;
-    bool packed;
+    uint32_t children : 30;
+    bool has_wildcard : 1, packed : 1;
 };
 
 enum record_role { RECORD_FIRST, RECORD_FURTHER, RECORD_DUPLICATE, RECORD_OVERFLOW };

@@ -4,13 +4,19 @@
 
 bool catalog_add(struct catalog *catalog, const uint8_t *origin, struct zone *zone)
 {
+    return catalog_add_with(catalog, origin, zone, NULL);
+}
+
+bool catalog_add_with(struct catalog *catalog, const uint8_t *origin, struct zone *zone,
+                      const void *setting)
+{
     size_t length = name_length(origin);
     const uint8_t *copy =
         (const uint8_t *)arena_copy_text(&catalog->arena, (const char *)origin, length);
     if (!copy || !buffer_reserve(&catalog->entries, sizeof(struct catalog_entry)) ||
         !index_add(&catalog->index, hash_quick(origin, length), catalog->index.count))
         return false;
-    buffer_add(&catalog->entries, &(struct catalog_entry){copy, zone_hold(zone)},
+    buffer_add(&catalog->entries, &(struct catalog_entry){copy, zone_hold(zone), setting},
                sizeof(struct catalog_entry));
     catalog->has_length[length] = true;
     return true;

@@ -5,7 +5,8 @@
 
 struct catalog_entry {
     const uint8_t *origin;
-    struct zone *zone; /* NULL: it has never loaded, and its names fail */
+    struct zone *zone;   /* NULL: it has never loaded, and its names fail */
+    const void *setting; /* for the caller's use */
 };
 
 struct catalog {
@@ -17,6 +18,8 @@ struct catalog {
 
 /* Names are in lower case. Takes a reference of its own. False when memory runs out. */
 bool catalog_add(struct catalog *catalog, const uint8_t *origin, struct zone *zone);
+bool catalog_add_with(struct catalog *catalog, const uint8_t *origin, struct zone *zone,
+                      const void *setting);
 void catalog_free(struct catalog *catalog);
 
 const struct catalog_entry *catalog_find(const struct catalog *catalog, const uint8_t *origin);

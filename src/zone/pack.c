@@ -7,6 +7,7 @@
 #include "dns/protocol.h"
 #include "zone/builder.h"
 #include "zone/denials.h"
+#include "zone/node_writer.h"
 
 struct member {
     struct builder_record *record;
@@ -72,53 +73,23 @@ static size_t assign_roles(const struct member *members, size_t count,
     return size;
 }
 
-static bool pack_set(struct zone *zone, const struct member *members, size_t count,
-                     uint64_t owner_hash)
+static void pack_set(struct zone *zone, uint32_t node, const struct member *members, size_t count)
 {
     struct builder_record *first;
     size_t size = assign_roles(members, count, &first);
-    size_t whole = zone_align(offsetof(struct zone_set_header, data) + size);
-    struct zone_set_header *header = size ? buffer_extend(&zone->block, whole) : NULL;
-    if (!header)
-        return false;
-    *header = (struct zone_set_header){first->ttl, first->place.line, first->place.file,
-                                       first->type, (uint16_t)size};
-    uint8_t *at = header->data;
-    for (size_t i = 0; i < count; i++) {
+    uint8_t *at =
+        size
+            ? node_add_set(zone, node,
+                           (struct zone_set_header){first->ttl, first->place.line,
+                                                    first->place.file, first->type, (uint16_t)size})
+            : NULL;
+    for (size_t i = 0; at && i < count; i++) {
         const struct builder_record *record = members[i].record;
         if (record->role > RECORD_FURTHER)
             continue;
         store_u16(at, record->size);
-        memcpy(at + 2, record->data, record->size);
-        at += record->size + 2;
-        zone->record_count++;
+        at = mempcpy(at + 2, record->data, record->size);
     }
-    /* A sum, so that the order of the file does not matter. */
-    uint64_t state = hash_mix(owner_hash, (uint64_t)first->ttl << 16 | first->type);
-    if (first->type == TYPE_SOA) {
-        size_t serial_at = size - SOA_SERIAL_FROM_END;
-        zone->digest += hash_more(hash_more(state, header->data, serial_at),
-                                  header->data + serial_at + 4, SOA_SERIAL_FROM_END - 4);
-    } else {
-        zone->digest += hash_more(state, header->data, size);
-    }
-    return true;
-}
-
-static uint8_t flag_of(uint16_t type, bool at_apex)
-{
-    return type == TYPE_CNAME            ? NODE_ALIAS
-           : type == TYPE_DNAME          ? NODE_DNAME
-           : type == TYPE_NS && !at_apex ? NODE_CUT
-                                         : 0;
-}
-
-static bool only_holds_nsec3(const struct member *members, size_t count)
-{
-    for (size_t i = 0; i < count; i++)
-        if (members[i].record->type != TYPE_NSEC3 && members[i].record->type != TYPE_RRSIG)
-            return false;
-    return count && members[count - 1].record->type == TYPE_NSEC3;
 }
 
 static void pack_node(struct zone *zone, const struct zone_builder *builder, uint32_t owner,
@@ -128,30 +99,17 @@ static void pack_node(struct zone *zone, const struct zone_builder *builder, uin
     if (entry->packed)
         return;
     entry->packed = true;
-    builder->node_offsets[owner] = (uint32_t)(zone->block.size / 4);
-    const uint8_t *name = builder->name_bytes.data + entry->text;
-    struct zone_node head = {0, entry->flags, (uint8_t)name_length(name)};
-    size_t start = zone->block.size;
-    uint8_t *room = buffer_extend(&zone->block, sizeof head + zone_align(head.name_length));
-    if (!room)
-        return;
-    memcpy(room + sizeof head, name, head.name_length);
-    uint64_t owner_hash = hash_more(0, name, head.name_length);
-
+    uint32_t node = node_begin(zone, builder->name_bytes.data + entry->text, entry->children,
+                               entry->has_wildcard ? NODE_HAS_WILDCARD : 0);
     size_t count = gather(builder, entry, scratch);
     const struct member *members = BUFFER_ITEMS(scratch, struct member);
-    for (size_t from = 0, to; from < count && head.set_count < UINT16_MAX; from = to) {
+    for (size_t from = 0, to; from < count; from = to) {
         for (to = from + 1; to < count && in_one_set(members[from].record, members[to].record);)
             to++;
-        if (pack_set(zone, members + from, to - from, owner_hash)) {
-            head.set_count++;
-            head.flags |= flag_of(members[from].record->type, owner == 0);
-        }
+        pack_set(zone, node, members + from, to - from);
     }
-    if (owner && !(head.flags & NODE_HAS_CHILDREN) && only_holds_nsec3(members, count))
-        head.flags |= NODE_HIDDEN;
-    zone->has_cuts |= (head.flags & (NODE_CUT | NODE_DNAME)) != 0;
-    memcpy(zone->block.data + start, &head, sizeof head);
+    node_end(zone, node, owner == 0);
+    builder->node_offsets[owner] = node;
 }
 
 struct zone *builder_finish(struct zone_builder *builder)

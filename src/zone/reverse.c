@@ -28,7 +28,7 @@ static int compare_entries(const void *a, const void *b, void *size)
 
 static bool build_table(struct zone *zone, struct buffer *table, uint16_t type, size_t size)
 {
-    for (const struct zone_node *node = NULL; (node = zone_next_node(zone, node));) {
+    for (const struct zone_node *node = NULL; (node = layer_next_node(zone, node));) {
         struct rrset set = node_rrset(node, type);
         for (struct rdata rdata; !name_is_wildcard(node->name) && rrset_next(&set, &rdata);) {
             if (!gets_pointer(zone, rdata))
@@ -50,21 +50,64 @@ bool reverse_build(struct zone *zone)
             build_table(zone, &zone->reverse[1], TYPE_AAAA, entry_size(16)));
 }
 
-static const uint8_t *first_within(const struct buffer *table, const struct prefix *prefix)
+static uint16_t type_of(size_t address_size)
 {
-    size_t size = entry_size(prefix->address.size);
+    return address_size == 4 ? TYPE_A : TYPE_AAAA;
+}
+
+/* The entry's name as the zone has it now; NULL if a higher layer has taken the address away. */
+static const struct zone_node *host_of(const struct zone *zone, const uint8_t *entry, size_t size)
+{
+    const struct zone_node *node =
+        zone_find(zone, zone_node_at(zone, load_u32(entry + size))->name);
+    struct rrset set = node ? node_rrset(node, type_of(size)) : (struct rrset){0};
+    for (struct rdata rdata; rrset_next(&set, &rdata);)
+        if (!memcmp(rdata.data, entry, size))
+            return node;
+    return NULL;
+}
+
+static const struct zone_node *first_within(const struct zone *zone, const struct zone *layer,
+                                            const struct prefix *prefix)
+{
+    const struct zone_node *host = layer->below ? first_within(zone, layer->below, prefix) : NULL;
+    size_t size = prefix->address.size;
+    const struct buffer *table = &layer->reverse[size == 16];
     size_t first = 0;
-    for (size_t end = table->size / size; first < end;) {
+    for (size_t end = table->size / entry_size(size); first < end;) {
         size_t middle = (first + end) / 2;
-        if (memcmp(table->data + middle * size, prefix->address.bytes, prefix->address.size) < 0)
+        if (memcmp(table->data + middle * entry_size(size), prefix->address.bytes, size) < 0)
             first = middle + 1;
         else
             end = middle;
     }
-    if (first * size == table->size)
-        return NULL;
-    struct address address = address_of(table->data + first * size, prefix->address.size, 0);
-    return prefix_contains(prefix, &address) ? table->data + first * size : NULL;
+    for (size_t at = first * entry_size(size); !host && at < table->size; at += entry_size(size)) {
+        struct address address = address_of(table->data + at, size, 0);
+        if (!prefix_contains(prefix, &address))
+            break;
+        host = host_of(zone, table->data + at, size);
+    }
+    return host;
+}
+
+void reverse_visit(const struct zone *zone,
+                   void (*visit)(void *context, const struct address *address,
+                                 const struct zone_node *host, uint32_t ttl),
+                   void *context)
+{
+    for (const struct zone *done = NULL, *layer; done != zone; done = layer) {
+        for (layer = zone; layer->below != done;)
+            layer = layer->below;
+        for (size_t size = 4; size <= 16; size += 12) {
+            const struct buffer *table = &layer->reverse[size == 16];
+            for (size_t at = 0; at < table->size; at += entry_size(size)) {
+                const struct zone_node *host = host_of(zone, table->data + at, size);
+                struct address address = address_of(table->data + at, size, 0);
+                if (host)
+                    visit(context, &address, host, node_rrset(host, type_of(size)).ttl);
+            }
+        }
+    }
 }
 
 struct reverse_match reverse_find(const struct catalog *catalog, const uint8_t *name)
@@ -75,11 +118,10 @@ struct reverse_match reverse_find(const struct catalog *catalog, const uint8_t *
     size_t size = prefix.address.size;
     for (size_t i = 0; i < catalog_count(catalog); i++) {
         const struct zone *zone = catalog_at(catalog, i)->zone;
-        const uint8_t *entry = zone ? first_within(&zone->reverse[size == 16], &prefix) : NULL;
-        if (entry)
-            return (struct reverse_match){
-                zone, prefix.bits == size * 8 ? zone_node_at(zone, load_u32(entry + size)) : NULL,
-                size == 4 ? TYPE_A : TYPE_AAAA};
+        const struct zone_node *host = zone ? first_within(zone, zone, &prefix) : NULL;
+        if (host)
+            return (struct reverse_match){zone, prefix.bits == size * 8 ? host : NULL,
+                                          type_of(size)};
     }
     return (struct reverse_match){0};
 }

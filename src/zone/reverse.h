@@ -7,6 +7,12 @@
 /* Follows zone->options. Only before the zone is shared. False when memory runs out. */
 bool reverse_build(struct zone *zone);
 
+/* Visits each address with each name that has it; for one address, the first name first. */
+void reverse_visit(const struct zone *zone,
+                   void (*visit)(void *context, const struct address *address,
+                                 const struct zone_node *host, uint32_t ttl),
+                   void *context);
+
 struct reverse_match {
     const struct zone *zone;      /* NULL: no address is at or below the name */
     const struct zone_node *host; /* NULL: the name is a network, with an address in it */

@@ -13,12 +13,13 @@ enum {
     NODE_ALIAS = 2,
     NODE_DNAME = 4,
     NODE_HAS_WILDCARD = 8, /* one of its children is `*` */
-    NODE_HAS_CHILDREN = 16,
-    NODE_HIDDEN = 32, /* it only holds an NSEC3 record, and is no name (RFC 5155, 7.2.8) */
+    NODE_REMOVED = 16,     /* in a layer, it stands over a name that has gone */
+    NODE_HIDDEN = 32,      /* it only holds an NSEC3 record, and is no name (RFC 5155, 7.2.8) */
 };
 
 /* Followed by its sets, each aligned to four bytes. */
 struct zone_node {
+    uint32_t children;
     uint16_t set_count;
     uint8_t flags;
     uint8_t name_length;
@@ -28,10 +29,22 @@ struct zone_node {
 struct zone_set_header {
     uint32_t ttl;
     uint32_t line; /* of its first record; 0 if it was generated */
-    uint16_t file; /* an index into the zone's files */
+    uint16_t file; /* an index into the zone's files or, with FILE_IS_LABEL, its labels */
     uint16_t type;
     uint16_t size;
     uint8_t data[];
+};
+
+enum { FILE_IS_LABEL = 0x8000 };
+
+/* Where a set that is not from the zone's files comes from. */
+struct set_label {
+    const char *text;
+    enum {
+        LABEL_PLAIN,
+        LABEL_FILE,
+        LABEL_UPDATE
+    } kind; /* for an update, `text` is the key and the line the time */
 };
 
 enum reverse_mode { REVERSE_NONE, REVERSE_PRIVATE, REVERSE_ALL };
@@ -44,6 +57,9 @@ struct zone_options {
 
 struct zone {
     atomic_uint references;
+    bool is_shared;        /* other threads may be reading it */
+    struct zone *below;    /* what this is a layer over (layer.h), or NULL */
+    uint32_t first_offset; /* offsets run on through the layers */
     const struct zone_node *apex;
     struct index index; /* name -> offset of its node, in units of four bytes */
     struct buffer block;
@@ -57,6 +73,7 @@ struct zone {
     uint64_t digest; /* of all that is served, except the serial */
     const char **files;
     size_t file_count;
+    struct buffer labels;
     struct arena arena;
 };
 
@@ -84,15 +101,18 @@ void zone_set_serial(struct zone *zone, uint32_t serial);
 
 /* `name` is in lower case, here and below. Finds names below delegations too. */
 const struct zone_node *zone_find(const struct zone *zone, const uint8_t *name);
-static inline const struct zone_node *zone_node_at(const struct zone *zone, uint32_t offset)
-{
-    return (const void *)(zone->block.data + (size_t)offset * 4);
-}
-
-static inline uint32_t zone_offset_of(const struct zone *zone, const struct zone_node *node)
-{
-    return (uint32_t)(((const uint8_t *)node - zone->block.data) / 4);
-}
+const struct zone_node *zone_node_at(const struct zone *zone, uint32_t offset);
+uint32_t zone_offset_of(const struct zone *zone, const struct zone_node *node);
+/* The highest layer that both have, or NULL. */
+const struct zone *zone_shared_layer(const struct zone *a, const struct zone *b);
+/* As zone_find and zone_next_node, for one layer's own nodes, removed ones too. */
+const struct zone_node *layer_find(const struct zone *layer, const uint8_t *name);
+const struct zone_node *layer_next_node(const struct zone *layer, const struct zone_node *node);
+/* Adds one of `total` files. */
+bool zone_add_file(struct zone *zone, const char *path, size_t total);
+/* A zone's digest is the sum of these, so that the order of the file does not matter. */
+uint64_t rrset_digest(const uint8_t *owner, struct rrset set);
+size_t node_size(const struct zone_node *node);
 
 /* Sorts an array of offsets by the canonical order of their names. */
 void zone_sort_offsets(const struct zone *zone, struct buffer *offsets);

@@ -18,11 +18,6 @@ bool check_next(struct check *check)
     return false;
 }
 
-static bool may_stand_beside_alias(uint16_t type)
-{
-    return type == TYPE_CNAME || type == TYPE_RRSIG || type == TYPE_NSEC;
-}
-
 static void note_set(const struct check *check, uint16_t type, const char *what)
 {
     const struct zone_builder *builder = &check->draft->builder;
@@ -44,7 +39,7 @@ static void check_alias(const struct check *check)
         diagnose_error(check->list, check->at,
                        "a CNAME cannot be at the zone's apex, which has SOA and NS records");
         diagnose_fix(check->list, "give the apex the target's addresses instead");
-    } else if (!may_stand_beside_alias(record->type)) {
+    } else if (!rrtype_suits_alias(record->type)) {
         diagnose_error(check->list, check->at, "%s has a CNAME, so it cannot also have %s records",
                        name_display(check->node->name).text, rrtype_text(record->type).text);
         note_set(check, TYPE_CNAME, "the CNAME is here");

@@ -204,16 +204,16 @@ static void add_soa_settings(struct export *export)
     struct set_walk walk = node_sets(export->zone->apex);
     while (set_walk_next(&walk) && walk.set.type != TYPE_SOA) {
     }
-    if (!export->zone->options.generated_serial || !walk.header->line)
+    if (!export->zone->options.generated_serial || !walk.header || !walk.header->line)
         return;
     struct rdata soa = rrset_first(walk.set);
-    const uint8_t *timers = soa.data + soa.size - SOA_SERIAL_FROM_END + 4;
+
     buffer_add_text(export->out, "soa:\n  primary: ");
     add_name(export, soa.data, true);
     buffer_add_text(export->out, "\n  contact: ");
     add_name(export, soa.data + name_length(soa.data), true);
     buffer_printf(export->out, "\n  refresh: %u\n  retry: %u\n  expire: %u\n  minimum: %u\n",
-                  load_u32(timers), load_u32(timers + 4), load_u32(timers + 8), soa_minimum(soa));
+                  soa_refresh(soa), soa_retry(soa), soa_expire(soa), soa_minimum(soa));
 }
 
 void export_yaml(const struct zone *zone, struct buffer *out)

@@ -60,12 +60,15 @@ static struct source *open_included(struct master_file *file, const struct token
     struct problem problem;
     const char *path = find_included(file, name->text, &arena);
     size_t size = path ? strlen(path) + 1 : 0;
-    struct source *source = path && buffer_reserve(&draft->sources, sizeof(struct draft_source))
-                                ? malloc(sizeof *source + size)
-                                : NULL;
+    struct source *source = path ? malloc(sizeof *source + size) : NULL;
+    struct draft_source *slot = source ? buffer_extend(&draft->sources, sizeof *slot) : NULL;
+    if (!slot) {
+        free(source);
+        source = NULL;
+    }
     bool readable = source && source_read(source, memcpy(source + 1, path, size), &problem);
-    if (source) {
-        buffer_add(&draft->sources, &(struct draft_source){source}, sizeof(struct draft_source));
+    if (slot) {
+        slot->source = source;
         buffer_add(&draft->result->includes, path, file->master->scouting ? 0 : size);
         if (!readable)
             diagnose_error(file->lexer.list, master_position_of(&file->lexer, name), "%s: %s", path,

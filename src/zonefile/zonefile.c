@@ -20,15 +20,11 @@ static struct zonefile guess_origin(const char *path, const uint8_t *origin)
 
 static bool name_files(const struct draft *draft, struct zone *zone)
 {
-    zone->file_count = BUFFER_COUNT(&draft->sources, struct draft_source);
-    zone->files = arena_alloc(&zone->arena, zone->file_count * sizeof(char *));
-    for (size_t i = 0; zone->files && i < zone->file_count; i++) {
-        const char *path = draft_source(draft, i)->path;
-        zone->files[i] = arena_copy_text(&zone->arena, path, strlen(path));
-        if (!zone->files[i])
+    size_t count = BUFFER_COUNT(&draft->sources, struct draft_source);
+    for (size_t i = 0; i < count; i++)
+        if (!zone_add_file(zone, draft_source(draft, i)->path, count))
             return false;
-    }
-    return zone->files;
+    return true;
 }
 
 static struct zone *build(struct draft *draft)

@@ -151,14 +151,14 @@ class Lab:
         return server
 
     def hearth(self, zones=None, *, address="127.0.0.1", port=53, flags=(), **config):
-        """`zones` maps file names to their text. The resolver is off unless it is configured."""
+        """`zones` maps file names to their text; `zones_key` is the config's. The resolver is off unless it is configured."""
         folder = self.new_folder("hearth")
         (folder / "zones").mkdir()
         for name, text in (zones or {}).items():
             (folder / "zones" / name).write_text(text)
         listen = f"[{address}]:{port}" if ":" in address else f"{address}:{port}"
         defaults = {"listen": listen, "zones": "zones", "state": "state", "resolver": {"enabled": False}}
-        config = {key.replace("_", "-"): value for key, value in config.items()}
+        config = {key.removesuffix("_key").replace("_", "-"): value for key, value in config.items()}
         (folder / "hearth.yaml").write_text(yaml.safe_dump(defaults | config))
         return self.start_hearth(folder, address, port, flags)
 
@@ -167,8 +167,8 @@ class Lab:
         server = self.keep(Hearth([HEARTH, "serve", "-c", folder / "hearth.yaml", *flags], folder, address, port))
         return server.wait_until_answering()
 
-    def nsd(self, address, zones, port=53):
-        """`zones` maps origins to master files. One without an SOA gets one."""
+    def nsd(self, address, zones, port=53, options="", clauses=""):
+        """`zones` maps origins to master files; one without an SOA gets one. `options` are for each zone."""
         folder = self.new_folder("nsd")
         config = f"""server:
             ip-address: {address}@{port}
@@ -184,15 +184,27 @@ class Lab:
             rrl-size: 1
             remote-control:
             control-enable: no
+            {clauses}
             """
         for number, (origin, text) in enumerate(zones.items()):
-            (folder / f"{number}.zone").write_text(f"$TTL 3600\n{'' if 'SOA' in text else SOA}{text}\n")
-            config += f'zone:\n name: "{origin}"\n zonefile: "{folder}/{number}.zone"\n'
+            if text is not None:
+                (folder / f"{number}.zone").write_text(f"$TTL 3600\n{'' if 'SOA' in text else SOA}{text}\n")
+            config += f'zone:\n name: "{origin}"\n zonefile: "{folder}/{number}.zone"\n{options}\n'
         (folder / "nsd.conf").write_text(config)
         server = self.keep(Server(["nsd", "-d", "-c", folder / "nsd.conf"], folder, address, port))
         server.wait_until_answering(next(iter(zones)))
         assert "error" not in server.log(), server.log()
         return server
+
+    def knot(self, address, config, zone=None):
+        """The zone `z`, from that master file if one is given."""
+        folder = self.new_folder("knot")
+        if zone:
+            (folder / "z.zone").write_text(zone)
+        (folder / "knot.conf").write_text(
+            f"server:\n  listen: {address}@53\n  rundir: {folder}\n  udp-workers: 1\n  tcp-workers: 1\n"
+            f"database:\n  storage: {folder}\ntemplate:\n  - id: default\n    storage: {folder}\n{config}\n")
+        return self.keep(Server(["knotd", "-c", folder / "knot.conf"], folder, address)).wait_until_answering()
 
     def unbound(self, address, root=None, options="", clauses=""):
         folder = self.new_folder("unbound")

@@ -1,0 +1,44 @@
+#include "server/publish.h"
+
+#include "server/primary.h"
+
+void publish_snapshot(struct server *server, struct snapshot *next)
+{
+    struct snapshot *old = atomic_exchange(&server->snapshot, next);
+    primary_note_changes(server, old, next);
+    if (old)
+        epoch_retire(&server->epoch, old, snapshot_free);
+}
+
+static bool is_within(const uint8_t *name, const void *origin)
+{
+    return name_is_within(name, origin);
+}
+
+void publish_zone(struct server *server, struct snapshot *next, const uint8_t *origin)
+{
+    publish_snapshot(server, next);
+    const struct catalog_entry *entry = catalog_find(&next->catalog, origin);
+    if (entry && entry->zone && (entry->zone->has_cuts || entry->zone->options.overlay)) {
+        resolver_forget(server->upstream.resolver, is_within, origin);
+        upstream_wake(&server->upstream);
+    }
+}
+
+void publish_await_turn(struct server *server, struct turn *turn)
+{
+    if (server->reload) {
+        list_append(&server->turns, &turn->link);
+        server->turn_count++;
+    } else {
+        turn->take(server, turn);
+    }
+}
+
+void publish_give_turns(struct server *server)
+{
+    for (; server->turn_count; server->turn_count--) {
+        struct turn *turn = CONTAINER_OF(list_pop(&server->turns), struct turn, link);
+        turn->take(server, turn);
+    }
+}

@@ -1,0 +1,265 @@
+#include "server/secondary.h"
+
+#include <stdlib.h>
+
+#include "dns/name_text.h"
+#include "server/thread.h"
+#include "xfer/copy.h"
+#include "xfer/pull.h"
+
+enum { MAX_PULLS = 4, FIRST_RETRY_SECONDS = 1, MAX_FIRST_RETRY_SECONDS = 300 };
+
+struct secondary {
+    struct list link, posted;
+    struct turn turn;
+    struct server *server;
+    struct event *timer;
+    uint8_t origin[NAME_SIZE];
+    uint64_t expires_ms;
+    unsigned failures;
+uint32_t longest_wait; /* between tries with no copy: the retry time of the last one */
+    bool is_due, is_pulling, has_thread;
+    pthread_t thread;
+    struct config *config; /* held for the pull */
+    struct pull pull;
+    struct problem failure;
+};
+
+static struct secondary *find(const struct server *server, const uint8_t *origin)
+{
+    for (struct list *link = server->secondaries.next; link != &server->secondaries;
+         link = link->next)
+        if (name_equal(CONTAINER_OF(link, struct secondary, link)->origin, origin))
+            return CONTAINER_OF(link, struct secondary, link);
+    return NULL;
+}
+
+const char *secondary_failure(const struct server *server, const uint8_t *origin)
+{
+    const struct secondary *secondary = find(server, origin);
+    return secondary && secondary->failures ? secondary->failure.what : NULL;
+}
+
+/* NULL once it is no longer a secondary zone. */
+static const struct catalog_entry *source_of(const struct secondary *secondary)
+{
+    const struct snapshot *snapshot = secondary->server->snapshot;
+    return !secondary->server->stopping &&
+                   snapshot_setting(snapshot, secondary->origin)->primaries.count
+               ? catalog_find(&snapshot->sources, secondary->origin)
+               : NULL;
+}
+
+static void free_secondary(struct secondary *secondary)
+{
+    list_remove(&secondary->link);
+    if (secondary->timer)
+        event_free(secondary->timer);
+    free(secondary);
+}
+
+static void *run_pull(void *context)
+{
+    struct secondary *secondary = context;
+    pull_run(&secondary->pull);
+    mailbox_post(&secondary->server->pulled, &secondary->posted);
+    return NULL;
+}
+
+static void start_pull(struct secondary *secondary, const struct catalog_entry *source)
+{
+    secondary->config = config_hold(secondary->server->snapshot->config);
+    secondary->pull = (struct pull){.config = secondary->config,
+                                    .setting = source->setting,
+                                    .old = zone_hold(source->zone),
+                                    .problem.what = "no thread could be started"};
+    secondary->is_due = false;
+    secondary->is_pulling = true;
+    secondary->has_thread = thread_start(&secondary->thread, "hearth-xfer", run_pull, secondary);
+    if (!secondary->has_thread)
+        mailbox_post(&secondary->server->pulled, &secondary->posted);
+}
+
+static void start_due_pulls(struct server *server)
+{
+    size_t busy = 0;
+    for (struct list *link = server->secondaries.next; link != &server->secondaries;
+         link = link->next)
+        busy += CONTAINER_OF(link, struct secondary, link)->is_pulling;
+    for (struct list *link = server->secondaries.next;
+         link != &server->secondaries && busy < MAX_PULLS; link = link->next) {
+        struct secondary *secondary = CONTAINER_OF(link, struct secondary, link);
+        const struct catalog_entry *source =
+            secondary->is_due && !secondary->is_pulling ? source_of(secondary) : NULL;
+        if (source) {
+            start_pull(secondary, source);
+            busy++;
+        }
+    }
+}
+
+static void on_timer(evutil_socket_t fd, short what, void *context)
+{
+    (void)fd, (void)what;
+    struct secondary *secondary = context;
+    secondary->is_due = true;
+    start_due_pulls(secondary->server);
+}
+
+static bool serve(struct secondary *secondary, struct zone *zone)
+{
+    struct server *server = secondary->server;
+    struct snapshot *next =
+        snapshot_with(server->snapshot, secondary->origin, zone, &server->stores);
+    if (next)
+        publish_zone(server, next, secondary->origin);
+    return next;
+}
+
+/* Each returns the seconds until the next try. */
+static uint64_t note_success(struct secondary *secondary, const struct zone *zone)
+{
+    const struct pull *pull = &secondary->pull;
+    struct rdata soa = rrset_first(zone->soa);
+    if (pull->zone)
+        log_info("%s: received %s of serial %u from %s, %zu records",
+                 name_display(secondary->origin).text,
+                 pull->was_incremental ? "the changes" : "all", zone_serial(zone),
+                 address_text(&pull->from).text, zone->record_count);
+    secondary->failures = 0;
+    secondary->expires_ms = clock_milliseconds() + soa_expire(soa) * UINT64_C(1000);
+    return MIN_OF(soa_refresh(soa), soa_expire(soa));
+}
+
+static uint64_t note_failure(struct secondary *secondary, const struct zone *zone)
+{
+    struct name_text name = name_display(secondary->origin);
+    struct problem failure;
+    problem_describe(&failure, "cannot refresh from %s: %.300s",
+                     address_text(&secondary->pull.from).text, secondary->pull.problem.what);
+    if (!secondary->failures++ || strcmp(failure.what, secondary->failure.what) != 0)
+        log_warning("%s: %s", name.text, failure.what);
+    secondary->failure = failure;
+    uint64_t now = clock_milliseconds();
+    if (zone)
+secondary->longest_wait = MIN_OF(soa_retry(rrset_first(zone->soa)), (uint32_t)MAX_FIRST_RETRY_SECONDS);
+if (zone && now < secondary->expires_ms)
+        return MIN_OF((uint64_t)soa_retry(rrset_first(zone->soa)),
+                      (secondary->expires_ms - now) / 1000 + 1);
+    if (zone && serve(secondary, NULL))
+        log_error("%s has expired, and its names get SERVFAIL until its primary is back",
+                  name.text);
+    return MIN_OF((uint64_t)FIRST_RETRY_SECONDS << MIN_OF(secondary->failures - 1, 16U),
+                  (uint64_t)secondary->longest_wait);
+}
+
+static void conclude(struct server *server, struct turn *turn)
+{
+    struct secondary *secondary = CONTAINER_OF(turn, struct secondary, turn);
+    struct pull *pull = &secondary->pull;
+    bool is_wanted = source_of(secondary);
+    if (is_wanted) {
+        if (pull->zone && !serve(secondary, pull->zone))
+            pull->succeeded = problem_set(&pull->problem, "out of memory");
+        uint64_t wait = pull->succeeded
+                            ? note_success(secondary, pull->zone ? pull->zone : pull->old)
+                            : note_failure(secondary, pull->old);
+        event_add(secondary->timer,
+                  &(struct timeval){
+                      .tv_sec = (time_t)MIN_OF(MAX_OF(wait, (uint64_t)1), (uint64_t)LIMIT_TTL)});
+    }
+    zone_release(pull->zone);
+    zone_release(pull->old);
+    config_release(secondary->config);
+    secondary->is_pulling = false;
+    /* To the back, so that a busy zone does not keep the others waiting. */
+    list_remove(&secondary->link);
+    list_append(&server->secondaries, &secondary->link);
+    if (!is_wanted)
+        free_secondary(secondary);
+    start_due_pulls(server);
+}
+
+static void join(struct secondary *secondary)
+{
+    if (secondary->has_thread)
+        pthread_join(secondary->thread, NULL);
+    secondary->has_thread = false;
+}
+
+void secondary_take_result(void *server, struct list *item)
+{
+    struct secondary *secondary = CONTAINER_OF(item, struct secondary, posted);
+    join(secondary);
+    publish_await_turn(server, &secondary->turn);
+}
+
+static void add_secondary(struct server *server, const struct catalog_entry *source)
+{
+    struct secondary *secondary = calloc(1, sizeof *secondary);
+    if (!secondary)
+        return;
+    list_append(&server->secondaries, &secondary->link);
+    secondary->server = server;
+    secondary->turn.take = conclude;
+secondary->longest_wait = MAX_FIRST_RETRY_SECONDS;
+    secondary->is_due = true;
+    name_copy(secondary->origin, source->origin);
+    uint64_t life = source->zone ? soa_expire(rrset_first(source->zone->soa)) : 0;
+    secondary->expires_ms =
+        clock_milliseconds() +
+        (life - MIN_OF(life, copy_age(server->snapshot->config->state, source->origin))) * 1000;
+    if (!(secondary->timer = evtimer_new(server->base, on_timer, secondary)))
+        free_secondary(secondary);
+}
+
+void secondary_configure(struct server *server)
+{
+    for (struct list *link = server->secondaries.next, *next; link != &server->secondaries;
+         link = next) {
+        struct secondary *secondary = CONTAINER_OF(link, struct secondary, link);
+        next = link->next;
+        secondary->is_due = true;
+        if (!secondary->is_pulling && !source_of(secondary))
+            free_secondary(secondary);
+    }
+    const struct snapshot *snapshot = server->snapshot;
+    for (size_t i = 0; !server->stopping && i < catalog_count(&snapshot->sources); i++) {
+        const struct catalog_entry *source = catalog_at(&snapshot->sources, i);
+        if (snapshot_setting(snapshot, source->origin)->primaries.count &&
+            !find(server, source->origin))
+            add_secondary(server, source);
+    }
+    start_due_pulls(server);
+}
+
+void secondary_stop(struct server *server)
+{
+    for (struct list *link = server->secondaries.next; link != &server->secondaries;
+         link = link->next) {
+        CONTAINER_OF(link, struct secondary, link)->pull.cancelled = true;
+        join(CONTAINER_OF(link, struct secondary, link));
+    }
+}
+
+void secondary_take_notify(struct operation *operation)
+{
+    struct server *server = operation->server;
+    const struct catalog_entry *entry = operation_zone(operation);
+    struct secondary *secondary = entry ? find(server, entry->origin) : NULL;
+    struct upstreams primaries = secondary
+                                     ? snapshot_setting(server->snapshot, entry->origin)->primaries
+                                     : (struct upstreams){0};
+    struct address sender = route_address(&operation->route);
+    for (size_t i = 0; i < primaries.count; i++) {
+        sender.port = primaries.items[i].address.port;
+        if (address_equal(&sender, &primaries.items[i].address)) {
+            operation_finish(operation, RCODE_NOERROR, NULL);
+            on_timer(-1, 0, secondary);
+            return;
+        }
+    }
+    operation_refuse(operation, secondary ? RCODE_REFUSED : RCODE_NOTAUTH,
+                     secondary ? "that is not the zone's primary"
+                               : "there is no such secondary zone here");
+}

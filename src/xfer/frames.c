@@ -1,0 +1,109 @@
+#include "xfer/frames.h"
+
+#include <stdio.h>
+
+#include "base/file.h"
+#include "base/hash.h"
+
+enum { FORMAT_VERSION = 1, FRAME_HEAD_SIZE = 8, LONGEST_PLAIN_NAME = 200 };
+
+static uint32_t checksum(const uint8_t *data, size_t size)
+{
+    return (uint32_t)hash_keyed(&(struct hash_key){{0, 0}}, data, size);
+}
+
+char *frames_path(struct arena *arena, const char *state, const uint8_t *origin, const char *kind)
+{
+    struct buffer name = {0};
+    for (const uint8_t *label = origin; *label; label = name_parent(label)) {
+        for (size_t i = 1; i <= label[0]; i++) {
+            bool plain = is_digit((char)label[i]) || (label[i] >= 'a' && label[i] <= 'z') ||
+                         label[i] == '-' || label[i] == '_';
+            buffer_printf(&name, plain ? "%c" : "%%%02x", label[i]);
+        }
+        buffer_add_u8(&name, '.');
+    }
+    if (name.size > LONGEST_PLAIN_NAME) {
+        name.size = LONGEST_PLAIN_NAME;
+        buffer_printf(&name, "~%08x.", checksum(origin, name_length(origin)));
+    }
+    buffer_printf(&name, "%s%s", *origin ? "" : "@.", kind);
+    char *path = name.failed ? NULL : path_join(arena, state, buffer_text(&name));
+    buffer_free(&name);
+    return path;
+}
+
+void frames_add_heading(struct buffer *out, const char *kind)
+{
+    buffer_printf(out, "hearth %s %d\n", kind, FORMAT_VERSION);
+}
+
+size_t frames_begin(struct buffer *out)
+{
+    size_t start = out->size;
+    buffer_extend(out, FRAME_HEAD_SIZE);
+    return start;
+}
+
+void frames_end(struct buffer *out, size_t start)
+{
+    if (out->failed)
+        return;
+    size_t size = out->size - start - FRAME_HEAD_SIZE;
+    store_u32(out->data + start, (uint32_t)size);
+    store_u32(out->data + start + 4, checksum(out->data + start + FRAME_HEAD_SIZE, size));
+}
+
+void frames_add_set(struct buffer *out, const uint8_t *name, struct rrset set)
+{
+    buffer_add(out, name, name_length(name));
+    buffer_add_u16(out, set.type);
+    buffer_add_u32(out, set.ttl);
+    buffer_add_u16(out, set.size);
+    buffer_add(out, set.data, set.size);
+}
+
+bool frames_read_heading(struct cursor *file, const char *kind, struct problem *problem)
+{
+    char heading[40];
+    size_t length =
+        (size_t)snprintf(heading, sizeof heading, "hearth %s %d\n", kind, FORMAT_VERSION);
+    const uint8_t *found = cursor_take(file, length);
+    if (found && !memcmp(found, heading, length))
+        return true;
+    return problem_set(problem, found && !memcmp(found, heading, length - 2)
+                                    ? "it was written by a later hearth"
+                                    : "its heading is damaged");
+}
+
+bool frames_next(struct cursor *file, struct cursor *frame)
+{
+    struct cursor ahead = *file;
+    size_t size = cursor_u32(&ahead);
+    uint32_t expected = cursor_u32(&ahead);
+    const uint8_t *data = cursor_take(&ahead, size);
+    if (!data || checksum(data, size) != expected)
+        return false;
+    *file = ahead;
+    *frame = cursor_over(data, size);
+    return true;
+}
+
+bool frames_read_set(struct cursor *frame, const uint8_t *origin, const uint8_t **name,
+                     struct rrset *set)
+{
+    *name = cursor_plain_name(frame);
+    set->type = cursor_u16(frame);
+    set->ttl = cursor_u32(frame);
+    set->size = cursor_u16(frame);
+    set->data = cursor_take(frame, set->size);
+    if (frame->fault || !name_is_within(*name, origin) || !rrtype_is_data(set->type))
+        return cursor_fail(frame, "a damaged record set");
+    for (struct cursor records = cursor_over(set->data, set->size); cursor_left(&records);) {
+        struct rdata rdata = {.size = cursor_u16(&records)};
+        rdata.data = cursor_take(&records, rdata.size);
+        if (!rdata.data || rdata_fault(set->type, rdata))
+            return cursor_fail(frame, "a damaged record");
+    }
+    return true;
+}

@@ -1,0 +1,17 @@
+/* Tells secondaries that a zone has changed, until each has heard it (RFC 1996). */
+#pragma once
+
+#include <event2/event.h>
+
+#include "base/list.h"
+#include "config/config.h"
+
+struct notifier {
+    struct event_base *base;
+    struct list notices;
+};
+
+/* Replaces what is still being sent for the zone. */
+void notifier_announce(struct notifier *notifier, const struct config *config,
+                       const struct zone *zone, const struct transfer_setting *setting);
+void notifier_close(struct notifier *notifier);

@@ -1,0 +1,20 @@
+/* Brings a secondary zone up to date from its primaries. It blocks, so it runs on a thread. */
+#pragma once
+
+#include "config/config.h"
+
+struct pull {
+    const struct config *config;
+    const struct zone_setting *setting;
+    struct zone *old; /* or NULL */
+    atomic_bool cancelled;
+
+    /* Results. */
+    bool succeeded;
+    struct zone *zone; /* NULL if the old one is current */
+    bool was_incremental;
+    struct address from;
+    struct problem problem;
+};
+
+void pull_run(struct pull *pull);

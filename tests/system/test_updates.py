@@ -1,0 +1,214 @@
+"""Updates, and the journal."""
+
+import json
+import os
+import random
+import re
+import shlex
+import subprocess
+import threading
+
+import dns.exception
+import dns.tsig
+import pytest
+import yaml
+
+from keys import KEYS, SECRET, transferred, update
+from servers import HEARTH, TOP, Hearth, Server, run, sh, status, until
+
+ZONE = "records:\n  a: 10.0.0.1\n  www: {CNAME: a}\n"
+
+
+def start(lab, text=ZONE, file="z.yaml", **rights):
+    return lab.hearth({file: text}, keys=KEYS | {"other": {"secret": SECRET}},
+                      zones_key={"file": f"zones/{file}", "update": {"key": "k", **rights}, "transfer": {"key": "k"}})
+
+
+def restart(lab, server):
+    server.stop()
+    return lab.start_hearth(server.folder)
+
+
+@pytest.mark.parametrize("tool", ["nsupdate", "knsupdate"])
+def test_the_usual_tools_add_and_delete(lab, tool):
+    key = run("keygen", "tool").stdout
+    server = lab.hearth({"z.yaml": ZONE}, zones_key={"file": "zones/z.yaml", "update": {"key": "tool"}},
+                        **yaml.safe_load(key))
+    command = [tool, "-y", key.split()[-1]]
+    sh(*command, input="server 127.0.0.1\nzone z.\nupdate add b.z. 60 A 10.0.0.2\nupdate add b.z. 60 MX 1 a.z.\nsend\n")
+    assert server.values("b.z") + server.values("2.0.0.10.in-addr.arpa", "PTR") == ["10.0.0.2", "b.z."]
+    assert re.search(r"an update with key tool at \d{4}-\d\d-\d\d [\d:]+ UTC", server.command("explain", "b.z").stdout)
+    sh(*command, input="server 127.0.0.1\nzone z.\nupdate delete b.z. MX 1 a.z.\nupdate delete b.z. A\nsend\n")
+    assert status(server.ask("b.z")) == "NXDOMAIN" and (server.folder / "zones/z.yaml").read_text() == ZONE
+
+
+def test_prerequisites_rights_and_all_or_nothing(lab):
+    server = start(lab, names=["_acme", "a.z", "www"], types=["TXT", "CNAME", "SOA"])
+    before, good = transferred(server), "add x._acme 60 TXT x"
+    for rcode, *steps in [
+            ("NXDOMAIN", "present no"), ("YXDOMAIN", "absent a"), ("NXRRSET", "present a TXT"),
+            ("YXRRSET", "absent a A"),
+            ("NXRRSET", "present a A 10.0.0.9"), ("REFUSED", "add _acme2 60 TXT x"), ("REFUSED", "add a 60 A 10.0.0.2"),
+            ("REFUSED", "delete a"), ("NOTZONE", "add x.other. 60 TXT x")]:
+        assert update(server, good, *steps) == rcode, steps
+    assert update(server, good, key=None) == update(server, good, key=dns.tsig.Key("other", SECRET)) == "REFUSED"
+    assert update(server, good, zone="other") == "NOTAUTH"
+    assert update(server, "add www 60 TXT x", "add a 60 CNAME x", "delete _acme TXT") == "NOERROR"
+    assert transferred(server) == before
+    assert update(server, "present a", "absent no", "present a A 10.0.0.1", "absent a TXT", good) == "NOERROR"
+    assert server.values("x._acme.z", "TXT") == ['"x"'] and status(server.ask("_acme.z")) == "NOERROR"
+
+
+@pytest.mark.parametrize("seed, filler", [(0, 0), (1, 0), (2, 5000)])
+def test_random_updates_agree_with_knot(lab, seed, filler):
+    """The large zone stays under layers, and the small ones are merged."""
+    rng = random.Random(seed)
+    text = "$TTL 60\n@ SOA ns h 1 2 3 4 60\n@ NS ns\nns A 10.0.0.1\na.b A 10.0.0.1\n*.c TXT x\nb.a CNAME ns\n" + \
+        "".join(f"f{n} TXT x\n" for n in range(filler))
+    server = start(lab, text, "z.zone")
+    knot = lab.knot("127.0.0.3", f"key:\n  - id: k\n    algorithm: hmac-sha256\n    secret: {SECRET}\nacl:\n  - id: k\n"
+                    "    key: k\n    action: [update, transfer]\nzone:\n  - domain: z\n    acl: k", text)
+    until(lambda: knot.values("ns.z"))
+
+    def name():
+        return ".".join([rng.choice("abc*"), *rng.choices("abc", k=rng.randrange(3))])
+
+    def step():
+        record = rng.choice(["A 10.0.0.1", "A 10.0.0.2", "TXT x", "CNAME out.example.", "MX 1 ns"])
+        return rng.choice([f"add {name()} 60 {record}"] * 2 +
+                          [f"add n{rng.randrange(999)}.a 60 TXT x", f"delete {name()}",
+                          f"delete {name()} {record}", f"delete {name()} {record.split()[0]}"])
+    for _ in range(60):
+        steps = [step() for _ in range(rng.choice([1, 3, 60]))]
+        assert update(server, *steps, tcp=True) == update(knot, *steps, tcp=True) == "NOERROR"
+        for question in (f"{name()}.z", f"x.{name()}.z", f"{name()}.z"):
+            ours, theirs = server.ask(question), knot.ask(question)
+            assert (status(ours), ours.answer) == (status(theirs), theirs.answer), (question, steps)
+    assert update(server, "delete @ NS", "delete @", "delete @ NS ns") == "NOERROR"
+    ours = transferred(server)
+    assert sorted(ours[1:-1]) == sorted(transferred(knot)[1:-1])
+    server.reload()
+    assert sorted(transferred(server)) == sorted(transferred(restart(lab, server))) == sorted(ours)
+
+
+def test_a_later_edit_of_the_file_wins(lab):
+    server = start(lab)
+    update(server, "replace a 60 A 10.0.0.2", "add a 60 TXT kept", "add b 60 A 10.0.0.3", "delete www")
+    serial = server.serial("z")
+    server.write("z.yaml", ZONE.replace("10.0.0.1", "10.0.0.4") + "  b: {CNAME: a}\n")
+    log = server.reload()
+    assert "a.z A has been edited in the zone file" in log and "b.z A has been" in log and server.serial("z") > serial
+    assert server.values("b.z") + server.values("a.z", "TXT") == ["a.z.", "10.0.0.4", '"kept"']
+    server.write("z.yaml", ZONE)
+    server = restart(lab, server)
+    assert server.values("a.z") == ["10.0.0.1"] and status(server.ask("www.z")) == "NXDOMAIN"
+
+
+def test_200_kills_lose_no_acknowledged_update_and_no_serial_falls(lab):
+    rng = random.Random(1)
+    server, acknowledged, serial, count = start(lab), set(), 0, 0
+    for _ in range(200):
+        assert server.serial("z") >= serial
+        serial = server.serial("z")
+        update(server, "replace warm 60 TXT x")
+        threading.Timer(rng.uniform(0, 0.02), server.process.kill).start()
+        try:
+            while True:
+                count += 1
+                assert update(server, f"add n{count} 60 TXT {'x' * 100}", f"replace a 60 TXT n{count}", tcp=True) == \
+                    "NOERROR"
+                acknowledged.add(f"n{count}.z.")
+                serial = server.ask("z", "SOA", tcp=True).answer[0][0].serial
+        except (OSError, EOFError, dns.exception.Timeout):
+            server.process.wait()
+        lab.running.remove(server)
+        server = lab.start_hearth(server.folder)
+    print(f"{len(acknowledged)} of {count} updates acknowledged")
+    assert len(acknowledged) > 50 and acknowledged <= {line.split()[0] for line in transferred(server)}
+
+
+def test_the_journal_is_compacted(lab):
+    server = start(lab)
+    for n in range(400):
+        update(server, f"replace t 60 TXT {n:x<250}")
+    assert (server.folder / "state/z.journal").stat().st_size < 40000
+    assert restart(lab, server).values("t.z", "TXT") == [f'"{399:x<250}"']
+
+
+def test_version_1_of_a_journal_is_read(lab):
+    server = start(lab)
+    (server.folder / "state/z.journal").write_bytes(b"hearth journal 1\n" + bytes.fromhex(
+        "00000000737700d700000021186ee7270161017a0000010000003c000600040a00000289aa1871e4fa9c356b2957256b0000"
+        "00001f5103f7240162017a0000100000003c00040002017800000000000000006b2957256b00"))
+    server = restart(lab, server)
+    assert server.values("a.z") + server.values("b.z", "TXT") == ["10.0.0.2", '"x"'] and "warning" not in server.log()
+
+
+@pytest.mark.parametrize("damage, words, left", [
+    (lambda data: data[:-3], "torn end", 2), (lambda data: data + b"\0" * 5, "torn end", 3),
+    (lambda data: data.replace(b"\2n1", b"\2nX"), "is damaged at offset", 1),
+    (lambda data: data.replace(b"journal 1", b"journal 2"), "later hearth", 0)])
+def test_a_damaged_journal(lab, damage, words, left):
+    server = start(lab)
+    for n in range(3):
+        update(server, f"add n{n} 60 TXT x")
+    path = server.folder / "state/z.journal"
+    path.write_bytes(damaged := damage(path.read_bytes()))
+    server = restart(lab, server)
+    assert server.wait_for(words) and sum(bool(server.values(f"n{n}.z", "TXT")) for n in range(3)) == left
+    assert update(server, "add later 60 TXT x") == ("NOERROR" if left else "SERVFAIL")
+    assert left > 1 or damaged in [file.read_bytes() for file in path.parent.glob("z.journal*")]
+    assert bool(restart(lab, server).values("later.z", "TXT")) == bool(left)
+
+
+def test_a_full_disk_refuses_the_update(lab):
+    stopped = start(lab)
+    stopped.stop()
+    state = stopped.folder / "state"
+    command = f"mount -t tmpfs -o size=64k tmpfs {state} && exec {HEARTH} serve -c {stopped.folder}/hearth.yaml"
+    server = lab.keep(Hearth(["unshare", "-m", "sh", "-c", command], stopped.folder,
+                             "127.0.0.1")).wait_until_answering()
+    filler = f"/proc/{server.process.pid}/root{state}/filler"
+    assert update(server, "add before 60 TXT x") == "NOERROR"
+    subprocess.run(["cp", "/dev/zero", filler], capture_output=True)
+    serial = server.serial("z")
+    assert update(server, "add during 60 TXT x") == "SERVFAIL" and server.wait_for("No space left")
+    assert (status(server.ask("during.z")), server.serial("z")) == ("NXDOMAIN", serial)
+    os.unlink(filler)
+    assert update(server, "add after 60 TXT x") == "NOERROR" and "error" not in server.reload()
+    assert [bool(server.values(f"{name}.z", "TXT")) for name in ("before", "during", "after")] == [True, False, True]
+
+
+def test_updates_during_reloads_are_all_kept(lab):
+    server = start(lab, "$GENERATE 1-20000 f$ TXT x\n", "z.zone")
+    for n in range(30):
+        server.write("z.zone", f"$GENERATE 1-20000 f$ TXT x\nv TXT v{n}\n")
+        server.process.send_signal(1)
+        assert update(server, f"add n{n} 60 TXT x") == "NOERROR"
+    until(lambda: server.values("v.z", "TXT") == ['"v29"'])
+    assert all(server.values(f"n{n}.z", "TXT") for n in range(30))
+
+
+def test_certbot_gets_a_certificate_from_pebble_by_the_manuals_recipe(lab):
+    manual = (TOP / "docs/transfers.md").read_text().split("## Certificates")[1]
+    config, credentials, command = re.findall(r"```\w+\n(.*?)```", manual, re.S)
+    folder = lab.new_folder("acme")
+    (folder / "acme.key").write_text(SECRET)
+    (folder / "rfc2136.ini").write_text(credentials.replace("SECRET", SECRET))
+    sh("ip", "address", "add", "192.168.1.2", "dev", "lo")
+    server = lab.hearth({"example.org.yaml": "records: {'@': 192.168.1.2}"}, address="192.168.1.2",
+                        keys={"acme": {"secret-file": f"{folder}/acme.key"}}, zones_key=yaml.safe_load(config)["zones"])
+    sh("openssl", "req", "-x509", "-newkey", "rsa:2048", "-nodes", "-subj", "/CN=x", "-addext",
+       "subjectAltName=IP:127.0.0.1",
+       "-keyout", "tls.key", "-out", "tls.pem", cwd=folder)
+    (folder / "pebble.json").write_text(json.dumps(
+        {"pebble": {"listenAddress": "127.0.0.1:14000", "certificate": "tls.pem", "privateKey": "tls.key"}}))
+    plain = {"PATH": os.environ["PATH"]}
+    lab.keep(Server(["pebble", "-config", "pebble.json", "-dnsserver", "192.168.1.2:53"], folder, "", cwd=folder,
+                    env=plain | {"PEBBLE_VA_NOSLEEP": "1", "PEBBLE_WFE_NONCEREJECT": "0"})).wait_for("Listening on")
+    sh(*shlex.split(command), "-n", "--agree-tos", "--register-unsafely-without-email", "--server",
+       "https://127.0.0.1:14000/dir", "--dns-rfc2136-propagation-seconds", 0,
+       *(f"--{kind}-dir=." for kind in ("config", "work", "logs")), cwd=folder, env=plain |
+       {"REQUESTS_CA_BUNDLE": "tls.pem"})
+    assert "DNS:*.example.org" in sh("openssl", "x509", "-text", "-in", folder / "live/example.org/cert.pem")
+    assert status(server.ask("_acme-challenge.example.org", "TXT")) == "NXDOMAIN"

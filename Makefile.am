@@ -1,6 +1,6 @@
-AM_CPPFLAGS = -I$(srcdir)/src -D_GNU_SOURCE \
+AM_CPPFLAGS = -I$(srcdir)/src -I. -D_GNU_SOURCE \
 	-DSYSCONFDIR='"$(sysconfdir)"' -DLOCALSTATEDIR='"$(localstatedir)"' \
-	$(YAML_CFLAGS) $(EVENT_CFLAGS) $(OPENSSL_CFLAGS) $(IDN2_CFLAGS) $(CHECK_CFLAGS)
+	$(YAML_CFLAGS) $(EVENT_CFLAGS) $(OPENSSL_CFLAGS) $(IDN2_CFLAGS) $(CURL_CFLAGS) $(CHECK_CFLAGS)
 AM_CFLAGS = -std=c11 -pthread -Wall -Wextra -Wshadow -Wconversion -Wformat=2 \
 	-Wstrict-prototypes -Wmissing-prototypes -Wvla $(WERROR) $(HARDENING_CFLAGS) $(SPEED_CFLAGS)
 AM_LDFLAGS = -pthread $(HARDENING_LDFLAGS)
@@ -12,6 +12,12 @@ include src/sources.am
 
 # The paths are compiled in, so a new --prefix must rebuild what holds them.
 src/config/config.$(OBJEXT): Makefile
+
+# The status page is compiled in, as lists of bytes.
+PAGE_BYTES = page.html.inc page.css.inc page.js.inc
+src/server/page_files.$(OBJEXT): $(PAGE_BYTES)
+page.%.inc: src/server/page/page.%
+	$(AM_V_GEN)od -An -v -tu1 $< | sed 's/[0-9][0-9]*/&,/g' >$@
 
 include tests/sources.am
 check_PROGRAMS = tests/replay/replay
@@ -66,7 +72,7 @@ TO_MAN = $(AM_V_GEN)$(AWK) -v page=$@ -v version=$(VERSION) -v date=$(RELEASE_DA
 	-f $(srcdir)/scripts/man.awk $(filter %.md,$^) >$@.new && mv $@.new $@
 hearth.8: docs/commands.md docs/monitoring.md docs/state.md scripts/man.awk
 	$(TO_MAN)
-hearth.yaml.5: docs/config.md docs/transfers.md scripts/man.awk
+hearth.yaml.5: docs/config.md docs/network.md docs/transfers.md scripts/man.awk
 	$(TO_MAN)
 hearth-zone.5: docs/zones.md scripts/man.awk
 	$(TO_MAN)
@@ -81,9 +87,10 @@ dist_sysusers_DATA = etc/sysusers/hearth.conf
 completiondir = $(datadir)/bash-completion/completions
 dist_completion_DATA = etc/completion/hearth
 
-CLEANFILES = $(EXTRA_PROGRAMS) $(man_MANS) $(unit_DATA)
+CLEANFILES = $(PAGE_BYTES) $(EXTRA_PROGRAMS) $(man_MANS) $(unit_DATA)
 
 EXTRA_DIST = LICENSE README.md NEWS .clang-format .clang-tidy .flake8 debian docs etc scripts zones \
+	src/server/page \
 	$(patsubst $(srcdir)/%,%,$(wildcard $(srcdir)/bench/*.py)) \
 	tests/system tests/replay/README.md \
 	$(patsubst $(srcdir)/%,%,$(wildcard $(srcdir)/tests/replay/*.replay $(srcdir)/tests/replay/*.inc))

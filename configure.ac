@@ -56,6 +56,11 @@ AS_IF([test "$with_libidn2" != no],
   [PKG_CHECK_MODULES([IDN2], [libidn2], [AC_DEFINE([HAVE_LIBIDN2])],
     [AC_MSG_WARN([without libidn2 (libidn2-dev), international names must be written as xn--])])])
 
+dnl Only its headers are needed: it is loaded when a URL is first fetched.
+PKG_CHECK_MODULES([CURL], [libcurl >= 7.85], [AC_DEFINE([HAVE_LIBCURL])],
+  [AC_MSG_WARN([without libcurl (libcurl4-openssl-dev), block lists cannot be downloaded])])
+AC_SEARCH_LIBS([dlopen], [dl])
+
 PKG_CHECK_MODULES([CHECK], [check >= 0.15], [have_check=yes], [have_check=no])
 AM_CONDITIONAL([HAVE_CHECK], [test "$have_check" = yes])
 

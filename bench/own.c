@@ -42,7 +42,7 @@ int main(int argc, char **argv)
     config.zones = &setting;
     read_samples(argv[3]);
     epoch_init(&epoch);
-    if (!(with_zone.files = zone_set_load(&config, NULL, &(struct diagnostics){0})) ||
+    if (!(with_zone.files = zone_set_load(&config, NULL, NULL, &(struct diagnostics){0})) ||
         !cache_init(&cache, &epoch, (struct cache_limits){.bytes = 1 << 30}))
         return 1;
     with_zone.catalog = with_zone.files->catalog;

@@ -182,6 +182,20 @@ def reload(run: Run) -> Figures:
     return {"ms": {kind: statistics.median(samples) for kind, samples in times.items()}}
 
 
+def blocking(run: Run) -> Figures:
+    """A block list of a million names. Each server is started three times, and alone."""
+    path = run.folder / "list"
+    path.write_text("".join(f"0.0.0.0 {host(i)}.tracker{i % 50_000}.example\n" for i in range(1_000_000)))
+    setup = Setup(cpu=0, start=ROOT, extra={"block": {"lists": str(path), "answer": "zero"}},
+                  flags=[f"--addn-hosts={path}"])
+    rounds: dict[str, list[tuple[float, float, float]]] = {}
+    for kind in [kind for kind in ("hearth", "dnsmasq") if kind in run.wanted] * min(run.rounds, 3):
+        with Server(kind, setup, ready=(f"{host(999_999)}.tracker49999.example", "A")) as server:
+            rounds.setdefault(kind, []).append((server.startup_seconds * 1000, server.memory_mib(), server.peak_mib()))
+    return {label: {kind: statistics.median(one[column] for one in ones) for kind, ones in rounds.items()}
+            for column, label in enumerate(("ms from start to first answer", "MiB", "peak MiB"))}
+
+
 def workers(run: Run) -> Figures:
     """One worker and two, on any core, the load's included."""
     zones, queries = {ORIGIN: write_zone(run.folder, 200)["yaml"]}, write_queries(run.folder / "q", 200, 20_000)
@@ -192,4 +206,4 @@ def workers(run: Run) -> Figures:
             "thousand queries/s": {kind: count / 600 for kind, count in answered.items()}}
 
 
-WORKS = {work.__name__: work for work in (zone, cached, cold, large, huge, many, reload, workers)}
+WORKS = {work.__name__: work for work in (zone, cached, cold, large, huge, many, reload, blocking, workers)}

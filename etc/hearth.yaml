@@ -12,7 +12,7 @@ zones:
 # Whom to become once the ports are bound. Unset, hearth stays as it was started.
 # user: hearth
 
-# An address for /metrics and /healthz. Unset, there is none.
+# An address for the status page, /metrics and /healthz. Unset, there is none.
 # http: 127.0.0.1:8053
 
 # true: reload whenever this file or a zone is saved.
@@ -35,3 +35,11 @@ cache:
 log:
   level: info
   queries: false
+
+# Names to block, from files or URLs.
+# block:
+#   lists: [ads.txt]
+
+# Serve the names that a DHCP server has handed out.
+# hosts:
+#   - {file: /var/lib/misc/dnsmasq.leases, zone: home.arpa}

@@ -40,7 +40,7 @@ static void add_item(struct diagnostics *list, struct item item)
 /* The line with a caret under the column. Only a window of a long line is shown. */
 static void add_excerpt(struct buffer *out, struct position at)
 {
-    struct text line = source_line(at.source, at.line);
+    struct text line = at.line ? source_line(at.source, at.line) : text_of("");
     if (!line.length)
         return;
     uint32_t first = at.column > EXCERPT_BEFORE ? at.column - EXCERPT_BEFORE : 1;

@@ -49,6 +49,14 @@ static inline bool text_has(struct text text, char c)
 /* Also drops no-break spaces. */
 struct text text_trim(struct text text);
 
+/* Takes the first line off the text, and returns it without its line feed. */
+static inline struct text text_take_line(struct text *rest)
+{
+    struct text line = text_before(*rest, text_find(*rest, '\n'));
+    *rest = text_from(*rest, MIN_OF(line.length + 1, rest->length));
+    return line;
+}
+
 /* These ignore letter case. */
 bool text_is(struct text text, const char *word);
 bool text_starts_with(struct text text, const char *prefix);

@@ -1,32 +1,64 @@
+#include <errno.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 #include "base/file.h"
 #include "cli/command.h"
 #include "dns/name_text.h"
+#include "server/lists.h"
 #include "server/zone_set.h"
 #include "zonefile/zonefile.h"
 
 enum { OPTION_CONFIG, OPTION_ORIGIN };
 
+static bool check_set(const struct config *config, const struct view_setting *view,
+                      struct diagnostics *list, struct buffer *out)
+{
+    struct zone_set *set = zone_set_load(config, view, NULL, list);
+    for (size_t i = 0; set && i < zone_set_count(set); i++) {
+        const struct zone_source *source = zone_set_at(set, i);
+        if (source->mistakes)
+            continue;
+        buffer_add_printable(out, text_of(source->path));
+        buffer_printf(out, ": ok, %s with %zu records\n", name_display(source->origin).text,
+                      source->zone->record_count);
+    }
+    bool loaded = set;
+    zone_set_release(set);
+    return loaded;
+}
+
+static bool check_lists(const struct config *config, struct diagnostics *list, struct buffer *out)
+{
+    struct listed *lists = lists_load(config, NULL, NULL, list);
+    for (size_t i = 0; lists && i < config->block.list_count; i++) {
+        if (!lists[i].list)
+            continue;
+        buffer_add_printable(out, text_of(config->block.lists[i]));
+        buffer_add_text(out, ": ok, ");
+        lists_describe(lists[i].list, out);
+        buffer_add_u8(out, '\n');
+    }
+    bool loaded = lists;
+    lists_free(config, lists);
+    return loaded;
+}
+
 static int check_zones(const struct config *config, struct diagnostics *list)
 {
-
     struct buffer out = {0};
-    struct zone_set *set = zone_set_load(config, NULL, list);
-    bool loaded = set;
     if (config->path) {
         buffer_add_printable(&out, text_of(config->path));
         buffer_add_text(&out, ": ok\n");
     }
-    for (size_t i = 0; loaded && i < zone_set_count(set); i++) {
-        const struct zone_source *source = zone_set_at(set, i);
-        if (source->mistakes)
-            continue;
-        buffer_add_printable(&out, text_of(source->path));
-        buffer_printf(&out, ": ok, %s with %zu records\n", name_display(source->origin).text,
-                      source->zone->record_count);
-    }
-    zone_set_release(set);
+    bool loaded = check_set(config, NULL, list, &out) && check_lists(config, list, &out);
+    for (size_t i = 0; loaded && i < config->view_count; i++)
+        loaded = check_set(config, &config->views[i], list, &out);
+    for (size_t i = 0; i < config->hosts_count; i++)
+        if (access(config->hosts[i].path, R_OK) != 0)
+            diagnose_warning(
+                list, (struct position){.source = &(struct source){.path = config->hosts[i].path}},
+                "cannot read the file: %s", strerror(errno));
     bool clean = print_diagnostics(list);
     if (!print_result(&out) || !clean)
         return EXIT_FAILURE;

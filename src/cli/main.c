@@ -4,17 +4,10 @@
 
 #include "cli/command.h"
 
-static const struct command *const commands[] = {&command_serve,
-                                                 &command_check,
-                                                 &command_export,
-                                                 &command_query,
-                                                 &command_decode,
-                                                 &command_reload,
-                                                 &command_status,
-                                                 &command_flush,
-                                                 &command_explain,
-                                                 &command_keygen,
-                                                 NULL};
+static const struct command *const commands[] = {&command_serve,  &command_check,  &command_export,
+                                                 &command_query,  &command_decode, &command_reload,
+                                                 &command_status, &command_flush,  &command_explain,
+                                                 &command_pause,  &command_keygen, NULL};
 
 static void print_overview(FILE *out)
 {

@@ -53,6 +53,18 @@ static int run_flush(const struct arguments *arguments)
     return send_request(arguments, request);
 }
 
+static int run_pause(const struct arguments *arguments)
+{
+    uint32_t seconds;
+    char request[32];
+    if (arguments->operands.count != 1 ||
+        !text_to_duration(text_of(arguments->operands.items[0]), INT32_MAX, &seconds))
+        return usage_error(arguments,
+                           "pause takes a duration such as 90s, 5m or 1h; 0 ends a pause");
+    snprintf(request, sizeof request, "pause %u", seconds);
+    return send_request(arguments, request);
+}
+
 static int run_explain(const struct arguments *arguments)
 {
     const char *client_text = option_value(arguments, OPTION_OWN);
@@ -84,6 +96,8 @@ const struct command command_flush = {"flush",
                                       "Drop a name and all below it from the cache, or everything.",
                                       {CONFIG_OPTION},
                                       run_flush};
+const struct command command_pause = {
+    "pause", "DURATION", "Suspend blocking for a while.", {CONFIG_OPTION}, run_pause};
 const struct command command_explain = {
     "explain",
     "NAME [TYPE]",

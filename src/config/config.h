@@ -7,6 +7,7 @@
 #include "cache/cache.h"
 #include "dns/tsig_key.h"
 #include "policy/access.h"
+#include "policy/block.h"
 #include "resolve/settings.h"
 
 struct transfer_setting {
@@ -35,6 +36,19 @@ struct zone_setting {
     const struct tsig_key *primary_key;
 };
 
+struct view_setting {
+    const char *name;
+    struct access_list clients;
+    struct zone_setting *zones;
+    size_t zone_count;
+    bool blocks;
+};
+
+struct hosts_setting {
+    const char *path;
+    const uint8_t *zone;
+};
+
 struct config {
     struct arena arena; /* owns all that is pointed to, except the flags' own text */
     atomic_uint references;
@@ -59,6 +73,11 @@ struct config {
     struct resolver_settings resolver; /* the config holds its anchors */
     struct access_list allow;
     struct cache_limits cache;
+
+    struct view_setting *views;
+    struct hosts_setting *hosts;
+    size_t view_count, hosts_count;
+    struct block_settings block;
 };
 
 struct flag_values {

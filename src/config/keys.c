@@ -30,11 +30,7 @@ static void read_workers(struct config_reading *reading, const struct yaml_value
 
 static void read_user(struct config_reading *reading, const struct yaml_value *value)
 {
-    struct text text = text_trim(value->text);
-    char *user = yaml_expect(value, YAML_TEXT, "user", reading->list)
-                     ? config_allocate(reading, value, text.length + 1)
-                     : NULL;
-    reading->config->user = user ? memcpy(user, text.data, text.length) : NULL;
+    reading->config->user = config_read_text(reading, "user", value);
 }
 
 static void read_http(struct config_reading *reading, const struct yaml_value *value)
@@ -143,5 +139,8 @@ const struct config_key config_top_keys[] = {
     {"resolver", config_read_resolver},
     {"multi-question", read_multi_question},
     {"cache", read_cache},
+    {"views", config_read_views},
+    {"block", config_read_block},
+    {"hosts", config_read_hosts},
     {0},
 };

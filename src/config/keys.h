@@ -25,12 +25,18 @@ void *config_allocate(struct config_reading *reading, const struct yaml_value *v
 /* Room for each item of a list, or for a single value. */
 void *config_allocate_list(struct config_reading *reading, const struct yaml_value *value,
                            size_t item_size);
+const char *config_read_text(struct config_reading *reading, const char *what,
+                             const struct yaml_value *value);
 const char *config_read_path(struct config_reading *reading, const char *what,
                              const struct yaml_value *value);
 /* The text of the file that the value names. */
 const char *config_read_file(struct config_reading *reading, const char *what,
                              const struct yaml_value *value);
 const uint8_t *config_read_name(struct config_reading *reading, const struct yaml_value *value);
+const uint8_t **config_read_domains(struct config_reading *reading, const struct yaml_value *value,
+                                    size_t *count);
+struct zone_setting *config_read_zone_list(struct config_reading *reading,
+                                           const struct yaml_value *value, size_t *count);
 bool config_read_address(struct config_reading *reading, const struct yaml_value *value,
                          struct address *address);
 
@@ -45,5 +51,8 @@ void config_hide_secrets(char *text, size_t size);
 
 extern const struct config_key config_top_keys[];
 void config_read_zones(struct config_reading *reading, const struct yaml_value *value);
+void config_read_views(struct config_reading *reading, const struct yaml_value *value);
+void config_read_block(struct config_reading *reading, const struct yaml_value *value);
+void config_read_hosts(struct config_reading *reading, const struct yaml_value *value);
 void config_read_keys(struct config_reading *reading, const struct yaml_value *value);
 void config_read_resolver(struct config_reading *reading, const struct yaml_value *value);

@@ -114,15 +114,7 @@ static void read_anchors(struct config_reading *reading, const struct yaml_value
 static void read_insecure(struct config_reading *reading, const struct yaml_value *value)
 {
     struct resolver_settings *settings = &reading->config->resolver;
-    struct yaml_item single;
-    settings->insecure = config_allocate_list(reading, value, sizeof(uint8_t *));
-    for (const struct yaml_item *item = yaml_as_list(value, &single); settings->insecure && item;
-         item = item->next)
-        if ((settings->insecure[settings->insecure_count] = config_read_name(reading, item->value)))
-            settings->insecure_count++;
-    if (settings->insecure_count > LIMIT_DOMAINS)
-        diagnose_error(reading->list, value->at, "more than %d domains, which is the limit",
-                       LIMIT_DOMAINS);
+    settings->insecure = config_read_domains(reading, value, &settings->insecure_count);
 }
 
 static void read_port(struct config_reading *reading, const struct yaml_value *value)

@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "base/file.h"
+#include "base/limits.h"
 #include <ctype.h>
 
 #include "config/keys.h"
@@ -49,6 +50,16 @@ void *config_allocate_list(struct config_reading *reading, const struct yaml_val
     return config_allocate(reading, value, count * item_size);
 }
 
+const char *config_read_text(struct config_reading *reading, const char *what,
+                             const struct yaml_value *value)
+{
+    struct text text = text_trim(value->text);
+    char *copy = yaml_expect(value, YAML_TEXT, what, reading->list)
+                     ? config_allocate(reading, value, text.length + 1)
+                     : NULL;
+    return copy ? memcpy(copy, text.data, text.length) : NULL;
+}
+
 const char *config_read_path(struct config_reading *reading, const char *what,
                              const struct yaml_value *value)
 {
@@ -94,6 +105,23 @@ const uint8_t *config_read_name(struct config_reading *reading, const struct yam
     }
     uint8_t *copy = config_allocate(reading, value, name_length(name));
     return copy ? memcpy(copy, name, name_length(name)) : NULL;
+}
+
+const uint8_t **config_read_domains(struct config_reading *reading, const struct yaml_value *value,
+                                    size_t *count)
+{
+    const uint8_t **names = config_allocate_list(reading, value, sizeof(uint8_t *));
+    struct yaml_item single;
+    for (const struct yaml_item *item = yaml_as_list(value, &single); names && item;
+         item = item->next) {
+        const uint8_t *name = config_read_name(reading, item->value);
+        if (name)
+            names[(*count)++] = name_is_wildcard(name) ? name_parent(name) : name;
+    }
+    if (*count > LIMIT_DOMAINS)
+        diagnose_error(reading->list, value->at, "more than %d domains, which is the limit",
+                       LIMIT_DOMAINS);
+    return names;
 }
 
 bool config_parse_address(struct text text, struct address *address, struct problem *problem)

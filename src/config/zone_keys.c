@@ -130,12 +130,18 @@ static void read_zone(struct config_reading *reading, const struct yaml_value *m
         check_parts(reading, map, zone);
 }
 
+struct zone_setting *config_read_zone_list(struct config_reading *reading,
+                                           const struct yaml_value *value, size_t *count)
+{
+    struct zone_setting *zones = config_allocate_list(reading, value, sizeof *zones);
+    struct yaml_item single;
+    for (const struct yaml_item *item = yaml_as_list(value, &single); zones && item;
+         item = item->next)
+        read_zone(reading, item->value, &zones[(*count)++]);
+    return zones;
+}
+
 void config_read_zones(struct config_reading *reading, const struct yaml_value *value)
 {
-    struct config *config = reading->config;
-    struct yaml_item single;
-    config->zones = config_allocate_list(reading, value, sizeof *config->zones);
-    for (const struct yaml_item *item = yaml_as_list(value, &single); config->zones && item;
-         item = item->next)
-        read_zone(reading, item->value, &config->zones[config->zone_count++]);
+    reading->config->zones = config_read_zone_list(reading, value, &reading->config->zone_count);
 }

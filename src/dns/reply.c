@@ -54,6 +54,17 @@ struct rrset reply_make_rrset(struct reply *reply, uint16_t type, uint32_t ttl, 
     return (struct rrset){data, ttl, (uint16_t)size, type};
 }
 
+struct rrset reply_make_soa(struct reply *reply, const uint8_t *zone, uint32_t ttl)
+{
+    const uint32_t numbers[] = {1, 3600, 1200, 604800, ttl};
+    uint8_t data[2 * NAME_SIZE];
+    size_t size = name_copy(data, zone);
+    size += name_copy(data + size, (const uint8_t *)"\6nobody\7invalid");
+    for (size_t i = 0; i < COUNT_OF(numbers); i++, size += 4)
+        store_u32(data + size, numbers[i]);
+    return reply_make_rrset(reply, TYPE_SOA, ttl, (struct rdata){data, (uint16_t)size});
+}
+
 void reply_fail(struct reply *reply, unsigned rcode, enum extended_error error, const char *text)
 {
     reply->rcode = rcode;

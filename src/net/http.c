@@ -126,3 +126,12 @@ void http_reply(struct evhttp_request *request, int status, const char *type, st
     evhttp_send_reply(request, status, NULL, NULL);
     buffer_free(body);
 }
+
+struct address http_client_address(struct evhttp_request *request)
+{
+    union socket_address peer = {.any.sa_family = AF_INET};
+    getpeername(bufferevent_getfd(
+                    evhttp_connection_get_bufferevent(evhttp_request_get_connection(request))),
+                &peer.any, &(socklen_t){sizeof peer});
+    return address_from_socket(&peer);
+}

@@ -16,3 +16,5 @@ struct http *http_open(struct event_base *base, const struct address *address, h
 void http_close(struct http *http);
 /* Frees the body. */
 void http_reply(struct evhttp_request *request, int status, const char *type, struct buffer *body);
+
+struct address http_client_address(struct evhttp_request *request);

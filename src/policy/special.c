@@ -4,6 +4,7 @@
 
 #include "dns/reverse_name.h"
 
+/* The negative TTL is short, so that a new zone is seen soon. */
 enum { SPECIAL_TTL = 3600, SPECIAL_NEGATIVE_TTL = 60 };
 
 #define NAME(text) ((const uint8_t *)(text))
@@ -62,19 +63,6 @@ const uint8_t *special_find(const uint8_t *name)
                                                                                : find_reverse(name);
 }
 
-/* The SOA of RFC 6303, with a negative TTL that lets a new zone be seen soon. */
-static struct rrset soa_of(const uint8_t *domain, struct reply *reply)
-{
-    static const uint32_t numbers[] = {1, 3600, 1200, 604800, SPECIAL_NEGATIVE_TTL};
-    uint8_t data[2 * NAME_SIZE];
-    size_t size = name_copy(data, domain);
-    size += name_copy(data + size, NAME("\6nobody\7invalid"));
-    for (size_t i = 0; i < COUNT_OF(numbers); i++, size += 4)
-        store_u32(data + size, numbers[i]);
-    return reply_make_rrset(reply, TYPE_SOA, SPECIAL_NEGATIVE_TTL,
-                            (struct rdata){data, (uint16_t)size});
-}
-
 /* True for the reverse name of 127.0.0.1 or ::1, or of a network that holds it. */
 static bool leads_to_localhost(const uint8_t *name, bool *is_whole)
 {
@@ -108,7 +96,7 @@ void special_answer(const uint8_t *domain, const struct auth_question *question,
                   reply_make_rrset(reply, type, SPECIAL_TTL, rdata));
         return;
     }
-    struct rrset soa = soa_of(domain, reply);
+    struct rrset soa = reply_make_soa(reply, domain, SPECIAL_NEGATIVE_TTL);
     if (soa.size)
         reply_add(reply, at_apex && type == TYPE_SOA ? SECTION_ANSWER : SECTION_AUTHORITY,
                   rrset_first(soa).data, soa);

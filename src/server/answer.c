@@ -2,18 +2,21 @@
 
 #include "dns/mnemonic.h"
 #include "dns/name_text.h"
+#include "server/views.h"
 
 /* In the last tenth of its life, an entry that is used gets asked for again. */
 enum { REFRESH_SHARE = 10, REFRESH_MIN_TTL = 5 };
 
-const char *const answer_source_names[] = {"none", "zone", "cache", "upstream", "stale"};
+const char *const answer_source_names[] = {"none", "zone", "cache", "upstream", "stale", "blocked"};
 
 struct chase {
     struct occasion *occasion;
+    const struct snapshot *snapshot; /* as this client sees it */
     struct reply *reply;
     struct auth_question link;
     bool allowed, recurse;
     bool went_outside, missed, takes_unchecked;
+    bool may_block;
     bool secure; /* every link so far */
     size_t length;
     const uint8_t *visited[LIMIT_CNAME_LINKS + 1];
@@ -67,8 +70,8 @@ static void note_source(struct chase *chase, enum answer_source source, const st
     chase->secure &= entry ? entry->security == SECURITY_SECURE && source != SOURCE_STALE
                            : source == SOURCE_NONE;
     if (occasion->on_link)
-        occasion->on_link(
-            occasion, &(struct link_origin){chase->name, chase->link.type, source, local, entry});
+        occasion->on_link(occasion, &(struct link_origin){chase->name, chase->link.type, source,
+                                                          local, entry, NULL});
 }
 
 static const uint8_t *add_resolved(struct chase *chase, size_t link)
@@ -111,6 +114,23 @@ static void refuse_outside_name(const struct chase *chase)
                    "the name is in no local zone, and the resolver is turned off");
 }
 
+/* A name that is allowed stays so, wherever its aliases lead. */
+static bool is_blocked(struct chase *chase)
+{
+    struct occasion *occasion = chase->occasion;
+    const struct block_settings *settings = &chase->snapshot->config->block;
+    struct block_match match = block_find(settings, chase->snapshot->lists, chase->name);
+    if (match.verdict != BLOCK_UNLISTED && occasion->on_link)
+        occasion->on_link(occasion, &(struct link_origin){.name = chase->name, .block = &match});
+    chase->may_block = match.verdict != BLOCK_ALLOWED;
+    if (match.verdict != BLOCK_BLOCKED || occasion->is_paused)
+        return false;
+    occasion->source = SOURCE_BLOCKED;
+    chase->secure = false;
+    block_answer(settings, &chase->link, chase->reply);
+    return true;
+}
+
 static const uint8_t *follow_outside(struct chase *chase)
 {
     struct occasion *occasion = chase->occasion;
@@ -137,8 +157,11 @@ static const uint8_t *follow_outside(struct chase *chase)
 
 static const uint8_t *follow_link(struct chase *chase)
 {
-    const struct snapshot *snapshot = chase->occasion->snapshot;
+    const struct snapshot *snapshot = chase->snapshot;
     struct local local = local_find(snapshot, chase->name, chase->link.type, chase->allowed);
+    if (local.locality == LOCAL_NONE && chase->may_block &&
+        (chase->recurse || !chase->length || chase->went_outside) && is_blocked(chase))
+        return NULL;
     if (local.locality == LOCAL_DELEGATED && chase->recurse)
         note_source(chase, SOURCE_NONE, &local, NULL);
     if (local.locality == LOCAL_NONE || (local.locality == LOCAL_DELEGATED && chase->recurse))
@@ -200,6 +223,9 @@ bool answer_question(struct occasion *occasion, const struct query *query,
     chase.link =
         (struct auth_question){chase.name, question->name, question->type, query->edns.dnssec_ok};
     chase.allowed = may_recurse(occasion);
+    chase.snapshot = views_choose(occasion->snapshot, occasion->links, &occasion->client);
+    chase.may_block = chase.allowed && chase.snapshot->config->block.list_count &&
+                      (!chase.snapshot->view || chase.snapshot->view->blocks);
     chase.recurse = chase.allowed && query->header.flags & FLAG_RD;
     chase.went_outside = chase.missed = false;
     chase.length = 0;
@@ -243,15 +269,4 @@ bool answer_query(struct occasion *occasion, struct query *query, struct reply *
     reply_fail(reply, query->rcode, query->rcode == RCODE_NOTIMP ? EDE_NOT_SUPPORTED : EDE_OTHER,
                query->rcode == RCODE_BADVERS ? NULL : query->reason);
     return true;
-}
-
-void answer_log(const struct occasion *occasion, const struct query *query,
-                const struct reply *reply)
-{
-
-    const struct question *question = &query->question;
-    log_always("query: %s %s %s %s %s", address_host_text(&occasion->client).text,
-               query->has_questions ? name_text(question->name).text : "-",
-               query->has_questions ? rrtype_text(question->type).text : "-",
-               rcode_text(reply->rcode).text, answer_source_names[occasion->source]);
 }

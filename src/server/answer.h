@@ -12,18 +12,20 @@ enum answer_source {
     SOURCE_CACHE,
     SOURCE_UPSTREAM,
     SOURCE_STALE,
+    SOURCE_BLOCKED,
     SOURCE_COUNT
 };
 
 extern const char *const answer_source_names[SOURCE_COUNT];
 
-/* Where one link of an answer came from: `local`, or else `entry`. */
+/* Where one link of an answer came from: one of `local`, `entry` and `block`. */
 struct link_origin {
     const uint8_t *name;
     uint16_t type;
     enum answer_source source;
     const struct local *local;
     const struct cache_entry *entry;
+    const struct block_match *block;
 };
 
 struct occasion {
@@ -32,6 +34,7 @@ struct occasion {
     struct cache *cache;
     uint64_t now; /* clock nanoseconds */
     struct address client;
+    bool is_paused;              /* blocking is */
     const struct lookup *lookup; /* NULL until the resolver has been asked */
     void (*on_link)(struct occasion *occasion, const struct link_origin *link); /* optional */
 
@@ -55,6 +58,3 @@ static inline size_t answer_udp_limit(const struct query *query)
                ? CLASSIC_UDP_SIZE
                : MIN_OF(query->edns.udp_size, (size_t)LIMIT_EDNS_BYTES);
 }
-
-void answer_log(const struct occasion *occasion, const struct query *query,
-                const struct reply *reply);

@@ -2,6 +2,7 @@
 
 #include "dns/name_text.h"
 #include "dns/rdata_text.h"
+#include "server/lists.h"
 #include "zone/diff.h"
 
 static void touch(struct changes *changes, const uint8_t *origin)
@@ -92,6 +93,41 @@ static void compare_entry(struct changes *changes, const struct catalog_entry *o
     }
 }
 
+static void compare_views(struct changes *changes, const struct snapshot *before,
+                          const struct snapshot *after)
+{
+    for (size_t i = 0; i < after->config->view_count; i++) {
+        const struct catalog *own = &after->views[i].files->catalog;
+        for (size_t j = 0; j < catalog_count(own); j++) {
+            const struct catalog_entry *new = catalog_at(own, j);
+            const struct catalog_entry *old =
+                before && i < before->config->view_count
+                    ? catalog_find(&before->views[i].files->catalog, new->origin)
+                    : NULL;
+            if (new->zone && (!old || !old->zone || old->zone->digest != new->zone->digest))
+                summarise(changes, "%s: loaded for view %zu\n", name_display(new->origin).text,
+                          i + 1);
+        }
+    }
+}
+
+static void compare_lists(struct changes *changes, const struct snapshot *before,
+                          const struct snapshot *after)
+{
+    for (size_t i = 0; i < after->config->block.list_count; i++) {
+        const struct blocklist *list = after->lists[i].list;
+        struct buffer text = {0};
+        if (!list ||
+            (before && i < before->config->block.list_count && before->lists[i].list == list))
+            continue;
+        buffer_add_printable(&text, text_of(after->config->block.lists[i]));
+        buffer_add_text(&text, ": ");
+        lists_describe(list, &text);
+        summarise(changes, "%s\n", buffer_text(&text));
+        buffer_free(&text);
+    }
+}
+
 void changes_find(struct changes *changes, const struct snapshot *before,
                   const struct snapshot *after)
 {
@@ -108,6 +144,8 @@ void changes_find(struct changes *changes, const struct snapshot *before,
         summarise(changes, "%s: removed\n", name_display(origin).text);
         touch(changes, origin);
     }
+    compare_views(changes, before, after);
+    compare_lists(changes, before, after);
     for (size_t i = 0; i < zone_set_count(after->files); i++) {
         const struct zone_source *source = zone_set_at(after->files, i);
         const struct catalog_entry *served =

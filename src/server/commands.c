@@ -63,6 +63,24 @@ static bool run_flush(struct server *server, struct control_caller *caller,
     return true;
 }
 
+static bool run_pause(struct server *server, struct control_caller *caller,
+                      const struct token *words)
+{
+    struct control_reply reply = {0};
+    uint32_t seconds;
+    if (!text_to_duration(words[0].text, INT32_MAX, &seconds))
+        return false;
+    server->paused_until = clock_nanoseconds() + seconds * UINT64_C(1000000000);
+    if (seconds)
+        buffer_printf(&reply.results, "blocking is paused for %s", duration_text(seconds).text);
+    else
+        buffer_add_text(&reply.results, "blocking is on again");
+    log_info("%s", buffer_text(&reply.results));
+    buffer_add_u8(&reply.results, '\n');
+    control_answer(caller, &reply);
+    return true;
+}
+
 static void on_explained(void *caller, struct buffer *text)
 {
     control_answer(caller, &(struct control_reply){.results = *text});
@@ -92,6 +110,7 @@ static void on_request(void *server, struct control_caller *caller, struct text 
     } commands[] = {{"reload", 0, run_reload},
                     {"status", 1, run_status},
                     {"flush", 1, run_flush},
+                    {"pause", 1, run_pause},
                     {"explain", 3, run_explain}};
     struct buffer tokens = {0};
     bool valid = token_split(request, &tokens);

@@ -47,7 +47,8 @@ static bool takes_pointers(const struct catalog_entry *source)
            name_is_reverse(source->origin);
 }
 
-/* Takes over the reference. A zone that may be in service cannot be written to. */
+/* Takes over the reference. A zone that may be in service cannot be written to, and a source must
+ * keep a serial that its file gave it. */
 static struct zone *with_serial(struct zone *zone, uint32_t serial)
 {
     if (zone_serial(zone) == serial)
@@ -63,32 +64,58 @@ static struct zone *with_serial(struct zone *zone, uint32_t serial)
     return zone;
 }
 
-static bool compose_zone(struct snapshot *snapshot, const struct catalog_entry *source,
-                         struct serials *serials)
+static bool takes_hosts(const struct config *config, const struct catalog_entry *source)
 {
     const struct zone_setting *setting = source->setting;
-    if (!source->zone || setting->primaries.count)
-        return catalog_add(&snapshot->catalog, source->origin, source->zone);
-    struct zone *zone = takes_pointers(source)
-                            ? fill_with_pointers(source->zone, &snapshot->sources)
-                            : zone_hold(source->zone);
+    for (size_t i = 0; i < config->hosts_count; i++)
+        if (name_equal(config->hosts[i].zone, source->origin))
+            return source->zone && !setting->primaries.count && !source->zone->denials.size;
+    return false;
+}
+
+static bool add_with_hosts(struct catalog *catalog, const struct config *config,
+                           const struct catalog_entry *source, struct hosts *hosts)
+{
+    if (!takes_hosts(config, source))
+        return catalog_add(catalog, source->origin, source->zone);
+    struct changeset changes = {0};
+    hosts_add_records(hosts, config, source->zone, &changes);
+    struct zone *zone = zone_change(source->zone, &changes);
+    bool added = zone && catalog_add(catalog, source->origin, zone);
+    zone_release(zone);
+    changeset_free(&changes);
+    return added;
+}
+
+static bool add_finished(struct snapshot *snapshot, const struct catalog *with_hosts, size_t index,
+                         struct serials *serials)
+{
+    const struct catalog_entry *source = catalog_at(&snapshot->sources, index);
+    const struct zone_setting *setting = source->setting;
+    struct zone *zone = catalog_at(with_hosts, index)->zone;
+    if (!zone || setting->primaries.count)
+        return catalog_add(&snapshot->catalog, source->origin, zone);
+    zone = takes_pointers(source) ? fill_with_pointers(zone, with_hosts) : zone_hold(zone);
     if (zone)
         zone = with_serial(
             zone, serials_choose(serials, zone, zone != source->zone || setting->update_count));
     bool added = zone && catalog_add(&snapshot->catalog, source->origin, zone);
     zone_release(zone);
+    if (!source->zone->is_shared)
+        source->zone->is_shared = true;
     return added;
 }
 
-bool compose_zones(struct snapshot *snapshot, struct serials *serials)
+bool compose_zones(struct snapshot *snapshot, struct stores *stores)
 {
+    struct catalog with_hosts = {0};
     bool added = true;
     for (size_t i = 0; added && i < catalog_count(&snapshot->sources); i++)
-        added = compose_zone(snapshot, catalog_at(&snapshot->sources, i), serials);
+        added = add_with_hosts(&with_hosts, snapshot->config, catalog_at(&snapshot->sources, i),
+                               &stores->hosts);
     for (size_t i = 0; added && i < catalog_count(&snapshot->sources); i++)
-        if (catalog_at(&snapshot->sources, i)->zone &&
-            !catalog_at(&snapshot->sources, i)->zone->is_shared)
-            catalog_at(&snapshot->sources, i)->zone->is_shared = true;
-    serials_write(serials, snapshot->config->state);
+        added = add_finished(snapshot, &with_hosts, i, &stores->serials);
+    catalog_free(&with_hosts);
+    serials_write(&stores->serials, snapshot->config->state);
     return added;
 }

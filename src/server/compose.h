@@ -4,4 +4,4 @@
 #include "server/snapshot.h"
 
 /* Fills snapshot->catalog.  False when memory runs out. */
-bool compose_zones(struct snapshot *snapshot, struct serials *serials);
+bool compose_zones(struct snapshot *snapshot, struct stores *stores);

@@ -120,5 +120,5 @@ void explain_end_all(struct server *server)
 {
     while (!list_is_empty(&server->explanations))
         give_up(CONTAINER_OF(list_pop(&server->explanations), struct explanation, link),
-                "the server is stopping");
+                "the server is stopping, or moving its address");
 }

@@ -80,6 +80,9 @@ void metrics_write(struct server *server, struct buffer *out)
         failed += zone_set_at(snapshot->files, i)->mistakes != NULL;
     for (size_t i = 0; i < catalog_count(&snapshot->catalog); i++)
         failed += secondary_failure(server, catalog_at(&snapshot->catalog, i)->origin) != NULL;
+    for (size_t view = 0; view < snapshot->config->view_count; view++)
+        for (size_t i = 0; i < zone_set_count(snapshot->views[view].files); i++)
+            failed += zone_set_at(snapshot->views[view].files, i)->mistakes != NULL;
     add_gauge(out, "zones", "Zones that are configured.", catalog_count(&snapshot->catalog));
     add_gauge(out, "zones_failed", "Zones whose file has mistakes, or whose primary fails.",
               failed);

@@ -24,7 +24,8 @@ static bool is_ours(const char *name)
     for (size_t i = 0; i < COUNT_OF(names); i++)
         if (!strcmp(name, names[i]))
             return true;
-    return text_ends_with(text_of(name), ".journal") || text_ends_with(text_of(name), ".secondary");
+    return text_ends_with(text_of(name), ".journal") ||
+           text_ends_with(text_of(name), ".secondary") || text_ends_with(text_of(name), ".list");
 }
 
 /* `state: /etc` must not give /etc away. */

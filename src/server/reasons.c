@@ -3,6 +3,7 @@
 #include "base/clock.h"
 #include "dns/name_text.h"
 #include "dnssec/judge.h"
+#include "server/views.h"
 
 /* The search for a near name runs on the event loop, so it stops here. */
 enum { NAMES_TO_COMPARE = 20000 };
@@ -20,9 +21,11 @@ static void add_place(struct buffer *out, const struct zone *zone, const struct 
         label = BUFFER_ITEMS(&zone->labels, struct set_label)[header->file & ~FILE_IS_LABEL];
     else if (header && header->line)
         label = (struct set_label){zone->files[header->file], LABEL_FILE};
-    buffer_add_text(out, label.kind == LABEL_UPDATE ? "an update with key " : "");
+    buffer_add_text(out, label.kind == LABEL_UPDATE ? "an update with key "
+                         : label.kind == LABEL_HOST ? "the lease or host at "
+                                                    : "");
     buffer_add_printable(out, text_of(label.text));
-    if (header && label.kind == LABEL_FILE)
+    if (header && header->line && (label.kind == LABEL_FILE || label.kind == LABEL_HOST))
         buffer_printf(out, ":%u", header->line);
     else if (header && label.kind == LABEL_UPDATE)
         buffer_printf(out, " at %s", date_text(header->line).text);
@@ -168,15 +171,43 @@ static void add_outside(struct buffer *out, const struct occasion *occasion,
     add_trust(out, occasion, entry);
 }
 
+static void add_block(struct buffer *out, const struct occasion *occasion,
+                      const struct block_match *match)
+{
+    buffer_printf(out, "%s, as %s is ",
+                  match->verdict == BLOCK_ALLOWED ? "never blocked"
+                  : occasion->is_paused           ? "blocked but for the pause"
+                                                  : "blocked",
+                  name_display(match->name).text);
+    buffer_add_text(out, !match->list                      ? "in block.allow"
+                         : match->verdict == BLOCK_ALLOWED ? "an exception at "
+                                                           : "listed at ");
+    if (match->list) {
+        buffer_add_printable(out, text_of(match->list));
+        buffer_printf(out, ":%u", match->line);
+    }
+}
+
 void reasons_add(struct buffer *out, const struct occasion *occasion,
                  const struct link_origin *link)
 {
+    const struct snapshot *seen =
+        views_choose(occasion->snapshot, occasion->links, &occasion->client);
+    if (seen->view && !out->size) {
+        buffer_printf(out, "  %s is in the view ", address_host_text(&occasion->client).text);
+        buffer_add_printable(out, text_of(seen->view->name));
+        buffer_add_text(out, seen->view->blocks ? "\n" : ", which blocks nothing\n");
+    }
     buffer_printf(out, "  %s: ", name_display(link->name).text);
     if (link->local)
         add_local(out, link);
+    else if (link->block)
+        add_block(out, occasion, link->block);
     else
         add_outside(out, occasion, link);
     buffer_add_u8(out, '\n');
     if (link->local)
         add_file_mistakes(out, occasion->snapshot, link->local->found.entry);
+    if (link->local && seen->view)
+        add_file_mistakes(out, seen, link->local->found.entry);
 }

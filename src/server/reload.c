@@ -6,6 +6,7 @@
 
 #include "server/changes.h"
 #include "server/commands.h"
+#include "server/fetcher.h"
 #include "server/listener.h"
 #include "server/process.h"
 #include "server/secondary.h"
@@ -83,6 +84,12 @@ static void watch_files(struct server *server, const struct config *config,
     }
     watcher_clear(server->watcher);
     watcher_add(server->watcher, config->path);
+    for (size_t i = 0; i < config->block.list_count; i++)
+        watcher_add(server->watcher,
+                    block_is_url(config->block.lists[i]) ? NULL : config->block.lists[i]);
+    for (size_t i = 0; i < config->view_count; i++)
+        for (size_t j = 0; j < config->views[i].zone_count; j++)
+            watcher_add(server->watcher, config->views[i].zones[j].path);
     for (size_t i = 0; i < config->zone_count; i++)
         watcher_add(server->watcher, config->zones[i].path);
     for (size_t i = 0; zones && i < zone_set_count(zones); i++) {
@@ -179,6 +186,36 @@ static void move_sockets(struct server *server, const struct config *old,
         buffer_add_text(refusals, "error: a change of 'user' takes a restart\n");
 }
 
+static void poll_hosts(evutil_socket_t fd, short what, void *context)
+{
+    (void)fd, (void)what;
+    struct server *server = context;
+    if (server->reload || !hosts_poll(&server->stores.hosts, server->snapshot->config))
+        return;
+    struct snapshot *next = snapshot_with(server->snapshot, NULL, NULL, &server->stores);
+    if (next)
+        publish_snapshot(server, next);
+}
+
+void reload_follow_config(struct server *server)
+{
+    enum { HOSTS_POLL_MICROSECONDS = 500000 };
+    const struct config *config = server->snapshot->config;
+    secondary_configure(server);
+    fetcher_forgive(server);
+    fetcher_look(server);
+    if (config->hosts_count && !server->hosts_timer)
+        server->hosts_timer = event_new(server->base, -1, EV_PERSIST, poll_hosts, server);
+    if (server->hosts_timer && config->hosts_count)
+        event_add(server->hosts_timer, &(struct timeval){.tv_usec = HOSTS_POLL_MICROSECONDS});
+    else if (server->hosts_timer)
+        event_del(server->hosts_timer);
+    if (!config->log_queries) {
+        tally_clear(&server->top.names);
+        tally_clear(&server->top.clients);
+    }
+}
+
 static void swap_in(struct server *server, struct reload *reload)
 {
     const struct config *config = reload->next->config;
@@ -192,7 +229,7 @@ static void swap_in(struct server *server, struct reload *reload)
     upstream_wake(&server->upstream);
     move_sockets(server, old, config, &reload->refusals);
     watch_files(server, config, reload->next->files);
-    secondary_configure(server);
+    reload_follow_config(server);
     config_release(old);
 }
 

@@ -8,8 +8,8 @@
 #include "server/listener.h"
 #include "server/operation.h"
 
-/* One lookup completes a question, unless a reload or an expiry gets in between. */
-enum { LOOKUPS_PER_QUESTION = 3 };
+/* One lookup completes a question, unless a view, a reload or an expiry gets in between. */
+enum { LOOKUPS_PER_QUESTION = 5 };
 
 struct part {
     struct request *request;
@@ -140,13 +140,14 @@ static void on_resolved(struct lookup *lookup, void *context)
         try_to_answer(request);
 }
 
-/* A first lookup starts where the zones and the cache left off; a later one covers the whole. */
+/* A first lookup starts where the zones and the cache left off; the second covers the whole, for a
+ * link that is too short-lived to be cached. */
 static bool ask_resolver(struct part *part, const struct occasion *occasion)
 {
     struct upstream_driver *upstream = &part->request->server->upstream;
     if (part->lookups == LOOKUPS_PER_QUESTION)
         return false;
-    const uint8_t *name = part->lookups++ ? part->question.name : occasion->missing;
+    const uint8_t *name = part->lookups++ == 1 ? part->question.name : occasion->missing;
     lookup_free(part->lookup);
     part->lookup = lookup_start(
         upstream->resolver,

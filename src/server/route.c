@@ -34,7 +34,7 @@ void route_reply(struct server *server, const struct route *route, const struct 
     counters_add_query(&server->stats.own, answered->occasion->source, query, answered->reply);
     counters_add_latency(&server->stats.own, clock_nanoseconds() - answered->received, 1);
     if (answered->occasion->snapshot->config->log_queries)
-        answer_log(answered->occasion, query, answered->reply);
+        query_log_add(&server->top, answered->occasion, query, answered->reply);
     if (route->tcp)
         tcp_send(route->tcp, server->reply_wire, size);
     else

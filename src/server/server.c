@@ -11,6 +11,7 @@
 #include "net/socket.h"
 #include "server/commands.h"
 #include "server/explain.h"
+#include "server/fetcher.h"
 #include "server/listener.h"
 #include "server/local.h"
 #include "server/primary.h"
@@ -51,6 +52,7 @@ static void on_tick(evutil_socket_t fd, short what, void *context)
     stats_sample(&server->stats);
     /* So that the resolver sees when the clock is set. */
     upstream_wake(&server->upstream);
+    fetcher_look(server);
     /* A provider may change the IPv6 prefix at any time. */
     struct link_prefixes *links = malloc(sizeof *links);
     if (links && links_read(links) &&
@@ -103,8 +105,11 @@ static bool open_parts(struct server *server, const struct config *config)
     server->reloaded = (struct mailbox){.capacity = 1, .deliver = reload_finish, .context = server};
     server->pulled =
         (struct mailbox){.capacity = SIZE_MAX, .deliver = secondary_take_result, .context = server};
+    server->fetched =
+        (struct mailbox){.capacity = 1, .deliver = fetcher_take_result, .context = server};
     server->notifier.base = server->base;
     return mailbox_open(&server->pulled, server->base) &&
+           mailbox_open(&server->fetched, server->base) &&
            cache_init(&server->cache, &server->epoch, config->cache) &&
            upstream_open(&server->upstream, &server->cache, &config->resolver) &&
            mailbox_open(&server->handed_over, server->base) &&
@@ -146,7 +151,7 @@ static bool start(struct server *server)
     commands_listen(server, config->state);
     if (!reload_first(server, config) || !listeners_staff(server))
         return false;
-    secondary_configure(server);
+    reload_follow_config(server);
     process_notify_ready();
     return true;
 }
@@ -160,6 +165,8 @@ static void stop(struct server *server)
     watcher_free(server->watcher);
     mailbox_close(&server->reloaded);
     mailbox_close(&server->handed_over);
+    fetcher_stop(server);
+    mailbox_close(&server->fetched);
     secondary_stop(server);
     mailbox_close(&server->pulled);
     secondary_configure(server);
@@ -177,6 +184,11 @@ static void stop(struct server *server)
     snapshot_free(server->snapshot);
     serials_free(&server->stores.serials);
     journals_free(&server->stores.journals);
+    hosts_free(&server->stores.hosts);
+    tally_clear(&server->top.names);
+    tally_clear(&server->top.clients);
+    if (server->hosts_timer)
+        event_free(server->hosts_timer);
     for (size_t i = 0; i < COUNT_OF(server->signals); i++)
         if (server->signals[i])
             event_free(server->signals[i]);
@@ -205,7 +217,9 @@ static void prepare_process(void)
 
 bool server_run(const struct config_flags *flags)
 {
-    struct server server = {.flags = flags};
+    struct server server = {
+        .flags = flags,
+        .top = {{.lock = PTHREAD_MUTEX_INITIALIZER}, {.lock = PTHREAD_MUTEX_INITIALIZER}}};
     epoch_init(&server.epoch);
     list_init(&server.listeners);
     list_init(&server.clients);

@@ -8,6 +8,7 @@
 #include "net/mailbox.h"
 #include "net/tcp.h"
 #include "net/upstream.h"
+#include "server/query_log.h"
 #include "server/snapshot.h"
 #include "server/stats.h"
 #include "xfer/notifier.h"
@@ -18,6 +19,8 @@ struct server {
     _Atomic(struct link_prefixes *) links;
     struct cache cache;
     struct epoch epoch;
+    _Atomic uint64_t paused_until; /* blocking is, in clock nanoseconds */
+    struct leaders top;
     struct mailbox handed_over; /* of struct request */
 
     /* The event loop's own. */
@@ -44,6 +47,10 @@ struct server {
     struct list secondaries;
     struct mailbox pulled;
     uint64_t refusals_logged;
+    struct fetch *fetch; /* under way */
+    struct mailbox fetched;
+    struct buffer setbacks;
+    struct event *hosts_timer;
 
     struct stores stores;
     struct list turns; /* that wait for the stores */
@@ -68,6 +75,7 @@ static inline void server_start_occasion(struct server *server, struct occasion 
                                   .cache = &server->cache,
                                   .now = clock_nanoseconds(),
                                   .client = client};
+    occasion->is_paused = occasion->now < server->paused_until;
 }
 
 /* Serves until SIGTERM or SIGINT. False if it could not start. */

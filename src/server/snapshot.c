@@ -3,6 +3,8 @@
 #include <stdlib.h>
 
 #include "server/compose.h"
+#include "server/lists.h"
+#include "server/views.h"
 #include "xfer/copy.h"
 
 const struct zone_setting *snapshot_setting(const struct snapshot *snapshot, const uint8_t *origin)
@@ -48,7 +50,8 @@ static bool add_secondary(struct snapshot *snapshot, const struct zone_setting *
 
 static struct snapshot *complete(struct snapshot *snapshot, bool has_sources, struct stores *stores)
 {
-    if (has_sources && compose_zones(snapshot, &stores->serials))
+    if (has_sources && snapshot->lists && compose_zones(snapshot, stores) &&
+        views_compose(snapshot))
         return snapshot;
     snapshot_free(snapshot);
     return NULL;
@@ -63,9 +66,12 @@ struct snapshot *snapshot_build(struct config *config, const struct snapshot *pr
         return NULL;
     }
     snapshot->config = config;
-    snapshot->files = zone_set_load(config, previous ? previous->files : NULL, list);
+    snapshot->files = zone_set_load(config, NULL, previous ? previous->files : NULL, list);
     serials_read(&stores->serials, config->state);
-    bool added = snapshot->files;
+    hosts_configure(&stores->hosts, config);
+    snapshot->lists = lists_load(config, previous ? previous->config : NULL,
+                                 previous ? previous->lists : NULL, list);
+    bool added = snapshot->files && views_open(snapshot, previous, list);
     for (size_t i = 0; added && i < catalog_count(&snapshot->files->catalog); i++) {
         const struct catalog_entry *entry = catalog_at(&snapshot->files->catalog, i);
         const struct zone_setting *setting = entry->setting;
@@ -84,7 +90,8 @@ struct snapshot *snapshot_with(const struct snapshot *previous, const uint8_t *o
     *snapshot = (struct snapshot){.config = config_hold(previous->config),
                                   .files = zone_set_hold(previous->files),
                                   .config_mistakes = previous->config_mistakes};
-    bool added = true;
+    snapshot->lists = lists_copy(previous->config, previous->lists);
+    bool added = views_open(snapshot, previous, NULL);
     for (size_t i = 0; added && i < catalog_count(&previous->sources); i++) {
         const struct catalog_entry *entry = catalog_at(&previous->sources, i);
         added = add_source(snapshot, entry->origin,
@@ -99,6 +106,8 @@ void snapshot_free(void *snapshot)
     struct snapshot *whole = snapshot;
     if (!whole)
         return;
+    views_free(whole);
+    lists_free(whole->config, whole->lists);
     catalog_free(&whole->catalog);
     catalog_free(&whole->sources);
     zone_set_release(whole->files);

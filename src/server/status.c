@@ -3,6 +3,7 @@
 #include <inttypes.h>
 
 #include "dns/name_text.h"
+#include "server/lists.h"
 #include "server/secondary.h"
 
 enum { UPSTREAMS_SHOWN = 15 };
@@ -13,28 +14,37 @@ struct zone_row {
     const struct zone *zone; /* NULL: not served */
     const char *path, *mistakes;
     const struct address *primary;
+    const char *view;
 };
 
 static bool row_at(struct server *server, size_t *place, struct zone_row *row)
 {
     const struct snapshot *snapshot = server->snapshot;
-    size_t files = zone_set_count(snapshot->files);
-    if (*place < files) {
-        const struct zone_source *source = zone_set_at(snapshot->files, (*place)++);
-        const struct catalog_entry *served = source->origin && !source->is_shadowed
-                                                 ? catalog_find(&snapshot->catalog, source->origin)
-                                                 : NULL;
-        *row = (struct zone_row){source->origin, served ? served->zone : NULL, source->path,
-                                 source->mistakes, NULL};
-        return true;
+    size_t files = 0;
+    for (size_t i = 0; i <= snapshot->config->view_count; i++) {
+        const struct snapshot *part = i ? &snapshot->views[i - 1] : snapshot;
+        if (*place - files < zone_set_count(part->files)) {
+            const struct zone_source *source = zone_set_at(part->files, (*place)++ - files);
+            const struct catalog_entry *served =
+                source->origin && source->zone && !source->is_shadowed
+                    ? catalog_find(&part->catalog, source->origin)
+                    : NULL;
+            *row = (struct zone_row){source->origin, served ? served->zone : NULL,
+                                     source->path,   source->mistakes,
+                                     NULL,           i ? part->view->name : NULL};
+            return true;
+        }
+        files += zone_set_count(part->files);
     }
     while (*place - files < catalog_count(&snapshot->catalog)) {
         const struct catalog_entry *served = catalog_at(&snapshot->catalog, (*place)++ - files);
         struct upstreams primaries = snapshot_setting(snapshot, served->origin)->primaries;
-        *row = (struct zone_row){served->origin, served->zone,
+        *row = (struct zone_row){served->origin,
+                                 served->zone,
                                  primaries.count ? NULL : snapshot->config->path,
                                  secondary_failure(server, served->origin),
-                                 primaries.count ? &primaries.items->address : NULL};
+                                 primaries.count ? &primaries.items->address : NULL,
+                                 NULL};
         if (primaries.count || (served->zone && served->zone->files[0] && row->path &&
                                 !strcmp(served->zone->files[0], row->path)))
             return true;
@@ -78,6 +88,46 @@ static void write_zones(struct server *server, struct buffer *out)
         buffer_printf(out, "\nthe last good config is in use:\n%s", snapshot->config_mistakes);
 }
 
+static uint64_t paused_seconds(const struct server *server)
+{
+    uint64_t now = clock_nanoseconds();
+    uint64_t until = server->paused_until;
+    return until > now ? (until - now) / 1000000000 + 1 : 0;
+}
+
+static void write_lists(const struct server *server, struct buffer *out)
+{
+    const struct snapshot *snapshot = server->snapshot;
+    if (snapshot->config->block.list_count)
+        buffer_printf(out, "\nblock lists%s%s:\n", paused_seconds(server) ? ", paused for " : "",
+                      paused_seconds(server) ? duration_text(paused_seconds(server)).text : "");
+    for (size_t i = 0; i < snapshot->config->block.list_count; i++) {
+        buffer_add_text(out, "  ");
+        buffer_add_printable(out, text_of(snapshot->config->block.lists[i]));
+        buffer_add_text(out, snapshot->lists[i].list ? ": " : ": NOT LOADED");
+        if (snapshot->lists[i].list)
+            lists_describe(snapshot->lists[i].list, out);
+        buffer_add_u8(out, '\n');
+    }
+}
+
+static void add_lists(const struct server *server, struct json *json)
+{
+    const struct snapshot *snapshot = server->snapshot;
+    json_number(json, "paused_seconds", paused_seconds(server));
+    json_open(json, "lists", '[');
+    for (size_t i = 0; i < snapshot->config->block.list_count; i++) {
+        const struct blocklist *list = snapshot->lists[i].list;
+        json_open(json, NULL, '{');
+        json_string(json, "source", snapshot->config->block.lists[i]);
+        json_bool(json, "loaded", list);
+        json_number(json, "names", list ? list->names : 0);
+        json_number(json, "not_understood", list ? list->not_understood : 0);
+        json_close(json, '}');
+    }
+    json_close(json, ']');
+}
+
 void status_write_text(struct server *server, struct buffer *out)
 {
     struct counters sum = {0};
@@ -88,6 +138,7 @@ void status_write_text(struct server *server, struct buffer *out)
         duration_text(uptime(server)).text,
         server->stats.reloads[false] + server->stats.reloads[true], server->stats.reloads[true]);
     write_zones(server, out);
+    write_lists(server, out);
     buffer_printf(
         out,
         "\nqueries a second: %.1f in the last minute, %.1f in the last hour\nqueries by source:",
@@ -119,6 +170,7 @@ static void add_zones(struct server *server, struct json *json)
         json_open(json, NULL, '{');
         json_string(json, "name", row.origin ? name_display(row.origin).text : NULL);
         json_string(json, "file", row.path);
+        json_string(json, "view", row.view);
         json_string(json, "primary", row.primary ? address_text(row.primary).text : NULL);
         json_string(json, "state", !row.zone ? "failed" : row.mistakes ? "stale" : "ok");
         if (row.zone) {
@@ -162,6 +214,7 @@ void status_write_json(struct server *server, struct json *json)
     json_number(json, "rejected", server->stats.reloads[true]);
     json_close(json, '}');
     add_zones(server, json);
+    add_lists(server, json);
     json_open(json, "queries", '{');
     for (enum answer_source source = SOURCE_NONE; source < SOURCE_COUNT; source++)
         json_number(json, answer_source_names[source], counters_of_source(&sum, source));

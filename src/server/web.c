@@ -5,7 +5,9 @@
 #include "dns/name_text.h"
 #include "net/http.h"
 #include "net/socket.h"
+#include "server/explain.h"
 #include "server/metrics.h"
+#include "server/page.h"
 
 static const char plain_text[] = "text/plain; charset=utf-8";
 
@@ -34,8 +36,7 @@ static void on_request(struct evhttp_request *request, void *context)
     } else if (path && !strcmp(path, "/healthz")) {
         http_reply(request, check_health(server->snapshot, &body), plain_text, &body);
     } else {
-        buffer_add_text(&body, "there is /metrics and /healthz\n");
-        http_reply(request, HTTP_NOTFOUND, plain_text, &body);
+        page_serve(server, request, path ? path : "");
     }
 }
 
@@ -49,6 +50,7 @@ bool web_update(struct server *server, const struct config *config, struct probl
         socket_explain(&config->http, errno, "http", problem);
         return false;
     }
+    explain_end_all(server);
     http_close(server->http);
     server->http = http;
     server->http_address = config->http;

@@ -38,7 +38,7 @@ static void answer_datagram(struct worker *worker, size_t index)
         counters_add_query(&worker->counters, occasion->source, query, &worker->reply);
         worker->answered++;
         if (occasion->snapshot->config->log_queries)
-            answer_log(occasion, query, &worker->reply);
+            query_log_add(&worker->server->top, occasion, query, &worker->reply);
     } else {
         request_hand_over(worker->server, worker->listener, &datagram);
     }
@@ -58,6 +58,7 @@ static void *run(void *context)
         worker->occasion.links = server->links;
         uint64_t began = worker->occasion.now = clock_nanoseconds();
         worker->answered = 0;
+        worker->occasion.is_paused = began < server->paused_until;
         for (size_t i = 0; i < count; i++)
             answer_datagram(worker, i);
         epoch_leave(&worker->reader);

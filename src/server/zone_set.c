@@ -16,6 +16,9 @@ enum { SETTLED_AFTER_SECONDS = 2 };
 
 struct load {
     const struct config *config;
+    const struct zone_setting *settings;
+    size_t setting_count;
+    bool is_view;
     struct zone_set *set;
     const struct zone_set *previous;
     struct diagnostics *list;
@@ -102,7 +105,8 @@ static void read_source(struct load *load, struct zone_source *source,
                         const struct zone_source *before)
 {
     struct diagnostics found = {.colour = load->list->colour};
-    struct zonefile file = zonefile_load(source->path, source->given_name, &found);
+    struct zonefile file = (load->is_view ? zonefile_load_part : zonefile_load)(
+        source->path, source->given_name, &found);
     if (file.zone && file.lacks_records && before && before->zone &&
         before->zone->record_count > file.zone->record_count) {
         diagnose_file(
@@ -190,8 +194,8 @@ static bool keep_folder(struct load *load, const struct zone_setting *setting,
 /* A file may have an entry of its own, for its settings, and lie in a listed folder too. */
 static bool has_own_entry(const struct load *load, const char *path)
 {
-    for (size_t i = 0; i < load->config->zone_count; i++) {
-        const char *other = load->config->zones[i].path;
+    for (size_t i = 0; i < load->setting_count; i++) {
+        const char *other = load->settings[i].path;
         if (!other || strcmp(path_base_name(other), path_base_name(path)) != 0)
             continue;
         struct file_stamp ours = file_stamp(path);
@@ -246,8 +250,8 @@ static int precedence(const struct load *load, const struct zone_source *source)
 static const struct zone_setting *setting_of(const struct load *load,
                                              const struct zone_source *source)
 {
-    for (size_t i = 0; i < load->config->zone_count; i++) {
-        const struct zone_setting *setting = &load->config->zones[i];
+    for (size_t i = 0; i < load->setting_count; i++) {
+        const struct zone_setting *setting = &load->settings[i];
         if (!setting->path && !setting->primaries.count &&
             name_equal(setting->name, source->origin))
             return setting;
@@ -255,11 +259,23 @@ static const struct zone_setting *setting_of(const struct load *load,
     return source->setting;
 }
 
+static void add_empty(struct load *load, const uint8_t *origin, const struct zone_setting *setting)
+{
+    struct source source;
+    struct problem problem;
+    struct zone *zone =
+        source_from_memory(&source, load->config->path, text_of("records: {}"), &problem)
+            ? zonefile_parse(&source, origin, load->list).zone
+            : NULL;
+    source_free(&source);
+    load->failed |= !zone || !catalog_add_with(&load->set->catalog, origin, zone, setting);
+    zone_release(zone);
+}
+
 static void add_without_file(struct load *load, const struct zone_setting *setting)
 {
     const struct catalog_entry *served = catalog_find(&load->set->catalog, setting->name);
-    struct problem problem = {0};
-    struct zone *zone = NULL;
+    struct problem problem;
     if (served && served->setting == setting)
         return;
     if (served || (!setting->primaries.count && !name_is_reverse(setting->name))) {
@@ -270,14 +286,10 @@ static void add_without_file(struct load *load, const struct zone_setting *setti
         return;
     }
     /* A reverse zone needs no file: it can be all automatic PTRs. */
-    if (!setting->primaries.count) {
-        struct source source;
-        if (source_from_memory(&source, load->config->path, text_of("records: {}"), &problem))
-            zone = zonefile_parse(&source, setting->name, load->list).zone;
-        source_free(&source);
-    }
-    load->failed |= !catalog_add_with(&load->set->catalog, setting->name, zone, setting);
-    zone_release(zone);
+    if (setting->primaries.count)
+        load->failed |= !catalog_add_with(&load->set->catalog, setting->name, NULL, setting);
+    else
+        add_empty(load, setting->name, setting);
 }
 
 static void fill_catalog(struct load *load)
@@ -302,11 +314,23 @@ static void fill_catalog(struct load *load)
     }
 }
 
-struct zone_set *zone_set_load(const struct config *config, const struct zone_set *previous,
-                               struct diagnostics *list)
+/* A hosts file needs a zone to appear in, even if that has nothing else. */
+static void add_zones_of_hosts(struct load *load)
+{
+    static const struct zone_setting plain;
+    for (size_t i = 0; i < load->config->hosts_count; i++)
+        if (!catalog_find(&load->set->catalog, load->config->hosts[i].zone))
+            add_empty(load, load->config->hosts[i].zone, &plain);
+}
+
+struct zone_set *zone_set_load(const struct config *config, const struct view_setting *view,
+                               const struct zone_set *previous, struct diagnostics *list)
 {
     static const struct zone_set none;
     struct load load = {.config = config,
+                        .settings = view ? view->zones : config->zones,
+                        .setting_count = view ? view->zone_count : config->zone_count,
+                        .is_view = view,
                         .set = calloc(1, sizeof *load.set),
                         .previous = previous ? previous : &none,
                         .list = list,
@@ -315,13 +339,15 @@ struct zone_set *zone_set_load(const struct config *config, const struct zone_se
     if (!load.set)
         return NULL;
     zone_set_hold(load.set);
-    for (size_t i = 0; i < config->zone_count && !load.failed; i++)
-        if (config->zones[i].path)
-            load_setting(&load, &config->zones[i]);
+    for (size_t i = 0; i < load.setting_count && !load.failed; i++)
+        if (load.settings[i].path)
+            load_setting(&load, &load.settings[i]);
     fill_catalog(&load);
-    for (size_t i = 0; i < config->zone_count && !load.failed; i++)
-        if (!config->zones[i].path)
-            add_without_file(&load, &config->zones[i]);
+    for (size_t i = 0; i < load.setting_count && !load.failed; i++)
+        if (!load.settings[i].path)
+            add_without_file(&load, &load.settings[i]);
+    if (!view && !load.failed)
+        add_zones_of_hosts(&load);
     if (!load.failed)
         return load.set;
     zone_set_release(load.set);

@@ -28,10 +28,11 @@ struct zone_set {
 };
 
 /* Mistakes in files go to the list, and do not fail the load; only lack of memory does.
- * Unchanged zones are shared with `previous`, which may be NULL. The set borrows from the config.
+ * Unchanged zones are shared with `previous`, which may be NULL, as `view` is for the main zones.
+ * The set borrows from the config.
  */
-struct zone_set *zone_set_load(const struct config *config, const struct zone_set *previous,
-                               struct diagnostics *list);
+struct zone_set *zone_set_load(const struct config *config, const struct view_setting *view,
+                               const struct zone_set *previous, struct diagnostics *list);
 struct zone_set *zone_set_hold(struct zone_set *set);
 void zone_set_release(struct zone_set *set);
 

@@ -93,13 +93,6 @@ struct spot {
     size_t offset; /* in the line */
 };
 
-static struct text take_line(struct text *rest)
-{
-    struct text line = text_before(*rest, text_find(*rest, '\n'));
-    *rest = text_from(*rest, MIN_OF(line.length + 1, rest->length));
-    return line;
-}
-
 static size_t indentation(struct text line)
 {
     size_t width = 0;
@@ -120,7 +113,7 @@ static struct spot locate(const struct repair *repair, yaml_mark_t mark)
     struct spot spot = {
         {repair->source, (uint32_t)mark.line + 1, (uint32_t)mark.column + 1}, rest, 0};
     for (size_t i = 0; i <= mark.line; i++)
-        spot.line = take_line(&rest);
+        spot.line = text_take_line(&rest);
     for (size_t i = 0; i < mark.column && spot.offset < spot.line.length; i++)
         spot.offset += MAX_OF(utf8_length(text_from(spot.line, spot.offset)), (size_t)1);
     return spot;
@@ -157,7 +150,7 @@ static void quote_word(struct repair *repair, struct spot spot, const char *why)
 static size_t usual_indentation(struct text rest)
 {
     while (rest.length) {
-        struct text line = take_line(&rest);
+        struct text line = text_take_line(&rest);
         if (!holds_nothing(line) && line.data[0] == ' ' &&
             !text_has(text_before(line, indentation(line)), '\t'))
             return MIN_OF(indentation(line), (size_t)8);
@@ -175,7 +168,7 @@ static void expand_tabs(struct repair *repair, struct spot from, struct text abo
     buffer_add(&repair->out, repair->text.data, start);
     uint32_t number = from.at.line;
     for (struct text rest = text_from(repair->text, start); rest.length; number++) {
-        struct text line = take_line(&rest);
+        struct text line = text_take_line(&rest);
         struct text indent = text_before(line, indentation(line));
         if (text_has(indent, '\t') && !holds_nothing(line)) {
             diagnose_error(
@@ -221,11 +214,11 @@ static void drop_entry(struct repair *repair, struct spot spot)
     buffer_add(&repair->out, repair->text.data, start);
     struct text rest = text_from(repair->text, start);
     struct text ahead = rest;
-    take_line(&ahead);
+    text_take_line(&ahead);
     for (bool inside = true; inside && rest.length;) {
         rest = ahead;
         buffer_add_u8(&repair->out, '\n');
-        struct text line = take_line(&ahead);
+        struct text line = text_take_line(&ahead);
         inside = holds_nothing(line) || indentation(line) > indentation(spot.line);
     }
     buffer_add(&repair->out, rest.data, rest.length);

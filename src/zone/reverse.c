@@ -26,10 +26,25 @@ static int compare_entries(const void *a, const void *b, void *size)
     return memcmp(a, b, *(size_t *)size);
 }
 
+/* Addresses from hosts files get PTRs in any zone. */
+static struct rrset addresses_of(const struct zone *zone, const struct zone_node *node,
+                                 uint16_t type)
+{
+    for (struct set_walk walk = node_sets(node); set_walk_next(&walk);) {
+        uint16_t file = walk.header->file;
+        bool is_host =
+            file & FILE_IS_LABEL &&
+            BUFFER_ITEMS(&zone->labels, struct set_label)[file & ~FILE_IS_LABEL].kind == LABEL_HOST;
+        if (walk.set.type == type && (is_host || zone->options.reverse != REVERSE_NONE))
+            return walk.set;
+    }
+    return (struct rrset){0};
+}
+
 static bool build_table(struct zone *zone, struct buffer *table, uint16_t type, size_t size)
 {
     for (const struct zone_node *node = NULL; (node = layer_next_node(zone, node));) {
-        struct rrset set = node_rrset(node, type);
+        struct rrset set = addresses_of(zone, node, type);
         for (struct rdata rdata; !name_is_wildcard(node->name) && rrset_next(&set, &rdata);) {
             if (!gets_pointer(zone, rdata))
                 continue;
@@ -45,7 +60,7 @@ static bool build_table(struct zone *zone, struct buffer *table, uint16_t type, 
 
 bool reverse_build(struct zone *zone)
 {
-    return zone->options.reverse == REVERSE_NONE ||
+    return (zone->options.reverse == REVERSE_NONE && !zone->labels.size) ||
            (build_table(zone, &zone->reverse[0], TYPE_A, entry_size(4)) &&
             build_table(zone, &zone->reverse[1], TYPE_AAAA, entry_size(16)));
 }

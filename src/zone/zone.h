@@ -43,6 +43,7 @@ struct set_label {
     enum {
         LABEL_PLAIN,
         LABEL_FILE,
+        LABEL_HOST,
         LABEL_UPDATE
     } kind; /* for an update, `text` is the key and the line the time */
 };

@@ -171,7 +171,8 @@ void advice_give(struct draft *draft, const struct zone *zone, bool complete)
     while (check_next(&check)) {
         if (check.record->role > RECORD_FURTHER)
             continue;
-        review_target(&check, complete);
+        if (!draft->is_part)
+            review_target(&check, complete);
         if (zone->has_cuts && check.record->role == RECORD_FIRST)
             review_visibility(&check, &glue);
     }

@@ -22,6 +22,7 @@ struct draft {
     struct buffer
         sources; /* of struct draft_source; the first is the zone file, the rest are owned */
     enum zone_format format;
+    bool is_part;
     bool lenient; /* octoDNS: the record in hand may leave out final dots */
 
     /* Reset by draft_begin. */

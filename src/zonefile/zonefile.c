@@ -65,13 +65,16 @@ static void read_content(struct draft *draft)
     }
 }
 
-struct zonefile zonefile_parse(struct source *source, const uint8_t *origin,
-                               struct diagnostics *list)
+static struct zonefile parse(struct source *source, const uint8_t *origin, bool is_part,
+                             struct diagnostics *list)
 {
     struct zonefile result = guess_origin(source->path, origin);
     struct diagnostics found = {.colour = list->colour};
-    struct draft draft = {
-        .result = &result, .given_origin = origin, .diagnostics = &found, .ttl = DEFAULT_TTL};
+    struct draft draft = {.result = &result,
+                          .given_origin = origin,
+                          .diagnostics = &found,
+                          .is_part = is_part,
+                          .ttl = DEFAULT_TTL};
     buffer_add(&draft.sources, &(struct draft_source){source}, sizeof(struct draft_source));
     if (draft.sources.failed)
         diagnose_error(&found, (struct position){.source = source}, "out of memory");
@@ -87,15 +90,33 @@ struct zonefile zonefile_parse(struct source *source, const uint8_t *origin,
     return result;
 }
 
-struct zonefile zonefile_load(const char *path, const uint8_t *origin, struct diagnostics *list)
+struct zonefile zonefile_parse(struct source *source, const uint8_t *origin,
+                               struct diagnostics *list)
+{
+    return parse(source, origin, false, list);
+}
+
+static struct zonefile load(const char *path, const uint8_t *origin, bool is_part,
+                            struct diagnostics *list)
 {
     struct source source;
     struct problem problem;
     struct zonefile result = guess_origin(path, origin);
     if (source_read(&source, path, &problem))
-        result = zonefile_parse(&source, origin, list);
+        result = parse(&source, origin, is_part, list);
     else
         diagnose_file(list, path, &problem);
     source_free(&source);
     return result;
+}
+
+struct zonefile zonefile_load(const char *path, const uint8_t *origin, struct diagnostics *list)
+{
+    return load(path, origin, false, list);
+}
+
+struct zonefile zonefile_load_part(const char *path, const uint8_t *origin,
+                                   struct diagnostics *list)
+{
+    return load(path, origin, true, list);
 }

@@ -16,6 +16,9 @@ struct zonefile {
 
 /* `origin` is NULL unless the user gave the zone's name. A generated serial starts as 1. */
 struct zonefile zonefile_load(const char *path, const uint8_t *origin, struct diagnostics *list);
+/* The same for a file that is laid over another, and so need not have the names it points to. */
+struct zonefile zonefile_load_part(const char *path, const uint8_t *origin,
+                                   struct diagnostics *list);
 struct zonefile zonefile_parse(struct source *source, const uint8_t *origin,
                                struct diagnostics *list);
 

@@ -11,9 +11,7 @@ static bool run_line(struct script *script, struct text line);
 
 static struct text take_line(struct text *rest)
 {
-    struct text line = text_before(*rest, text_find(*rest, '\n'));
-    *rest = text_from(*rest, MIN_OF(line.length + 1, rest->length));
-    return text_trim(line);
+    return text_trim(text_take_line(rest));
 }
 
 static bool include(struct script *script)

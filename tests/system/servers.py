@@ -4,6 +4,8 @@ import os
 import signal
 import subprocess
 import time
+import urllib.error
+import urllib.request
 from pathlib import Path
 
 import dns.exception
@@ -33,6 +35,20 @@ def sh(*command, **options):
     result = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
     assert result.returncode == 0, result.stdout + result.stderr
     return result.stdout
+
+
+def dig(*arguments):
+    """The lines of dig's short answer from 127.0.0.1."""
+    return sh("dig", "@127.0.0.1", "+short", *arguments).splitlines()
+
+
+def get(path, **headers):
+    try:
+        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(
+                urllib.request.Request(f"http://127.0.0.1:8053{path}", headers=headers), timeout=15) as reply:
+            return reply.status, reply.read().decode()
+    except urllib.error.HTTPError as error:
+        return error.code, error.read().decode()
 
 
 def until(condition, seconds=20):

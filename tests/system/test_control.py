@@ -9,15 +9,13 @@ import socket
 import stat
 import subprocess
 import tempfile
-import urllib.error
-import urllib.request
 from pathlib import Path
 
 import pytest
 
 import hierarchy
 from mock import Mock
-from servers import HEARTH, TOP, Hearth, run, sh, until
+from servers import HEARTH, TOP, Hearth, get, run, sh, until
 
 ZONE = """records:
   nas: 192.168.1.10
@@ -26,15 +24,6 @@ ZONE = """records:
   shop: {CNAME: www.shop.com.}
 """
 HOME = {"home.arpa.yaml": ZONE}
-
-
-def get(path, **headers):
-    try:
-        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(
-                urllib.request.Request(f"http://127.0.0.1:8053{path}", headers=headers), timeout=15) as reply:
-            return reply.status, reply.read().decode()
-    except urllib.error.HTTPError as error:
-        return error.code, error.read().decode()
 
 
 def test_reload_prints_the_changes_or_the_mistakes(lab):

@@ -11,6 +11,7 @@ import dns.opcode
 import dns.query
 import dns.tsig
 import dns.xfr
+import dns.zone
 import pytest
 import yaml
 
@@ -106,15 +107,14 @@ def test_ixfr_and_serial_arithmetic(lab):
         server.write("z.zone", zone(serial) + "new A 10.0.0.9\n" * (serial == 1))
         server.reload()
 
-    def changes(serial, **options):
+    def changes(serial):
         return [re.sub(r"^z.*h\.z\. (\d+) .*|60 IN A ", r"\1", line)
-                for line in transferred(server, rdtype="IXFR", serial=serial, **options)]
-    assert changes(4294967295) == \
-        ["2", "4294967295", "1", "new.z. 10.0.0.9", "1", "v.z. 10.0.0.1", "new.z. 10.0.0.9", "2",
-                                   "v.z. 10.0.0.2", "2"]
+                for line in transferred(server, rdtype="IXFR", serial=serial)]
+    assert changes(4294967295) == [
+        "2", "4294967295", "1", "new.z. 10.0.0.9", "1", "v.z. 10.0.0.1", "new.z. 10.0.0.9", "2", "v.z. 10.0.0.2", "2"]
     assert changes(2) == ["2"] and len(changes(4294967290)) == 405
-    with pytest.raises(dns.xfr.UseTCP):
-        changes(1, use_udp=True)
+    over_udp, _ = dns.xfr.make_query(dns.zone.from_text(zone(1), "z"), 1, keyring=KEY)
+    assert [rrset[0].serial for rrset in dns.query.udp(over_udp, server.address, timeout=10).answer] == [2]
     server.write("z.zone", zone(2) + "x A 10.0.0.1")
     assert "its serial has not risen" in server.reload()
 

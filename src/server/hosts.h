@@ -1,0 +1,19 @@
+/* The hosts and lease files that a config names, as they were last read. A zeroed set is empty. */
+#pragma once
+
+#include "config/config.h"
+#include "zone/changeset.h"
+
+struct hosts {
+    struct buffer files;
+    uint32_t next_expiry; /* Unix time; 0: none */
+};
+
+/* Follows a new config, and reads every file. */
+void hosts_configure(struct hosts *hosts, const struct config *config);
+/* Reads the files that have changed and then settled. True if the records may now differ. */
+bool hosts_poll(struct hosts *hosts, const struct config *config);
+/* Adds the records for names that the zone does not have itself. */
+void hosts_add_records(struct hosts *hosts, const struct config *config, const struct zone *zone,
+                       struct changeset *changes);
+void hosts_free(struct hosts *hosts);

@@ -1,0 +1,13 @@
+/* The files of the status page, which are compiled in from src/server/page/. */
+#pragma once
+
+#include <stddef.h>
+#include <stdint.h>
+
+struct page_file {
+    const char *path, *type;
+    const uint8_t *data;
+    size_t size;
+};
+
+const struct page_file *page_file_at(const char *path);

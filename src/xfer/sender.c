@@ -61,7 +61,8 @@ size_t sender_next(struct sender *sender, uint8_t out[MESSAGE_MAX_SIZE], uint64_
     while (writer.size < USUAL_MESSAGE_BYTES && (sender->rest.size || take_next_set(sender))) {
         struct rrset rest = sender->rest;
         struct rdata rdata;
-        rrset_next(&rest, &rdata);
+        if (!rrset_next(&rest, &rdata))
+            break;
         if (!writer_add_rrset(&writer, SECTION_ANSWER, sender->owner, rrset_of_one(rest, rdata))) {
             if (writer.counts[SECTION_ANSWER])
                 break;

@@ -149,7 +149,7 @@ static void write_node(struct layering *layering, const struct node_plan *plan)
         struct rrset set = planned->set;
         uint8_t *data = node_add_set(
             layer, offset,
-            (struct zone_set_header){set.ttl, planned->line, planned->file, set.type, set.size});
+            &(struct zone_set_header){set.ttl, planned->line, planned->file, set.type, set.size});
         if (data)
             memcpy(data, set.data, set.size);
     }

@@ -19,16 +19,16 @@ uint32_t node_begin(struct zone *zone, const uint8_t *name, uint32_t children, u
     return offset;
 }
 
-uint8_t *node_add_set(struct zone *zone, uint32_t node, struct zone_set_header header)
+uint8_t *node_add_set(struct zone *zone, uint32_t node, const struct zone_set_header *header)
 {
     struct zone_set_header *room =
         zone->block.failed
             ? NULL
             : buffer_extend(&zone->block,
-                            zone_align(offsetof(struct zone_set_header, data) + header.size));
+                            zone_align(offsetof(struct zone_set_header, data) + header->size));
     if (!room)
         return NULL;
-    *room = header;
+    *room = *header;
     zone->block.failed |= !++node_in(zone, node)->set_count;
     return room->data;
 }

@@ -77,12 +77,11 @@ static void pack_set(struct zone *zone, uint32_t node, const struct member *memb
 {
     struct builder_record *first;
     size_t size = assign_roles(members, count, &first);
-    uint8_t *at =
-        size
-            ? node_add_set(zone, node,
-                           (struct zone_set_header){first->ttl, first->place.line,
-                                                    first->place.file, first->type, (uint16_t)size})
-            : NULL;
+    uint8_t *at = size ? node_add_set(zone, node,
+                                      &(struct zone_set_header){first->ttl, first->place.line,
+                                                                first->place.file, first->type,
+                                                                (uint16_t)size})
+                       : NULL;
     for (size_t i = 0; at && i < count; i++) {
         const struct builder_record *record = members[i].record;
         if (record->role > RECORD_FURTHER)

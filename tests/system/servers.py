@@ -167,7 +167,7 @@ class Lab:
         return server
 
     def hearth(self, zones=None, *, address="127.0.0.1", port=53, flags=(), **config):
-        """`zones` maps file names to their text; `zones_key` is the config's. The resolver is off unless it is configured."""
+        """`zones` maps file names to their text; `zones_key` is the config's. The resolver is off by default."""
         folder = self.new_folder("hearth")
         (folder / "zones").mkdir()
         for name, text in (zones or {}).items():

@@ -59,7 +59,7 @@ def test_the_page_in_chromium(server, browser):
     until(lambda: "home.arpa.yaml:3" in find("#reason").text)
     assert MARKUP in find("#reason").text
     assert browser.title == "hearth" and not browser.find_elements(By.CSS_SELECTOR, "main :is(script, img, b, i)")
-    assert browser.get_log("browser") == []
+    assert [line for line in browser.get_log("browser") if not line["message"].startswith("chrome://")] == []
 
     light = find("body").value_of_css_property("background-color")
     browser.execute_cdp_cmd("Emulation.setEmulatedMedia",

@@ -274,7 +274,7 @@ def test_the_manuals_two_servers(lab):
 
 @pytest.mark.parametrize("line",
                          ["k: {algoritm: x, secret: S}", "k: {secret:S}", "k: {secret: S", "k: S", "k: {secrt: S}",
-                                  'k: {secret: "S!"}', "k:\n    secret: S\n    secret: S"])
+                          'k: {secret: "S!"}', "k:\n    secret: S\n    secret: S"])
 def test_secrets_stay_out_of_messages(lab, line):
     server = lab.hearth(keys=KEYS)
     (server.folder / "hearth.yaml").write_text(f"state: state\nkeys:\n  {line.replace('S', SECRET)}\n")

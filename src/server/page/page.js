@@ -80,6 +80,8 @@ function zoneDetails(zone, open) {
   details.addEventListener("toggle", async () => {
     if (!details.open || zone.state === "failed") return;
     const records = await (await fetch(`page/records?${new URLSearchParams({ name: `${zone.name}.`.replace("..", ".") })}`)).json();
+    for (const record of records)
+      record[0] = record[0] === zone.name ? "@" : record[0].slice(0, zone.name === "." ? undefined : -zone.name.length - 1);
     fill(table, records.length < zone.records ? [...records, [`and ${count(zone.records - records.length)} more`]] : records);
   });
   details.open = open;
@@ -110,7 +112,7 @@ function show(status) {
   showPlot(status);
   showZones(status.zones);
   showTable("upstreams", status.upstreams.map((server) =>
-    [server.address, element("span", server.state, server.state), `${server.round_trip_ms} ms`, count(server.queries)]));
+    [server.address, element("span", server.state, server.state), `${server.round_trip_ms} ms`, `${count(server.queries)} queries`]));
   showTable("lists", status.lists.map((list) => [list.source.replace(/^\/.*\//, ""), list.loaded
     ? `${count(list.names)} names${list.not_understood ? `, ${count(list.not_understood)} lines skipped` : ""}`
     : element("span", "failed", "not loaded")]));

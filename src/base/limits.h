@@ -62,7 +62,9 @@ enum {
 
     /* Clients. */
     LIMIT_WORKERS = 64,
-    LIMIT_AUTO_WORKERS = 4, /* more than a home network can keep busy */
+    LIMIT_AUTO_WORKERS = 4,   /* more than a home network can keep busy */
+    LIMIT_DEFAULT_RATE = 100, /* UDP replies a second to a stranger's network: 1 Mbit/s at most */
+    LIMIT_RATE_SLOTS = 16384, /* networks that are counted apart */
     LIMIT_TCP_IDLE_SECONDS = 10,
     LIMIT_TCP_CLIENTS = 512,           /* the one idle for longest makes room for a new one */
     LIMIT_TCP_PIPELINE = 128,          /* queries of one connection that wait for the resolver */

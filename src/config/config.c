@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "base/file.h"
+#include "base/limits.h"
 #include "config/anchors.h"
 
 #include "config/keys.h"
@@ -27,6 +28,7 @@ static void set_defaults(struct config *config)
                               .resolver_enabled = true,
                               .resolver = {.port = DNS_PORT, .stale_seconds = 86400},
                               .allow.private = true,
+                              .rate_limit = LIMIT_DEFAULT_RATE,
                               .cache.bytes = 32 << 20};
 }
 

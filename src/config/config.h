@@ -72,6 +72,7 @@ struct config {
     enum { DNSSEC_AUTO, DNSSEC_ON, DNSSEC_OFF } dnssec;
     struct resolver_settings resolver; /* the config holds its anchors */
     struct access_list allow;
+    uint32_t rate_limit; /* 0: none */
     struct cache_limits cache;
 
     struct view_setting *views;

@@ -28,6 +28,13 @@ static void read_workers(struct config_reading *reading, const struct yaml_value
         diagnose_fix(reading->list, "or write 'auto'");
 }
 
+static void read_rate_limit(struct config_reading *reading, const struct yaml_value *value)
+{
+    if (!yaml_to_number(value, "rate-limit", 0, 1000000, &reading->config->rate_limit,
+                        reading->list))
+        diagnose_fix(reading->list, "write replies a second, or 0 for no limit");
+}
+
 static void read_user(struct config_reading *reading, const struct yaml_value *value)
 {
     reading->config->user = config_read_text(reading, "user", value);
@@ -138,6 +145,7 @@ const struct config_key config_top_keys[] = {
     {"log", read_log},
     {"resolver", config_read_resolver},
     {"multi-question", read_multi_question},
+    {"rate-limit", read_rate_limit},
     {"cache", read_cache},
     {"views", config_read_views},
     {"block", config_read_block},

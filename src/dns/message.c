@@ -37,17 +37,23 @@ bool edns_next_option(struct cursor *options, uint16_t *code, struct rdata *valu
     return !options->fault;
 }
 
-bool edns_find_error(const struct edns *edns, uint16_t *code, struct text *text)
+bool edns_find_option(const struct edns *edns, uint16_t code, struct rdata *value)
 {
     struct cursor options = cursor_over(edns->options.data, edns->options.size);
-    for (struct rdata value; edns_next_option(&options, code, &value);) {
-        if (*code == EDNS_OPTION_ERROR && value.size >= 2) {
-            *code = load_u16(value.data);
-            *text = (struct text){(const char *)value.data + 2, value.size - 2U};
+    for (uint16_t found; edns_next_option(&options, &found, value);)
+        if (found == code)
             return true;
-        }
-    }
     return false;
+}
+
+bool edns_find_error(const struct edns *edns, uint16_t *code, struct text *text)
+{
+    struct rdata value;
+    if (!edns_find_option(edns, EDNS_OPTION_ERROR, &value) || value.size < 2)
+        return false;
+    *code = load_u16(value.data);
+    *text = (struct text){(const char *)value.data + 2, value.size - 2U};
+    return true;
 }
 
 bool edns_read(struct cursor *cursor, const struct record_head *head, enum section section,

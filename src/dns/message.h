@@ -43,6 +43,8 @@ bool edns_read(struct cursor *cursor, const struct record_head *head, enum secti
 /* Takes the next option from a cursor over edns.options. */
 bool edns_next_option(struct cursor *options, uint16_t *code, struct rdata *value);
 
+/* The first option with that code. */
+bool edns_find_option(const struct edns *edns, uint16_t code, struct rdata *value);
 /* The first Extended DNS Error, whose text is the sender's and may hold any bytes. */
 bool edns_find_error(const struct edns *edns, uint16_t *code, struct text *text);
 

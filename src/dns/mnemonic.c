@@ -18,10 +18,19 @@ static struct mnemonic look_up(const char *const *names, size_t count, const cha
 
 struct mnemonic rcode_text(unsigned rcode)
 {
-    static const char *const names[] = {
-        "NOERROR", "FORMERR",        "SERVFAIL",        "NXDOMAIN", "NOTIMP",
-        "REFUSED", "YXDOMAIN",       "YXRRSET",         "NXRRSET",  "NOTAUTH",
-        "NOTZONE", [16] = "BADVERS", [23] = "BADCOOKIE"};
+    static const char *const names[] = {"NOERROR",
+                                        "FORMERR",
+                                        "SERVFAIL",
+                                        "NXDOMAIN",
+                                        "NOTIMP",
+                                        "REFUSED",
+                                        "YXDOMAIN",
+                                        "YXRRSET",
+                                        "NXRRSET",
+                                        "NOTAUTH",
+                                        "NOTZONE",
+                                        [RCODE_BADVERS] = "BADVERS",
+                                        [RCODE_BADCOOKIE] = "BADCOOKIE"};
     return look_up(names, COUNT_OF(names), "RCODE", rcode);
 }
 

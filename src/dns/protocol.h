@@ -44,6 +44,7 @@ enum {
     RCODE_NOTAUTH,
     RCODE_NOTZONE,
     RCODE_BADVERS = 16,
+    RCODE_BADCOOKIE = 23,
 };
 
 enum { OPCODE_QUERY, OPCODE_NOTIFY = 4, OPCODE_UPDATE };
@@ -79,7 +80,8 @@ enum {
     TYPE_CAA = 257,
 };
 
-enum { EDNS_FLAG_DO = 0x8000, EDNS_OPTION_ERROR = 15 };
+enum { EDNS_FLAG_DO = 0x8000, EDNS_OPTION_COOKIE = 10, EDNS_OPTION_ERROR = 15 };
+enum { CLIENT_COOKIE_SIZE = 8, COOKIE_SIZE = 24 };
 
 /* Extended DNS Errors, RFC 8914. */
 enum extended_error {

@@ -41,12 +41,15 @@ bool query_parse(struct query *query, const uint8_t *wire, size_t size)
     query->tsig_at = 0;
     read_sections(query, &cursor);
     unsigned opcode = header_opcode(&query->header);
+    query->has_cookie = false;
+    query->is_empty =
+        !query->has_questions && !cursor.fault && !query->tsig_at && opcode == OPCODE_QUERY;
     if (opcode != OPCODE_QUERY && opcode != OPCODE_NOTIFY && opcode != OPCODE_UPDATE)
         turn_down(query, RCODE_NOTIMP, "only queries, NOTIFY and updates are served");
     else if (cursor.fault)
         turn_down(query, RCODE_FORMERR, cursor.fault);
     else if (query->edns.version)
-        turn_down(query, RCODE_BADVERS, "only EDNS version 0 is known");
+        turn_down(query, RCODE_BADVERS, NULL);
     else if (!query->has_questions)
         turn_down(query, RCODE_FORMERR, "the query has no question");
     else if (query->header.counts[SECTION_ANSWER] && opcode == OPCODE_QUERY)

@@ -6,17 +6,20 @@
 struct query {
     struct header header;
     struct edns edns;
-    bool has_questions;       /* there is at least one, and all could be read */
-    struct question question; /* the first */
-    size_t tsig_at;           /* the offset of its TSIG record, or 0 */
-    unsigned rcode;           /* not NOERROR: the query is to be turned down with this... */
-    const char *reason;       /* ...for this reason */
+    bool has_questions;          /* there is at least one, and all could be read */
+    struct question question;    /* the first */
+    size_t tsig_at;              /* the offset of its TSIG record, or 0 */
+    unsigned rcode;              /* not NOERROR: the query is to be turned down with this... */
+    const char *reason;          /* ...for this reason, if one is to be given */
+    bool is_empty;               /* well-formed, but with no question */
+    bool has_cookie;             /* set by policy/cookie.h */
+    uint8_t cookie[COOKIE_SIZE]; /* for the reply */
 };
 
 /* A well-formed message that is signed, a transfer, a NOTIFY or an update. */
 static inline bool query_is_operation(const struct query *query)
 {
-    return !query->rcode &&
+    return !query->rcode && query->has_questions &&
            (query->tsig_at || query->header.flags & FLAG_OPCODE ||
             query->question.type == TYPE_AXFR || query->question.type == TYPE_IXFR);
 }

@@ -111,7 +111,8 @@ size_t reply_write(const struct reply *reply, const struct query *query, const u
                    size_t wire_size, uint8_t *out, size_t limit)
 {
     struct writer writer;
-    writer_start(&writer, out, limit - (query->edns.present ? EDNS_RECORD_SIZE : 0));
+    size_t edns_size = EDNS_RECORD_SIZE + (query->has_cookie ? OPTION_HEAD_SIZE + COOKIE_SIZE : 0);
+    writer_start(&writer, out, limit - (query->edns.present ? edns_size : 0));
     unsigned flags = FLAG_QR | reply->flags | (reply->rcode & FLAG_RCODE) |
                      (query->header.flags & (FLAG_OPCODE | FLAG_RD | FLAG_CD));
     if (!write_questions(&writer, query, wire, wire_size) || !write_items(&writer, reply))
@@ -119,6 +120,8 @@ size_t reply_write(const struct reply *reply, const struct query *query, const u
     if (query->edns.present) {
         writer.limit = limit;
         writer_add_edns(&writer, reply->rcode, query->edns.dnssec_ok);
+        if (query->has_cookie)
+            writer_add_cookie(&writer, query->cookie);
         if (reply->error_text)
             writer_add_extended_error(&writer, reply->error, reply->error_text);
     }

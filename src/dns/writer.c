@@ -169,21 +169,39 @@ bool writer_add_edns(struct writer *writer, unsigned rcode, bool dnssec_ok)
     store_u16(record + 3, LIMIT_EDNS_BYTES);
     store_u32(record + 5, (rcode >> 4) << 24 | (dnssec_ok ? EDNS_FLAG_DO : 0));
     store_u16(record + 9, 0);
+    writer->options_at = writer->size;
     writer->counts[SECTION_ADDITIONAL]++;
     return true;
 }
 
+/* Returns the room for its data, or NULL. */
+static uint8_t *add_option(struct writer *writer, uint16_t code, size_t size)
+{
+    uint8_t *option = claim(writer, OPTION_HEAD_SIZE + size);
+    if (!option)
+        return NULL;
+    store_u16(writer->data + writer->options_at - 2, (uint16_t)(writer->size - writer->options_at));
+    store_u16(option, code);
+    store_u16(option + 2, (uint16_t)size);
+    return option + OPTION_HEAD_SIZE;
+}
+
+void writer_add_cookie(struct writer *writer, const uint8_t cookie[COOKIE_SIZE])
+{
+    uint8_t *room = add_option(writer, EDNS_OPTION_COOKIE, COOKIE_SIZE);
+    if (room)
+        memcpy(room, cookie, COOKIE_SIZE);
+}
+
 void writer_add_extended_error(struct writer *writer, enum extended_error code, const char *text)
 {
-    uint8_t *option = claim(writer, 6);
-    if (!option)
+    size_t start = writer->size + OPTION_HEAD_SIZE + 2;
+    size_t length = strnlen(text, MAX_OF(writer->limit, start) - start);
+    uint8_t *room = add_option(writer, EDNS_OPTION_ERROR, 2 + length);
+    if (!room)
         return;
-    size_t length = MIN_OF(strlen(text), writer->limit - writer->size);
-    put_bytes(writer, (const uint8_t *)text, length);
-    store_u16(option - 2, (uint16_t)(length + 6));
-    store_u16(option, EDNS_OPTION_ERROR);
-    store_u16(option + 2, (uint16_t)(length + 2));
-    store_u16(option + 4, (uint16_t)code);
+    store_u16(room, (uint16_t)code);
+    memcpy(room + 2, text, length);
 }
 
 size_t writer_finish(struct writer *writer, uint16_t id, uint16_t flags)

@@ -4,7 +4,7 @@
 #include "dns/message.h"
 #include "dns/rrset.h"
 
-enum { WRITER_TARGETS = 96, EDNS_RECORD_SIZE = 11 };
+enum { WRITER_TARGETS = 96, EDNS_RECORD_SIZE = 11, OPTION_HEAD_SIZE = 4 };
 
 struct writer {
     uint8_t *data;
@@ -12,6 +12,7 @@ struct writer {
     size_t limit; /* may be changed between calls, to hold room back */
     uint16_t counts[SECTION_COUNT];
     const uint8_t *question; /* an owner at this very address needs no search */
+    size_t options_at;       /* where the OPT record's data starts */
     size_t target_count;
     struct {
         uint16_t offset, length;
@@ -27,8 +28,8 @@ bool writer_add_question(struct writer *writer, const uint8_t *name, uint16_t ty
 bool writer_add_rrset(struct writer *writer, enum section section, const uint8_t *owner,
                       struct rrset set);
 bool writer_add_edns(struct writer *writer, unsigned rcode, bool dnssec_ok);
-/* Adds an Extended DNS Error to the OPT record, which must be the last thing written and have
- * no option yet. The text is cut to fit. */
+/* These add to the OPT record, which must be the last one written. The text is cut to fit. */
+void writer_add_cookie(struct writer *writer, const uint8_t cookie[COOKIE_SIZE]);
 void writer_add_extended_error(struct writer *writer, enum extended_error code, const char *text);
 
 /* Writes the header and returns the size of the message. */

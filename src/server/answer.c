@@ -259,7 +259,7 @@ bool answer_query(struct occasion *occasion, struct query *query, struct reply *
         return false;
     if (!query->rcode && questions == 1)
         return answer_question(occasion, query, &query->question, reply);
-    if (!query->rcode) {
+    if (!query->rcode && questions) {
         bool split = occasion->snapshot->config->split_questions;
         if (split && questions <= LIMIT_QUESTIONS)
             return false;
@@ -267,6 +267,6 @@ bool answer_query(struct occasion *occasion, struct query *query, struct reply *
         query->reason = split ? "more than 16 questions" : "a query may have only one question";
     }
     reply_fail(reply, query->rcode, query->rcode == RCODE_NOTIMP ? EDE_NOT_SUPPORTED : EDE_OTHER,
-               query->rcode == RCODE_BADVERS ? NULL : query->reason);
+               query->reason);
     return true;
 }

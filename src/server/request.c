@@ -283,6 +283,7 @@ void request_from_tcp(void *server, struct tcp_client *client, const uint8_t *wi
     if (!query_parse(&query, wire, size))
         return;
     server_start_occasion(running, &occasion, *tcp_client_address(client));
+    guard_trusts(running->guard, &occasion, &query);
     bool answered = answer_query(&occasion, &query, &reply);
     if (occasion.expiring)
         request_refresh(running, occasion.expiring, query.question.type);

@@ -24,7 +24,11 @@ void route_release(struct route *route)
 
 void route_reply(struct server *server, const struct route *route, const struct answered *answered)
 {
-    const struct query *query = answered->query;
+    /* A query that has waited was read again, and so has lost its cookie. */
+    struct query with_cookie = *answered->query;
+    const struct query *query = &with_cookie;
+    if (!query->has_cookie)
+        guard_trusts(server->guard, answered->occasion, &with_cookie);
     size_t limit = route->tcp ? MESSAGE_MAX_SIZE : answer_udp_limit(query);
     size_t room = answered->tsig ? tsig_room(answered->tsig) : 0;
     size_t size = reply_write(answered->reply, query, answered->wire, answered->size,

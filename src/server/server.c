@@ -92,7 +92,8 @@ static bool open_parts(struct server *server, const struct config *config)
     server->base = event_base_new();
     server->links = malloc(sizeof *server->links);
     server->reply_wire = malloc(MESSAGE_MAX_SIZE);
-    if (!server->base || !server->links || !server->reply_wire)
+    server->guard = guard_new();
+    if (!server->base || !server->guard || !server->links || !server->reply_wire)
         return false;
     links_read(server->links);
     server->tcp = (struct tcp_service){
@@ -197,6 +198,7 @@ static void stop(struct server *server)
     if (server->base)
         event_base_free(server->base);
     free(server->links);
+    free(server->guard);
     free(server->reply_wire);
 }
 

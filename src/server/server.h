@@ -8,6 +8,7 @@
 #include "net/mailbox.h"
 #include "net/tcp.h"
 #include "net/upstream.h"
+#include "server/guard.h"
 #include "server/query_log.h"
 #include "server/snapshot.h"
 #include "server/stats.h"
@@ -21,6 +22,7 @@ struct server {
     struct epoch epoch;
     _Atomic uint64_t paused_until; /* blocking is, in clock nanoseconds */
     struct leaders top;
+    struct guard *guard;
     struct mailbox handed_over; /* of struct request */
 
     /* The event loop's own. */

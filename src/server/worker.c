@@ -22,6 +22,13 @@ struct worker {
     struct counters counters;
 };
 
+static void queue_reply(struct worker *worker, size_t index, const struct datagram *datagram)
+{
+    udp_batch_reply(worker->batch, index,
+                    reply_write(&worker->reply, &worker->query, datagram->data, datagram->size,
+                                udp_batch_room(worker->batch), answer_udp_limit(&worker->query)));
+}
+
 static void answer_datagram(struct worker *worker, size_t index)
 {
     struct datagram datagram = udp_batch_datagram(worker->batch, index);
@@ -31,10 +38,13 @@ static void answer_datagram(struct worker *worker, size_t index)
         return;
     occasion->client = address_from_socket(&datagram.peer->address);
     occasion->now++; /* keeps the cache's order of use within a batch */
+    enum admission admission = guard_admit(worker->server->guard, occasion, query, &worker->reply);
+    if (admission == ADMISSION_SLIP)
+        queue_reply(worker, index, &datagram);
+    if (admission != ADMISSION_ANSWER)
+        return;
     if (answer_query(occasion, query, &worker->reply)) {
-        udp_batch_reply(worker->batch, index,
-                        reply_write(&worker->reply, query, datagram.data, datagram.size,
-                                    udp_batch_room(worker->batch), answer_udp_limit(query)));
+        queue_reply(worker, index, &datagram);
         counters_add_query(&worker->counters, occasion->source, query, &worker->reply);
         worker->answered++;
         if (occasion->snapshot->config->log_queries)

@@ -59,7 +59,11 @@ uninstall-hook:
 		"$(DESTDIR)$(localstatedir)/lib/hearth" 2>/dev/null || true
 	@test ! -d "$(DESTDIR)$(configdir)" || echo "keeping your own files in $(DESTDIR)$(configdir)"
 
-EXTRA_PROGRAMS = bench/own bench/load bench/floor
+EXTRA_PROGRAMS = bench/own bench/load bench/floor tests/fuzz/fuzz
+tests_fuzz_fuzz_LDFLAGS = $(AM_LDFLAGS) -fsanitize=fuzzer -Wl,--wrap=file_read,--wrap=crypto_verify
+fuzz:
+	$(srcdir)/scripts/fuzz $(ARGS)
+
 bench_own_SOURCES = bench/own.c bench/queries.h
 bench_load_LDADD =
 bench_floor_LDADD =
@@ -92,7 +96,7 @@ CLEANFILES = $(PAGE_BYTES) $(EXTRA_PROGRAMS) $(man_MANS) $(unit_DATA)
 EXTRA_DIST = LICENSE README.md NEWS .clang-format .clang-tidy .flake8 debian docs etc scripts zones \
 	src/server/page \
 	$(patsubst $(srcdir)/%,%,$(wildcard $(srcdir)/bench/*.py)) \
-	tests/system tests/replay/README.md \
+	tests/system tests/replay/README.md tests/fuzz/seeds.py tests/fuzz/findings \
 	$(patsubst $(srcdir)/%,%,$(wildcard $(srcdir)/tests/replay/*.replay $(srcdir)/tests/replay/*.inc))
 
 dist-hook:
@@ -106,4 +110,4 @@ dist-hook:
 tidy:
 	@clang-tidy --quiet $(FILE) -- -std=c11 $(DEFS) $(AM_CPPFLAGS)
 
-.PHONY: bench tidy
+.PHONY: bench fuzz tidy

@@ -44,7 +44,7 @@ install_missing() {
 copy_sources() {
     mkdir -p "$1"
     tar -c --exclude='*.o' --exclude=.deps --exclude=.dirstamp --exclude=__pycache__ \
-        --exclude=tests/unit/unit --exclude=tests/replay/replay \
+        --exclude=tests/unit/unit --exclude=tests/replay/replay --exclude=tests/fuzz/fuzz \
         configure* Makefile.am LICENSE NEWS README.md .clang-* .flake8 \
         bench debian docs etc scripts src tests zones | tar -x --no-same-owner -C "$1"
 }

@@ -17,7 +17,7 @@ struct secondary {
     uint8_t origin[NAME_SIZE];
     uint64_t expires_ms;
     unsigned failures;
-uint32_t longest_wait; /* between tries with no copy: the retry time of the last one */
+    uint32_t longest_wait; /* between tries with no copy: the retry time of the last one */
     bool is_due, is_pulling, has_thread;
     pthread_t thread;
     struct config *config; /* held for the pull */
@@ -142,8 +142,9 @@ static uint64_t note_failure(struct secondary *secondary, const struct zone *zon
     secondary->failure = failure;
     uint64_t now = clock_milliseconds();
     if (zone)
-secondary->longest_wait = MIN_OF(soa_retry(rrset_first(zone->soa)), (uint32_t)MAX_FIRST_RETRY_SECONDS);
-if (zone && now < secondary->expires_ms)
+        secondary->longest_wait =
+            MIN_OF(soa_retry(rrset_first(zone->soa)), (uint32_t)MAX_FIRST_RETRY_SECONDS);
+    if (zone && now < secondary->expires_ms)
         return MIN_OF((uint64_t)soa_retry(rrset_first(zone->soa)),
                       (secondary->expires_ms - now) / 1000 + 1);
     if (zone && serve(secondary, NULL))
@@ -202,7 +203,7 @@ static void add_secondary(struct server *server, const struct catalog_entry *sou
     list_append(&server->secondaries, &secondary->link);
     secondary->server = server;
     secondary->turn.take = conclude;
-secondary->longest_wait = MAX_FIRST_RETRY_SECONDS;
+    secondary->longest_wait = MAX_FIRST_RETRY_SECONDS;
     secondary->is_due = true;
     name_copy(secondary->origin, source->origin);
     uint64_t life = source->zone ? soa_expire(rrset_first(source->zone->soa)) : 0;

@@ -61,7 +61,7 @@ static unsigned carry_out(struct operation *operation, struct problem *why)
     const struct update_setting *rights = setting ? find_rights(operation, setting) : NULL;
     struct zone *source = rights ? catalog_find(&snapshot->sources, entry->origin)->zone : NULL;
     problem_describe(why, "%s",
-                     !entry                   ? "there is no such zone here"
+                     !setting                 ? "there is no such zone here"
                      : !setting->update_count ? "the zone takes no updates"
                      : !rights                ? "it is not signed with one of the zone's keys"
                      : !source                ? "the zone has not loaded"

@@ -209,12 +209,13 @@ unsigned update_plan(const struct zone *zone, const struct message *message,
 {
     struct changeset working = {0};
     struct update update = {zone, rights, &working, why};
-    for (const struct record *record = message->records; record < message->records + message->count;
-         record++)
+    for (size_t i = 0; i < message->count; i++) {
+        const struct record *record = &message->records[i];
         if (record->section != SECTION_ADDITIONAL &&
             !name_is_within(record->owner, zone_origin(zone)))
             return turn_down(&update, RCODE_NOTZONE, record->owner, record->type,
                              "is outside the zone");
+    }
     unsigned rcode = check_prerequisites(&update, message);
     for (size_t i = 0; !rcode && i < message->count; i++)
         if (message->records[i].section == SECTION_AUTHORITY)

@@ -26,6 +26,8 @@ struct script_command {
 /* Each ends with an empty row. */
 extern const struct script_command setup_commands[], check_commands[];
 
+/* False, with `problem` set, if the line is wrong or its check fails. */
+bool script_run_line(struct script *script, struct text line);
 /* A line that starts with no command. */
 bool script_add_zone_record(struct script *script);
 /* The words from that one on, as they were written. */

@@ -73,6 +73,8 @@ static void *send_query(void *context, const struct outgoing *outgoing)
         packet->failure = "Connection refused";
     else
         packet->size = actor_reply(actor, outgoing->wire, outgoing->size, stream, packet->wire);
+    if (world->tamper && packet->size)
+        packet->size = world->tamper(world->tamper_context, packet->wire, packet->size);
     if (actor->behaviour & LOOPS) {
         packet->size = outgoing->size;
         memcpy(packet->wire, outgoing->wire, outgoing->size);

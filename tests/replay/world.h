@@ -18,6 +18,9 @@ struct world {
     uint64_t now;        /* in milliseconds */
     int64_t date_offset; /* from `now` to the Unix time */
     bool asks_unchecked;
+    /* Optional: may change each reply, and returns its size. */
+    size_t (*tamper)(void *context, uint8_t *wire, size_t size);
+    void *tamper_context;
     struct epoch epoch;
     struct cache cache;
     struct resolver *resolver;

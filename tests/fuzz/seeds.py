@@ -1,0 +1,124 @@
+"""Writes each target's first inputs into a folder of its own. They come from the other tests."""
+
+import ast
+import re
+import struct
+import sys
+import tempfile
+from pathlib import Path
+
+import dns.edns
+import dns.message
+import dns.update
+import dns.zone
+
+import samples
+import test_blocking
+import test_formats
+import test_hosts
+import test_zone_features
+from keys import KEY
+from servers import TOP, Lab
+from signing import sign
+
+MARK = b"\xff\xfe\xfd\xfc"
+RECORDS = [(rdtype, text) for rdtype, texts in samples.SAMPLES.items() for text in texts]
+HEAD = "$ORIGIN z.\n" + test_formats.HEAD
+
+
+def texts():
+    """Every string of the system tests, every example in the manual, and the files that are installed."""
+    for path in sorted((TOP / "tests/system").glob("*.py")):
+        yield from (node.value for node in ast.walk(ast.parse(path.read_text()))
+                    if isinstance(node, ast.Constant) and isinstance(node.value, str))
+    for path in sorted((TOP / "docs").glob("*.md")):
+        yield from re.findall(r"(?s)```\w*\n(.*?)```", path.read_text())
+    yield from (test_formats.EXAMPLE, (TOP / "etc/hearth.yaml").read_text())
+
+
+def matching(pattern):
+    return [text for text in texts() if re.search(pattern, text, re.M)]
+
+
+def record(owner, rdtype, data, rdclass=1, ttl=60):
+    """A record on the wire."""
+    number = dns.rdatatype.from_text(rdtype)
+    return dns.name.from_text(owner).to_wire() + struct.pack(">HHIH", number, rdclass, ttl, len(data)) + data
+
+
+def message(answers=(), authority=(), flags=0x8400):
+    return struct.pack(">6H", 1, flags, 1, len(answers), len(authority), 0) + b"\1z\0\0\6\0\1" + \
+        b"".join([*answers, *authority])
+
+
+def soa(serial):
+    return record("z", "SOA", samples.wire_of("SOA", f"ns.z. h.z. {serial} 2 3 4 5"))
+
+
+def stored(owner, rdtype, data):
+    """A record set of one, as under `state`."""
+    return dns.name.from_text(owner).to_wire() + \
+        struct.pack(">HIHH", dns.rdatatype.from_text(rdtype), 60, len(data) + 2, len(data)) + data
+
+
+def queries():
+    options = [dns.edns.GenericOption(10, b"12345678"), dns.edns.GenericOption(15, b"\0\1why"),
+               dns.edns.ECSOption("10.0.0.0", 8)]
+    for name in ("z", "www.z", "a.b.old.z", "x.sub.z", "big.z", "loop.z", "1.0.0.10.in-addr.arpa"):
+        query = dns.message.make_query(name, "AAAA", want_dnssec=True, options=options, use_edns=0)
+        yield query.to_wire()
+    query.use_tsig(KEY)
+    yield query.to_wire()
+
+
+def updates():
+    for steps in ([("present", "ns"), ("absent", "new", "A"), ("add", "new", 60, "A", "10.0.0.9")],
+                  [("present", "ns", "A", "10.0.0.1"), ("delete", "ns", "A", "10.0.0.1"), ("delete", "a.b.c")],
+                  [("replace", "@", 60, "NS", "other"), ("delete", "sub", "NS"), ("add", "*.x", 1, "CNAME", "ns")]):
+        update = dns.update.UpdateMessage("z")
+        for method, *arguments in steps:
+            getattr(update, method)(*arguments)
+        yield update.to_wire()
+
+
+def seeds(lab):
+    signed = [sign(lab, "z.", test_zone_features.SIGNED, "ED25519", options)[0] for options in ([], ["-n", "-p"])]
+    signed_records = [[(str(name), dns.rdatatype.to_text(rdata.rdtype), rdata.to_wire()) for name, _, rdata in
+                       dns.zone.from_text(text, "z", relativize=False).iterate_rdatas() if rdata.rdtype != 6]
+                      for text in signed]
+    typed = [("x.z", rdtype, samples.wire_of(rdtype, text)) for rdtype, text in RECORDS]
+    groups = [[record(*one) for one in group] for group in [[one] for one in typed] + signed_records]
+    keys = [sign(lab, "z.", "@ NS ns", name)[0] for name in ("RSASHA256", "ECDSAP256SHA256", "ECDSAP384SHA384",
+                                                             "ED25519", "ED448")]
+    zones = [dns.zone.from_text(text, "z") for text in keys]
+    return {
+        "message": [*queries(), *map(message, groups)],
+        "record": [f"{rdtype} {text}" for rdtype, text in RECORDS],
+        "native": matching(r"records:") + [f"records:\n  x: {{{rdtype}: '{text}'}}" for rdtype, text in RECORDS],
+        "master": signed + matching(r" SOA ") + [HEAD + text for text in matching(r"^\$| (A|TXT|CNAME) ")]
+        + [f"{HEAD}x {rdtype} {text}" for rdtype, text in RECORDS],
+        "octodns": [text for text in matching(r"\btype: ") if "records:" not in text],
+        "config": matching(r"^(listen|zones|resolver|cache|keys|views|block|hosts|log|workers):"),
+        "list": [test_blocking.LIST, test_blocking.LIST.encode("utf-16")],
+        "leases": matching(r"10\.0\.0\.\d+\s") + [test_hosts.KEA + "10.0.0.1,02:00,,3600,4000000000,1,0,0,tv,0,\n",
+                                                  test_hosts.KEA6 + "fd00::5,0,3600,9,1,1,0,1,128,0,0,tv.,,0,,1,0\n"],
+        "journal": [b"hearth journal 1\n" + MARK + stored(*one) + bytes(12) + b"k\0" for one in typed]
+        + [b"hearth secondary 1\n" + MARK + b"".join(stored(*one) for one in [("z", "SOA", soa(1)[13:]), *group])
+           for group in signed_records],
+        "transfer": [start + MARK + message([soa(2), *steps, *group]) + MARK + message([soa(2)]) for group in groups
+                     for start, steps in ((b"", []), (b"i", [soa(1), record("ns.z", "A", b"\n\0\0\1"), soa(2)]))],
+        "update": [MARK.join(updates()), *(message(authority=group, flags=0x2800) for group in groups)],
+        "signature": [bytes([key.algorithm]) + key.key + MARK + zone.find_rdataset("@", "RRSIG", "SOA")[0].signature
+                      for zone in zones for key in zone.find_rdataset("@", "DNSKEY")],
+    }
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        for target, inputs in seeds(Lab(Path(scratch))).items():
+            assert inputs, target
+            folder = Path(sys.argv[1]) / target
+            folder.mkdir(parents=True, exist_ok=True)
+            for number, content in enumerate(inputs):
+                (folder / str(number)).write_bytes(
+                    content if isinstance(content, bytes) else content.encode(errors="surrogateescape"))

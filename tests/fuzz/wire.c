@@ -1,0 +1,142 @@
+/* The targets whose input is binary. */
+#include "dns/show.h"
+#include "dnssec/crypto.h"
+#include "fuzz.h"
+#include "xfer/copy.h"
+#include "xfer/frames.h"
+#include "xfer/history.h"
+#include "xfer/journal.h"
+#include "xfer/receiver.h"
+#include "xfer/tsig.h"
+#include "xfer/update.h"
+#include "zone/layer.h"
+
+static void check_signed(struct rdata wire, size_t tsig_at)
+{
+    static uint8_t reply[MESSAGE_MAX_SIZE];
+    struct tsig_key key = {
+        .name = "\1k", .algorithm = tsig_find_algorithm(text_of("hmac-sha256")), .secret_size = 32};
+    struct tsig tsig;
+    struct problem problem;
+    require(tsig_check_request(&tsig, &key, 1, wire, tsig_at, 0) != RCODE_NOERROR,
+            "a signature needs the secret");
+    require(tsig_sign(&tsig, reply, HEADER_SIZE, 0) <= HEADER_SIZE + tsig_room(&tsig),
+            "a signature fits its room");
+    tsig_start(&tsig, &key);
+    require(!tsig_check_reply(&tsig, wire, tsig_at, 0, &problem),
+            "a signed reply needs the secret");
+    tsig_free(&tsig);
+}
+
+void fuzz_message(struct text input)
+{
+    struct message message;
+    struct query query;
+    struct buffer out = {0};
+    message_parse(&message, bytes_of(input), input.length);
+    show_message(&out, &message);
+    show_answers(&out, &message);
+    show_json(&out, &message, bytes_of(input), input.length);
+    show_layout(&out, bytes_of(input), input.length);
+    for (size_t i = 0; i < out.size; i++)
+        require(out.data[i] >= ' ' || out.data[i] == '\n' || out.data[i] == '\t',
+                "no control byte reaches a terminal");
+    message_free(&message);
+    buffer_free(&out);
+    ask_zone(sample_zone(), bytes_of(input), input.length);
+    if (query_parse(&query, bytes_of(input), input.length) && !query.rcode && query.tsig_at)
+        check_signed((struct rdata){bytes_of(input), (uint16_t)input.length}, query.tsig_at);
+}
+
+/* Each part is an UPDATE message. */
+void fuzz_update(struct text input)
+{
+    struct zone *zone = zone_hold(sample_zone());
+    struct history history = {0};
+    while (input.length) {
+        struct text part = take_part(&input);
+        struct message message;
+        struct changeset changes = {0};
+        struct problem why;
+        if (message_parse(&message, bytes_of(part), part.length) &&
+            !update_plan(zone, &message, &(struct update_setting){0}, &changes, &why)) {
+            struct zone *next = zone_change(zone, &changes);
+            require(next && node_rrset(next->apex, TYPE_NS).size,
+                    "an update leaves the zone its NS");
+            zone_set_serial(next, zone_serial(zone) + 1);
+            history_add(&history, zone, next);
+            zone_release(zone);
+            zone = next;
+        }
+        changeset_free(&changes);
+        message_free(&message);
+    }
+    if (zone != sample_zone())
+        exercise_zone(zone);
+    history_free(&history);
+    zone_release(zone);
+}
+
+/* The first part is empty for an AXFR. Each other is a message. */
+void fuzz_transfer(struct text input)
+{
+    struct receiver receiver;
+    struct problem problem;
+    bool going = true;
+    receiver_init(&receiver, zone_origin(sample_zone()),
+                  take_part(&input).length ? sample_zone() : NULL);
+    while (going && input.length && receiver.state < RECEIVED_ALL) {
+        struct text part = take_part(&input);
+        struct message message;
+        going = message_parse(&message, bytes_of(part), part.length) &&
+                receiver_take(&receiver, &message, &problem);
+        message_free(&message);
+    }
+    struct zone *zone =
+        going && receiver.state == RECEIVED_ALL ? receiver_finish(&receiver, &problem) : NULL;
+    exercise_zone(zone);
+    zone_release(zone);
+    receiver_free(&receiver);
+}
+
+/* The first part is a file's start. Each other is a frame, which is given its checksum. */
+void fuzz_journal(struct text input)
+{
+    struct buffer file = {0};
+    struct text part = take_part(&input);
+    struct journal journal = {.origin = "\1z"};
+    struct problem problem;
+    buffer_add(&file, part.data, part.length);
+    while (input.length) {
+        size_t start = frames_begin(&file);
+        part = take_part(&input);
+        buffer_add(&file, part.data, part.length);
+        frames_end(&file, start);
+    }
+    struct cursor cursor = cursor_over(file.data, file.size);
+    struct zone *zone = NULL;
+    if (frames_read_heading(&cursor, "journal", &problem)) {
+        require(journal_replay(&journal, &cursor) <= file.size, "a journal ends within its file");
+        zone = zone_change(sample_zone(), &journal.live);
+    } else {
+        zone =
+            copy_parse(&(struct cursor){file.data, file.size, 0, NULL}, journal.origin, &problem);
+    }
+    exercise_zone(zone);
+    zone_release(zone);
+    journal_close(&journal);
+    buffer_free(&file);
+}
+
+/* An algorithm's number and a key; then a signature. */
+void fuzz_signature(struct text input)
+{
+    struct text key = take_part(&input);
+    struct buffer data = {0};
+    buffer_add_text(&data, "never signed");
+    if (key.length && crypto_knows_algorithm(bytes_of(key)[0]))
+        crypto_verify(bytes_of(key)[0],
+                      (struct rdata){bytes_of(key) + 1, (uint16_t)(key.length - 1)}, &data,
+                      (struct rdata){bytes_of(input), (uint16_t)input.length});
+    buffer_free(&data);
+}

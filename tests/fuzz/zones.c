@@ -1,0 +1,105 @@
+/* Whatever a parser lets through as a zone has to be servable. */
+#include "dns/writer.h"
+#include "fuzz.h"
+#include "policy/cookie.h"
+#include "xfer/receiver.h"
+#include "xfer/sender.h"
+#include "zone/diff.h"
+#include "zonefile/zonefile.h"
+
+enum { NAMES_TO_ASK = 24 };
+
+static uint8_t reply_wire[MESSAGE_MAX_SIZE];
+
+struct zone *sample_zone(void)
+{
+    static const char text[] =
+        "$ORIGIN z.\n$TTL 60\n@ SOA ns h 1 2 3 4 5\n@ NS ns\n@ MX 1 ns\nns A 10.0.0.1\nns AAAA "
+        "fd00::1\n"
+        "www CNAME x.w\n*.w CNAME ns\na.b.c TXT x\nloop CNAME loop\nout CNAME example.\nold DNAME "
+        "c\n"
+        "sub NS ns.sub\nns.sub A 10.0.0.2\n$GENERATE 1-99 big AAAA fd00::$\n";
+    static struct zone *zone;
+    if (!zone) {
+        struct source source;
+        struct problem problem;
+        struct diagnostics list = {0};
+        source_from_memory(&source, "z.zone", text_of(text), &problem);
+        zone = zonefile_parse(&source, NULL, &list).zone;
+        require(zone, "the sample zone loads");
+        diagnostics_free(&list);
+        source_free(&source);
+    }
+    return zone;
+}
+
+void ask_zone(struct zone *zone, const uint8_t *wire, size_t size)
+{
+    static struct reply reply;
+    struct config config = {0};
+    struct snapshot snapshot = {.config = &config};
+    struct occasion occasion = {.snapshot = &snapshot, .client.size = 4};
+    struct query query;
+    struct message message;
+    if (!query_parse(&query, wire, size))
+        return;
+    catalog_add(&snapshot.catalog, zone_origin(zone), zone);
+    cookie_check(&query, &(struct hash_key){{1, 2}}, &occasion.client, 0);
+    if (answer_query(&occasion, &query, &reply)) {
+        size_t limit = answer_udp_limit(&query);
+        size_t written = reply_write(&reply, &query, wire, size, reply_wire, limit);
+        require(message_parse(&message, reply_wire, written) && written <= limit &&
+                    message.header.id == query.header.id,
+                "a reply is well-formed, and fits");
+        message_free(&message);
+    }
+    catalog_free(&snapshot.catalog);
+}
+
+static void ask(struct zone *zone, const uint8_t *name, uint16_t type)
+{
+    uint8_t wire[QUERY_MAX_SIZE];
+    ask_zone(zone, wire, write_query(wire, 1, 0, name, type, EDNS_DNSSEC));
+}
+
+bool same_records(const struct zone *a, const struct zone *b)
+{
+    return !zone_records_not_in(a, b, NULL, NULL) && !zone_records_not_in(b, a, NULL, NULL);
+}
+
+static void transfer(struct zone *zone)
+{
+    struct sender sender = {.zone = zone_hold(zone), .query.question = {TYPE_AXFR, CLASS_IN}};
+    struct receiver receiver;
+    struct problem problem;
+    bool taken = true;
+    name_copy(sender.query.question.name, zone_origin(zone));
+    receiver_init(&receiver, zone_origin(zone), NULL);
+    for (size_t size; taken && (size = sender_next(&sender, reply_wire, 0));) {
+        struct message message;
+        require(message_parse(&message, reply_wire, size), "a transfer is well-formed");
+        taken = receiver_take(&receiver, &message, &problem);
+        message_free(&message);
+    }
+    struct zone *copy =
+        taken && receiver.state == RECEIVED_ALL ? receiver_finish(&receiver, &problem) : NULL;
+    require(copy && same_records(zone, copy), "a secondary gets the same records");
+    zone_release(copy);
+    receiver_free(&receiver);
+    sender_free(&sender);
+}
+
+void exercise_zone(struct zone *zone)
+{
+    const struct zone_node *node = NULL;
+    for (size_t i = 0; zone && i < NAMES_TO_ASK && (node = zone_next_node(zone, node)); i++) {
+        uint8_t below[NAME_SIZE];
+        for (struct set_walk walk = node_sets(node); set_walk_next(&walk);)
+            ask(zone, node->name, walk.set.type);
+        ask(zone, node->name, i % 2 ? TYPE_DS : TYPE_ANY);
+        if (name_join(below, (const uint8_t *)"\1x", 2, node->name))
+            ask(zone, below, TYPE_A);
+    }
+    if (zone)
+        transfer(zone);
+}

@@ -137,6 +137,8 @@ static const uint8_t *redirect(const struct zone_node *node, const struct auth_q
                                struct reply *reply)
 {
     struct rrset dname = node_rrset(node, TYPE_DNAME);
+    if (!dname.size)
+        return NULL;
     if (!reply_has(reply, node->name, dname)) {
         reply_add(reply, SECTION_ANSWER, node->name, dname);
         if (question->dnssec_ok)

@@ -13,6 +13,7 @@ void writer_start(struct writer *writer, uint8_t *data, size_t limit)
     writer->limit = limit;
     memset(writer->counts, 0, sizeof writer->counts);
     writer->question = NULL;
+    writer->keeps_case = false;
     writer->target_count = 0;
 }
 
@@ -46,7 +47,9 @@ static bool written_name_equals(const struct writer *writer, size_t offset, cons
          name = name_parent(name), label = name_parent(label)) {
         if (*label >= 0xc0)
             label = writer->data + (load_u16(label) & POINTER_MAX);
-        if (*label != *name || !bytes_equal_ignoring_case(label + 1, name + 1, *name))
+        if (*label != *name ||
+            (writer->keeps_case ? memcmp(label + 1, name + 1, *name) != 0
+                                : !bytes_equal_ignoring_case(label + 1, name + 1, *name)))
             return false;
     }
     return true;

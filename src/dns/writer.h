@@ -12,7 +12,8 @@ struct writer {
     size_t limit; /* may be changed between calls, to hold room back */
     uint16_t counts[SECTION_COUNT];
     const uint8_t *question; /* an owner at this very address needs no search */
-    size_t options_at;       /* where the OPT record's data starts */
+    bool keeps_case;   /* may be set: a name then points only to one with the same letter case */
+    size_t options_at; /* where the OPT record's data starts */
     size_t target_count;
     struct {
         uint16_t offset, length;

@@ -1,5 +1,6 @@
 /* A task's way down from cut to cut: which name to ask, and what to do when nothing comes. */
 #include "dns/name_text.h"
+#include "resolve/convoy.h"
 #include "resolve/loop.h"
 #include "resolve/state.h"
 #include "resolve/steps.h"
@@ -44,6 +45,9 @@ static void choose_name(struct task *task, const uint8_t *known)
 
 void descent_next_name(struct task *task, bool minimising)
 {
+    for (struct task *follower; (follower = convoy_take_follower(task));)
+        descent_next_name(follower, minimising);
+    convoy_leave(task);
     exchange_close_all(task);
     for (size_t i = 0; i < task->cut.candidate_count; i++) {
         struct candidate *candidate = &task->cut.candidates[i];
@@ -65,6 +69,8 @@ static void enter_cut(struct task *task)
 
 void descent_follow_referral(struct task *task, struct cache_entry *delegation)
 {
+    for (struct task *follower; (follower = convoy_take_follower(task));)
+        descent_follow_referral(follower, delegation);
     cut_open_delegation(task, delegation, task->cut.allows_loopback);
     enter_cut(task);
     task_wake(task);
@@ -190,6 +196,13 @@ void descent_advance(struct task *task)
         return;
     }
     loop_probe_if_suspect(task);
+    const struct task *leader = convoy_join(task);
+    if (leader) {
+        task_blame(task, leader->error, "%s", leader->reason);
+        timer_set(resolver, &task->timer,
+                  MIN_OF(MAX_OF(leader->patience, resolver->now) + 1, task->deadline));
+        return;
+    }
     if (resolver->now >= task->patience || (!exchange_any_open(task) && !glueless_is_busy(task)))
         ask_more(task);
     if (exchange_any_open(task) || glueless_is_busy(task))

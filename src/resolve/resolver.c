@@ -21,6 +21,7 @@ struct resolver *resolver_new(struct resolver_host host, struct cache *cache,
         (struct hash_key){{random_next(&resolver->random), random_next(&resolver->random)}};
     list_init(&resolver->tasks);
     list_init(&resolver->probes);
+    list_init(&resolver->leaders);
     if (health_init(&resolver->health, resolver->key))
         return resolver;
     free(resolver);

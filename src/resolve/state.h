@@ -32,7 +32,7 @@ struct resolver {
     uint64_t date_set_at;
     bool warned_of_stripping, warned_of_clock;
     struct task *chains[TASK_CHAINS];
-    struct list tasks, probes;
+    struct list tasks, probes, leaders;
     size_t unattended; /* tasks that go on with nobody waiting */
     uint64_t visit;    /* marks tasks in a search for a cycle */
     uint64_t next_priming, next_loop_warning, next_clear_text_warning;
@@ -121,7 +121,9 @@ struct task {
 
     bool minimising;
     uint8_t minimised_steps;
-    const uint8_t *asked; /* the name in the queries: a suffix of `name` */
+    const uint8_t *asked;    /* the name in the queries: a suffix of `name` */
+    struct list convoy_link; /* among the resolver's leaders, or another task's followers */
+    struct list followers;
 
     bool joined; /* a client has asked again while it was under way */
     struct list probe_link;

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "dns/name_text.h"
+#include "resolve/convoy.h"
 #include "resolve/state.h"
 #include "resolve/validate.h"
 
@@ -54,6 +55,8 @@ struct task *task_new(struct resolver *resolver, const uint8_t *name, uint16_t t
     list_init(&task->waiters);
     list_init(&task->exchanges);
     list_init(&task->probe_link);
+    list_init(&task->convoy_link);
+    list_init(&task->followers);
     list_append(&resolver->tasks, &task->link);
     task->hash = hash_question(resolver, name, type);
     task->next_in_chain = resolver->chains[task->hash % TASK_CHAINS];
@@ -83,6 +86,7 @@ void task_wake(struct task *task)
 void task_leave_cut(struct task *task)
 {
     exchange_close_all(task);
+    convoy_leave(task);
     validate_stop(task);
     task->validation.from = NULL;
     for (size_t i = 0; i < TASK_HELPERS; i++) {

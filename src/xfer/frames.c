@@ -4,6 +4,7 @@
 
 #include "base/file.h"
 #include "base/hash.h"
+#include "dns/protocol.h"
 
 enum { FORMAT_VERSION = 1, FRAME_HEAD_SIZE = 8, LONGEST_PLAIN_NAME = 200 };
 
@@ -97,7 +98,8 @@ bool frames_read_set(struct cursor *frame, const uint8_t *origin, const uint8_t 
     set->ttl = cursor_u32(frame);
     set->size = cursor_u16(frame);
     set->data = cursor_take(frame, set->size);
-    if (frame->fault || !name_is_within(*name, origin) || !rrtype_is_data(set->type))
+    if (frame->fault || set->ttl > TTL_MAX || !name_is_within(*name, origin) ||
+        !rrtype_is_data(set->type))
         return cursor_fail(frame, "a damaged record set");
     for (struct cursor records = cursor_over(set->data, set->size); cursor_left(&records);) {
         struct rdata rdata = {.size = cursor_u16(&records)};

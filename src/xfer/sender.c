@@ -55,6 +55,7 @@ size_t sender_next(struct sender *sender, uint8_t out[MESSAGE_MAX_SIZE], uint64_
     unsigned rcode = RCODE_NOERROR;
     bool is_first = sender->stage == STAGE_OPENING;
     writer_start(&writer, out, most);
+    writer.keeps_case = true; /* RFC 5936, 3.4 */
     if (is_first)
         writer_add_question(&writer, query->question.name, query->question.type,
                             query->question.class);

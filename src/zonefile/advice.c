@@ -27,12 +27,14 @@ static bool leads_back(const struct zone *zone, const struct zone_node *start,
                        struct zone_match match)
 {
     for (int links = 0; links <= LIMIT_CNAME_LINKS; links++) {
-        if ((match.kind != MATCH_EXACT && match.kind != MATCH_WILDCARD) ||
-            !(match.node->flags & NODE_ALIAS))
+        struct rrset alias = match.kind == MATCH_EXACT || match.kind == MATCH_WILDCARD
+                                 ? node_rrset(match.node, TYPE_CNAME)
+                                 : (struct rrset){0};
+        if (!alias.size)
             return false;
         if (match.node == start)
             return true;
-        if (!match_target(zone, rrset_first(node_rrset(match.node, TYPE_CNAME)).data, &match))
+        if (!match_target(zone, rrset_first(alias).data, &match))
             return false;
     }
     return false;

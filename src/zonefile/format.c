@@ -61,6 +61,7 @@ static void look_at_first_entry(struct yaml_walk *root, struct diagnostics *list
     bool *is_octodns = context;
     struct yaml_walk value;
     struct yaml_walk item;
+    *is_octodns = false;
     while (root->head.kind == YAML_MAP && yaml_next(root)) {
         if (text_starts_with(root->key->text, "x-"))
             continue;

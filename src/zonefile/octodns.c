@@ -84,7 +84,7 @@ static void read_document(struct yaml_walk *root, struct diagnostics *list, void
 {
     struct draft *draft = context;
     draft->diagnostics = list;
-    if (!draft_begin(draft))
+    if (!draft_begin(draft) || !yaml_expect(&root->head, YAML_MAP, "a zone file", list))
         return;
     while (yaml_next(root)) {
         uint32_t owner;

@@ -58,7 +58,9 @@ void log_verbatim(enum log_level level, const char *lines)
     pthread_mutex_lock(&state.lock);
     if (!state.threaded) {
         write_out(lines, size);
-    } else if (state.backlog.size > LIMIT_LOG_BACKLOG_BYTES) {
+    } else if (state.backlog.size > LIMIT_LOG_BACKLOG_BYTES ||
+               !buffer_reserve(&state.backlog, size)) {
+        state.backlog.failed = false;
         state.dropped++;
     } else {
         buffer_add(&state.backlog, lines, size);
@@ -96,7 +98,8 @@ static void *write_backlog(void *unused)
         }
         struct buffer lines = state.backlog;
         if (state.dropped)
-            buffer_printf(&lines, "warning: the log was blocked; %zu lines were dropped\n",
+            buffer_printf(&lines,
+                          "warning: the log was blocked or out of memory; %zu lines were dropped\n",
                           state.dropped);
         state.backlog = (struct buffer){0};
         state.dropped = 0;

@@ -112,6 +112,14 @@ static EVP_MD_CTX *begin_verifying(const struct algorithm *algorithm, struct rda
     return context;
 }
 
+void crypto_prepare(void)
+{
+    EVP_MD_free(EVP_MD_fetch(NULL, "SHA256", NULL));
+    EVP_MAC_free(EVP_MAC_fetch(NULL, "HMAC", NULL));
+    EVP_KEYMGMT_free(EVP_KEYMGMT_fetch(NULL, "RSA", NULL));
+    EVP_SIGNATURE_free(EVP_SIGNATURE_fetch(NULL, "RSA", NULL));
+}
+
 bool crypto_knows_algorithm(uint8_t number)
 {
     const struct algorithm *algorithm = find_algorithm(number);
@@ -122,6 +130,7 @@ bool crypto_knows_algorithm(uint8_t number)
     EVP_MD_CTX *context = begin_verifying(algorithm, (struct rdata){any_key, sizeof any_key});
     bool permitted = context;
     EVP_MD_CTX_free(context);
+    ERR_clear_error();
     return permitted;
 }
 

@@ -5,6 +5,9 @@
 
 enum { DIGEST_SHA1 = 1 };
 
+/* OpenSSL sets itself up at its first use, and crashes later if memory ran out then. This makes
+ * that first use now, and not in the middle of a flood. */
+void crypto_prepare(void);
 bool crypto_knows_algorithm(uint8_t algorithm);
 bool crypto_knows_digest(uint8_t digest_type);
 /* `key` and `signature` are the last fields of their records. */

@@ -130,7 +130,8 @@ void control_answer(struct control_caller *caller, struct control_reply *reply)
                   evbuffer_add(output, buffer_text(&reply->messages), reply->messages.size) == 0;
     control_reply_free(reply);
     bufferevent_setcb(caller->stream, NULL, drop_caller, on_event, caller);
-    if (!queued)
+    /* A stream that was made while memory was short may not start to write by itself. */
+    if (!queued || bufferevent_enable(caller->stream, EV_WRITE))
         drop_caller(caller->stream, caller);
 }
 

@@ -50,12 +50,22 @@ static struct bufferevent *new_stream(struct event_base *base, void *context)
     return stream;
 }
 
+/* libevent clears a stream's callbacks when it has finished with it. */
+static bool is_finished(struct bufferevent *stream)
+{
+    bufferevent_event_cb on_event = NULL;
+    if (stream)
+        bufferevent_getcb(stream, NULL, NULL, &on_event, NULL);
+    return !on_event;
+}
+
 static void on_sweep(evutil_socket_t fd, short what, void *context)
 {
     (void)fd, (void)what;
     struct http *http = context;
     for (size_t slot = 0; slot < LIMIT_HTTP_CLIENTS; slot++)
-        if (clock_milliseconds() - http->held[slot].opened > LIMIT_HTTP_SECONDS * UINT64_C(1000))
+        if (is_finished(http->held[slot].stream) ||
+            clock_milliseconds() - http->held[slot].opened > LIMIT_HTTP_SECONDS * UINT64_C(1000))
             let_go(http, slot);
     evconnlistener_enable(http->listener);
 }

@@ -104,9 +104,13 @@ static void compare_views(struct changes *changes, const struct snapshot *before
                 before && i < before->config->view_count
                     ? catalog_find(&before->views[i].files->catalog, new->origin)
                     : NULL;
-            if (new->zone && (!old || !old->zone || old->zone->digest != new->zone->digest))
-                summarise(changes, "%s: loaded for view %zu\n", name_display(new->origin).text,
-                          i + 1);
+            if (!new->zone || (old && old->zone && old->zone->digest == new->zone->digest))
+                continue;
+            struct buffer view = {0};
+            buffer_add_printable(&view, text_of(after->config->views[i].name));
+            summarise(changes, "%s: loaded for the view %s\n", name_display(new->origin).text,
+                      buffer_text(&view));
+            buffer_free(&view);
         }
     }
 }

@@ -138,6 +138,7 @@ void commands_listen(struct server *server, const char *state)
     server->control.context = server;
     control_stop_listening(&server->control);
     if (!control_listen(&server->control, state, &problem))
-        log_warning("no control socket, so reload, status, flush and explain will not work: %s",
-                    problem.what);
+        log_warning(
+            "no control socket, so reload, status, flush, pause and explain will not work: %s",
+            problem.what);
 }

@@ -10,6 +10,7 @@
 enum { HOST_TTL = 60 };
 
 struct hosts_file {
+    uint64_t identity; /* of its path and its zone */
     struct file_stamp read, seen;
     struct buffer leases;
 };
@@ -66,22 +67,40 @@ void hosts_free(struct hosts *hosts)
     buffer_free(&hosts->files);
 }
 
-void hosts_configure(struct hosts *hosts, const struct config *config)
+static uint64_t identity_of(const struct hosts_setting *setting)
 {
-    hosts_free(hosts);
-    for (size_t i = 0; i < config->hosts_count; i++) {
-        struct hosts_file *file = buffer_extend(&hosts->files, sizeof *file);
-        if (!file)
-            return;
-        *file = (struct hosts_file){.leases.size = 0};
-        read_file(file, &config->hosts[i]);
-    }
+    return hash_more(hash_more(0, setting->path, strlen(setting->path)), setting->zone,
+                     name_length(setting->zone));
 }
 
-/* A reload that ran out of memory may have left the files of another config. */
-static size_t usable_count(const struct hosts *hosts, const struct config *config)
+/* After a reload that ran out of memory, the files may be those of another config. */
+static struct hosts_file *find_file(const struct hosts *hosts, const struct hosts_setting *setting)
 {
-    return MIN_OF(BUFFER_COUNT(&hosts->files, struct hosts_file), config->hosts_count);
+    for (size_t i = 0; i < BUFFER_COUNT(&hosts->files, struct hosts_file); i++)
+        if (BUFFER_ITEMS(&hosts->files, struct hosts_file)[i].identity == identity_of(setting))
+            return BUFFER_ITEMS(&hosts->files, struct hosts_file) + i;
+    return NULL;
+}
+
+bool hosts_configure(struct hosts *hosts, const struct config *config)
+{
+    struct buffer files = {0};
+    if (config->hosts_count &&
+        !buffer_reserve(&files, config->hosts_count * sizeof(struct hosts_file)))
+        return false;
+    for (size_t i = 0; i < config->hosts_count; i++) {
+        struct hosts_file file = {.identity = identity_of(&config->hosts[i])};
+        struct hosts_file *before = find_file(hosts, &config->hosts[i]);
+        if (before) {
+            file.leases = before->leases;
+            before->leases = (struct buffer){0};
+        }
+        read_file(&file, &config->hosts[i]);
+        buffer_add(&files, &file, sizeof file);
+    }
+    hosts_free(hosts);
+    hosts->files = files;
+    return true;
 }
 
 bool hosts_poll(struct hosts *hosts, const struct config *config)
@@ -89,8 +108,10 @@ bool hosts_poll(struct hosts *hosts, const struct config *config)
     bool changed = hosts->next_expiry && (uint32_t)time(NULL) >= hosts->next_expiry;
     if (changed)
         hosts->next_expiry = 0;
-    for (size_t i = 0; i < usable_count(hosts, config); i++) {
-        struct hosts_file *file = BUFFER_ITEMS(&hosts->files, struct hosts_file) + i;
+    for (size_t i = 0; i < config->hosts_count; i++) {
+        struct hosts_file *file = find_file(hosts, &config->hosts[i]);
+        if (!file)
+            continue;
         struct file_stamp stamp = file_stamp(config->hosts[i].path);
         /* A DHCP server rewrites its file in place and never closes it; a busy one never rests. */
         bool has_settled = file_stamp_equal(&stamp, &file->seen) ||
@@ -117,12 +138,12 @@ void hosts_add_records(struct hosts *hosts, const struct config *config, const s
                        struct changeset *changes)
 {
     uint32_t now = (uint32_t)time(NULL);
-    for (size_t i = 0; i < usable_count(hosts, config); i++) {
-        const struct buffer *leases = &BUFFER_ITEMS(&hosts->files, struct hosts_file)[i].leases;
-        for (size_t j = 0; name_equal(config->hosts[i].zone, zone_origin(zone)) &&
-                           j < BUFFER_COUNT(leases, struct lease);
-             j++) {
-            const struct lease *lease = BUFFER_ITEMS(leases, struct lease) + j;
+    for (size_t i = 0; i < config->hosts_count; i++) {
+        const struct hosts_file *file = name_equal(config->hosts[i].zone, zone_origin(zone))
+                                            ? find_file(hosts, &config->hosts[i])
+                                            : NULL;
+        for (size_t j = 0; file && j < BUFFER_COUNT(&file->leases, struct lease); j++) {
+            const struct lease *lease = BUFFER_ITEMS(&file->leases, struct lease) + j;
             if ((lease->expires && lease->expires <= now) || !is_free(zone, lease->name))
                 continue;
             if (lease->expires && (!hosts->next_expiry || lease->expires < hosts->next_expiry))

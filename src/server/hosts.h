@@ -9,8 +9,8 @@ struct hosts {
     uint32_t next_expiry; /* Unix time; 0: none */
 };
 
-/* Follows a new config, and reads every file. */
-void hosts_configure(struct hosts *hosts, const struct config *config);
+/* Follows a new config, and reads every file. False when memory runs out. */
+bool hosts_configure(struct hosts *hosts, const struct config *config);
 /* Reads the files that have changed and then settled. True if the records may now differ. */
 bool hosts_poll(struct hosts *hosts, const struct config *config);
 /* Adds the records for names that the zone does not have itself. */

@@ -19,12 +19,17 @@ struct journal *journals_find(const struct journals *journals, const uint8_t *or
 struct zone *journals_apply(struct journals *journals, const char *state, struct zone *file)
 {
     struct journal *journal = journals_find(journals, zone_origin(file));
-    if (journal)
-        journal_close(journal);
-    else if (!(journal = buffer_extend(&journals->items, sizeof *journal)))
+    struct journal before = journal ? *journal : (struct journal){0};
+    if (!journal && !(journal = buffer_extend(&journals->items, sizeof *journal)))
         return NULL;
-    /* From the disk each time, so that a reload shows what a restart would. */
+    /* From the disk each time, so that a reload shows what a restart would; but a file that cannot
+     * be read just now takes no records out of service. */
     journal_open(journal, state, zone_origin(file));
+    if (journal->unusable) {
+        journal->live = before.live;
+        before.live = (struct changeset){0};
+    }
+    journal_close(&before);
     if (!file_make_folder(state) || access(state, W_OK) != 0)
         log_error("%s cannot take updates: the state folder %s cannot be written: %s",
                   name_display(journal->origin).text, state, strerror(errno));

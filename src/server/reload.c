@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "dnssec/crypto.h"
 #include "server/changes.h"
 #include "server/commands.h"
 #include "server/fetcher.h"
@@ -201,6 +202,8 @@ void reload_follow_config(struct server *server)
 {
     enum { HOSTS_POLL_MICROSECONDS = 500000 };
     const struct config *config = server->snapshot->config;
+    if (config->key_count || config->resolver.anchors)
+        crypto_prepare();
     secondary_configure(server);
     fetcher_forgive(server);
     fetcher_look(server);

@@ -30,7 +30,8 @@ struct request {
     struct server *server;
     struct client *client;
     struct route route;
-    struct tsig *tsig; /* or NULL */
+    atomic_uint *share; /* its client's count of what is in the mailbox; or NULL */
+    struct tsig *tsig;  /* or NULL */
     uint64_t received;
     uint16_t refresh_type; /* not 0: no query, but a name to fetch again, in `wire` */
     struct part *parts;
@@ -222,12 +223,21 @@ static void start_request(struct request *request)
 
 void request_hand_over(struct server *server, uint64_t listener, const struct datagram *datagram)
 {
-    struct request *request = new_request(server, datagram->data, datagram->size);
-    if (!request)
+    struct address client = address_from_socket(&datagram->peer->address);
+    /* While the loop is behind, one client must not fill the mailbox and shut out the others. */
+    atomic_uint *share = &server->handed_over_by[hash_quick(client.bytes, client.size) %
+                                                 COUNT_OF(server->handed_over_by)];
+    struct request *request = ++*share <= LIMIT_PENDING_QUERIES
+                                  ? new_request(server, datagram->data, datagram->size)
+                                  : NULL;
+    if (request) {
+        request->route = (struct route){.listener = listener, .peer = *datagram->peer};
+        request->share = share;
+    }
+    if (request && mailbox_post(&server->handed_over, &request->link))
         return;
-    request->route = (struct route){.listener = listener, .peer = *datagram->peer};
-    if (!mailbox_post(&server->handed_over, &request->link))
-        free(request);
+    --*share;
+    free(request);
 }
 
 void request_refresh(struct server *server, const struct cache_entry *entry, uint16_t type)
@@ -245,6 +255,8 @@ void request_take(void *server, struct list *item)
     struct server *running = server;
     struct request *request = CONTAINER_OF(item, struct request, link);
     struct query query;
+    if (request->share)
+        --*request->share;
     if (!running->stopping && !request->refresh_type &&
         query_parse(&query, request->wire, request->size)) {
         if (!query_is_operation(&query)) {

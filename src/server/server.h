@@ -23,7 +23,8 @@ struct server {
     _Atomic uint64_t paused_until; /* blocking is, in clock nanoseconds */
     struct leaders top;
     struct guard *guard;
-    struct mailbox handed_over; /* of struct request */
+    struct mailbox handed_over;      /* of struct request */
+    atomic_uint handed_over_by[256]; /* how many of them, by a hash of the client */
 
     /* The event loop's own. */
     const struct config_flags *flags;

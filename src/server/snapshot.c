@@ -68,10 +68,11 @@ struct snapshot *snapshot_build(struct config *config, const struct snapshot *pr
     snapshot->config = config;
     snapshot->files = zone_set_load(config, NULL, previous ? previous->files : NULL, list);
     serials_read(&stores->serials, config->state);
-    hosts_configure(&stores->hosts, config);
+
     snapshot->lists = lists_load(config, previous ? previous->config : NULL,
                                  previous ? previous->lists : NULL, list);
-    bool added = snapshot->files && views_open(snapshot, previous, list);
+    bool added = snapshot->files && hosts_configure(&stores->hosts, config) &&
+                 views_open(snapshot, previous, list);
     for (size_t i = 0; added && i < catalog_count(&snapshot->files->catalog); i++) {
         const struct catalog_entry *entry = catalog_at(&snapshot->files->catalog, i);
         const struct zone_setting *setting = entry->setting;

@@ -78,6 +78,9 @@ static bool is_as_in_file(const struct change *change)
 /* Writes all that still differs from the zone file as one frame, in place of the file. */
 static bool rewrite(struct journal *journal)
 {
+    errno = ENOMEM;
+    if (journal->unusable || journal->live.failed)
+        return false;
     struct buffer out = {0};
     frames_add_heading(&out, kind);
     size_t start = frames_begin(&out);
@@ -87,8 +90,7 @@ static bool rewrite(struct journal *journal)
                        changeset_at(&journal->live, i)->note);
     frames_end(&out, start);
     errno = ENOMEM;
-    bool written =
-        !out.failed && !journal->live.failed && file_replace(journal->path, out.data, out.size);
+    bool written = !out.failed && file_replace(journal->path, out.data, out.size);
     if (written) {
         journal->file_size = journal->compact_size = out.size;
         journal->must_rewrite = false;
@@ -130,18 +132,19 @@ void journal_open(struct journal *journal, const char *state, const uint8_t *ori
     struct problem problem = {.what = "out of memory"};
     bool readable = journal->path && file_read(journal->path, &content, &problem);
     struct cursor file = cursor_over(content.data, content.size);
-    if (readable && frames_read_heading(&file, kind, &problem)) {
-        journal->file_size = journal_replay(journal, &file);
-        journal->must_rewrite = journal->file_size < content.size;
-        if (journal->must_rewrite) {
-            report_rest(journal, &content, journal->file_size);
-            rewrite(journal);
-        }
-    } else {
-        journal->unusable = true;
-        log_error("cannot use the journal of %s, %s: %s; the zone is served without its updates, "
-                  "and takes none",
+    readable = readable && frames_read_heading(&file, kind, &problem);
+    journal->file_size = readable ? journal_replay(journal, &file) : 0;
+    journal->must_rewrite = journal->file_size < content.size;
+    journal->unusable =
+        !readable || (journal->live.failed && !problem_set(&problem, "out of memory"));
+    if (journal->unusable) {
+        changeset_free(&journal->live);
+        log_error("cannot use the journal of %s, %s: %s; the zone has only the updates that were "
+                  "in service already, and takes none",
                   name_display(origin).text, journal->path ? journal->path : "", problem.what);
+    } else if (journal->must_rewrite) {
+        report_rest(journal, &content, journal->file_size);
+        rewrite(journal);
     }
     buffer_free(&content);
 }
@@ -171,7 +174,7 @@ static bool clashes(const struct journal *journal, const struct change *change,
 void journal_yield_to(struct journal *journal, const struct zone *file)
 {
     bool dropped = false;
-    for (size_t i = 0; i < changeset_count(&journal->live); i++) {
+    for (size_t i = 0; !journal->live.failed && i < changeset_count(&journal->live); i++) {
         struct change *change = changeset_at(&journal->live, i);
         uint64_t digest = digest_in(file, change->name, change->type);
         if (digest == change->note && !clashes(journal, change, file))
@@ -186,7 +189,7 @@ void journal_yield_to(struct journal *journal, const struct zone *file)
         change->note = digest;
         dropped = true;
     }
-    if (dropped && !rewrite(journal)) {
+    if (dropped && !journal->unusable && !rewrite(journal)) {
         journal->must_rewrite = true;
         log_error("cannot write %s: %s", journal->path, strerror(errno));
     }

@@ -1,3 +1,4 @@
+#include "dns/name_text.h"
 #include "dns/protocol.h"
 #include "dns/rdata_text.h"
 #include "zonefile/export.h"
@@ -14,6 +15,10 @@ void export_master(const struct zone *zone, struct buffer *out)
     for (const struct zone_node *node = NULL; (node = zone_next_node(zone, node));)
         buffer_add(&offsets, &(uint32_t){zone_offset_of(zone, node)}, sizeof(uint32_t));
     zone_sort_offsets(zone, &offsets);
+    /* A first line that starts with such a name would be taken for YAML. */
+    struct name_text origin = name_text(zone_origin(zone));
+    if (strchr("#{[%?", origin.text[0]) || strchr(origin.text, ':'))
+        buffer_add_text(out, "$ORIGIN .\n");
     add_set(out, zone_origin(zone), zone->soa);
     for (size_t i = 0; i < BUFFER_COUNT(&offsets, uint32_t); i++) {
         const struct zone_node *node = zone_node_at(zone, BUFFER_ITEMS(&offsets, uint32_t)[i]);

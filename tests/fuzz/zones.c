@@ -69,7 +69,7 @@ bool same_records(const struct zone *a, const struct zone *b)
 
 static void transfer(struct zone *zone)
 {
-    struct sender sender = {.zone = zone_hold(zone), .query.question = {TYPE_AXFR, CLASS_IN}};
+    struct sender sender = {.zone = zone_hold(zone), .query.question = {TYPE_AXFR, CLASS_IN, ""}};
     struct receiver receiver;
     struct problem problem;
     bool taken = true;

@@ -13,13 +13,13 @@ KEY = dns.tsig.Key("k", SECRET)
 KEYS = {"k": {"secret": SECRET}}
 
 
-def update(server, *steps, key=KEY, zone="z", tcp=False):
+def update(server, *steps, key=KEY, zone="z", tcp=False, timeout=10):
     """Each step is a method of dnspython's UpdateMessage and its arguments, in one string."""
     message = dns.update.UpdateMessage(zone, keyring=key)
     for step in steps:
         method, *words = step.split(None, 3 + (step.split()[0] in ("add", "replace")))
         getattr(message, method)(*(int(word) if word.isdigit() else word for word in words))
-    return status((dns.query.tcp if tcp else dns.query.udp)(message, server.address, timeout=10))
+    return status((dns.query.tcp if tcp else dns.query.udp)(message, server.address, timeout=timeout))
 
 
 def transferred(server, zone="z", key=KEY, **options):

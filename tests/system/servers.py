@@ -144,6 +144,9 @@ class Hearth(Server):
     def serial(self, zone="home.arpa"):
         return self.ask(zone, "SOA").answer[0][0].serial
 
+    def descriptors(self):
+        return len(os.listdir(f"/proc/{self.process.pid}/fd"))
+
     def memory_kib(self):
         return int(Path(f"/proc/{self.process.pid}/status").read_text().split("RssAnon:")[1].split()[0])
 

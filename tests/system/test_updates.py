@@ -110,21 +110,22 @@ def test_200_kills_lose_no_acknowledged_update_and_no_serial_falls(lab):
     for _ in range(200):
         assert server.serial("z") >= serial
         serial = server.serial("z")
-        update(server, "replace warm 60 TXT x")
-        threading.Timer(rng.uniform(0, 0.02), server.process.kill).start()
+        killer = threading.Timer(rng.uniform(0, 0.02), server.process.kill)
         try:
             while True:
                 count += 1
                 assert update(server, f"add n{count} 60 TXT {'x' * 100}", f"replace a 60 TXT n{count}", tcp=True) == \
                     "NOERROR"
                 acknowledged.add(f"n{count}.z.")
+                if killer.ident is None:
+                    killer.start()
                 serial = server.ask("z", "SOA", tcp=True).answer[0][0].serial
         except (OSError, EOFError, dns.exception.Timeout):
             server.process.wait()
         lab.running.remove(server)
         server = lab.start_hearth(server.folder)
     print(f"{len(acknowledged)} of {count} updates acknowledged")
-    assert len(acknowledged) > 50 and acknowledged <= {line.split()[0] for line in transferred(server)}
+    assert len(acknowledged) >= 200 and acknowledged <= {line.split()[0] for line in transferred(server)}
 
 
 def test_the_journal_is_compacted(lab):

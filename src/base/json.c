@@ -23,7 +23,7 @@ void json_close(struct json *json, char bracket)
     json->needs_comma = true;
 }
 
-void json_text(struct json *json, const char *key, struct text text)
+static void json_text(struct json *json, const char *key, struct text text)
 {
     begin_value(json, key);
     buffer_add_u8(json->out, '"');

@@ -10,9 +10,7 @@ struct json {
 
 void json_open(struct json *json, const char *key, char bracket);
 void json_close(struct json *json, char bracket);
-/* Bytes that are not UTF-8 become U+FFFD. */
-void json_text(struct json *json, const char *key, struct text text);
-/* NULL is written as null. */
+/* Bytes that are not UTF-8 become U+FFFD, and NULL is written as null. */
 void json_string(struct json *json, const char *key, const char *string);
 void json_number(struct json *json, const char *key, uint64_t number);
 void json_real(struct json *json, const char *key, double number);

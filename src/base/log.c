@@ -30,7 +30,7 @@ void log_set_level(enum log_level level)
     state.level = level;
 }
 
-bool log_wants(enum log_level level)
+static bool log_wants(enum log_level level)
 {
     return level <= state.level;
 }

@@ -15,7 +15,6 @@ enum log_level {
 };
 
 void log_set_level(enum log_level level);
-bool log_wants(enum log_level level);
 
 /* One line. Control characters in it are escaped. */
 void log_line(enum log_level level, const char *format, ...) PRINTF_LIKE(2);

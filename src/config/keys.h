@@ -21,7 +21,7 @@ void config_read_entry(struct config_reading *reading, const struct yaml_value *
                        const struct yaml_value *value, const struct config_key *keys);
 
 /* These report what goes wrong, and return NULL or false. */
-void *config_allocate(struct config_reading *reading, const struct yaml_value *value, size_t size);
+
 /* Room for each item of a list, or for a single value. */
 void *config_allocate_list(struct config_reading *reading, const struct yaml_value *value,
                            size_t item_size);

@@ -33,7 +33,8 @@ void config_read_section(struct config_reading *reading, const char *what,
         config_read_entry(reading, item->key, item->value, keys);
 }
 
-void *config_allocate(struct config_reading *reading, const struct yaml_value *value, size_t size)
+static void *config_allocate(struct config_reading *reading, const struct yaml_value *value,
+                             size_t size)
 {
     void *memory = arena_alloc(&reading->config->arena, size);
     if (!memory)

@@ -7,9 +7,8 @@
 void show_message(struct buffer *out, const struct message *message);
 /* The data of the answers alone. */
 void show_answers(struct buffer *out, const struct message *message);
-/* One line of a section, and its data alone. */
+/* One line of a section. */
 void show_record(struct buffer *out, const struct record *record);
-void show_record_data(struct buffer *out, const struct record *record);
 void show_edns_option(struct buffer *out, uint16_t code, struct rdata value);
 /* With the member names of RFC 8427. */
 void show_json(struct buffer *out, const struct message *message, const uint8_t *wire, size_t size);

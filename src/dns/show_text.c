@@ -45,7 +45,7 @@ static bool ends_in_bytes(uint16_t type)
            last->kind == FIELD_OPAQUE;
 }
 
-void show_record_data(struct buffer *out, const struct record *record)
+static void show_record_data(struct buffer *out, const struct record *record)
 {
     struct buffer data = {0};
     if (record->class == CLASS_IN || !rdata_fault(record->type, record->rdata))

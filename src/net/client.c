@@ -41,6 +41,8 @@ static bool receive_exactly(const struct client_link *link, uint8_t *bytes, size
         ssize_t got = await(link, POLLIN) ? recv(link->fd, bytes, size, 0) : -1;
         if (!got)
             errno = ECONNRESET;
+        if (got < 0 && errno == EAGAIN)
+            continue;
         if (got <= 0)
             return false;
         bytes += got;

@@ -13,6 +13,7 @@
 
 #include "base/file.h"
 #include "net/acceptor.h"
+#include "net/socket.h"
 
 enum { PATIENCE_SECONDS = 30 };
 
@@ -168,10 +169,7 @@ static int bind_socket(const char *state, int folder)
         (fchmod(fd, 0600) == 0 && bind(fd, (struct sockaddr *)&address, sizeof address) == 0 &&
          listen(fd, SOMAXCONN) == 0))
         return fd;
-    int error = errno;
-    close(fd);
-    errno = error;
-    return -1;
+    return socket_abandon(fd);
 }
 
 bool control_listen(struct control *control, const char *state, struct problem *problem)

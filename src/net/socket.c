@@ -11,6 +11,14 @@ static bool set_option(int fd, int level, int name, int value)
     return setsockopt(fd, level, name, &value, sizeof value) == 0;
 }
 
+int socket_abandon(int fd)
+{
+    int error = errno;
+    close(fd);
+    errno = error;
+    return -1;
+}
+
 static bool prepare_udp(int fd, const struct address *address)
 {
     set_option(fd, SOL_SOCKET, SO_RCVBUF, 1 << 20);
@@ -43,10 +51,7 @@ int socket_listen(const struct address *address, int type)
                 : prepare_udp(fd, address)) &&
         bind(fd, &local.any, size) == 0 && (!stream || listen(fd, SOMAXCONN) == 0))
         return fd;
-    int error = errno;
-    close(fd);
-    errno = error;
-    return -1;
+    return socket_abandon(fd);
 }
 
 void socket_explain(const struct address *address, int error, const char *key,
@@ -100,10 +105,7 @@ static int connect_bound(const struct address *address, int type, const struct a
     if ((!source || bind(fd, &local.any, address_to_socket(source, &local)) == 0) &&
         (connect(fd, &remote.any, size) == 0 || errno == EINPROGRESS))
         return fd;
-    int error = errno;
-    close(fd);
-    errno = error;
-    return -1;
+    return socket_abandon(fd);
 }
 
 int socket_connect(const struct address *address, int type)

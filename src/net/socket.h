@@ -11,6 +11,8 @@ void socket_explain(const struct address *address, int error, const char *key,
                     struct problem *problem);
 /* Raises the limit on open files as far as is allowed. */
 void socket_allow_many(void);
+/* Closes a socket that could not be set up. Returns -1, with errno as it was. */
+int socket_abandon(int fd);
 /* A non-blocking socket that is connected, or for a stream is connecting. -1 with errno set. */
 int socket_connect(const struct address *address, int type);
 /* The same, but from one of our own listening addresses if one fits, as peers know us by those. */

@@ -39,6 +39,10 @@ enum admission guard_admit(struct guard *guard, const struct occasion *occasion,
                            struct query *query, struct reply *reply)
 {
     uint32_t rate = occasion->snapshot->config->rate_limit;
+    /* Services such as chargen answer anything, so a forged query could start an endless exchange.
+     */
+    if (query->rcode && occasion->client.port < DNS_PORT)
+        return ADMISSION_DROP;
     if (guard_trusts(guard, occasion, query) || !rate ||
         rate_limit_admits(&guard->rates, &occasion->client, rate, occasion->now))
         return ADMISSION_ANSWER;

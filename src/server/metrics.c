@@ -67,7 +67,7 @@ void metrics_write(struct server *server, struct buffer *out)
     add_queries(out, &sum);
     begin(out, "rate_limited_total", "counter", "Queries past the rate limit.");
     buffer_printf(out, "hearth_rate_limited_total %" PRIu64 "\n", (uint64_t)server->guard->limited);
-    add_gauge(out, "pending_queries", "Queries that wait for the resolver.", server->request_count);
+    add_gauge(out, "pending_queries", "Queries that wait for the resolver.", server->queue.count);
     add_gauge(out, "cache_entries", "Answers in the cache.", heap_count(&server->cache.answers));
     add_gauge(out, "cache_bytes", "Memory that the cache uses.", server->cache.bytes);
     add_gauge(out, "cache_limit_bytes", "Memory that the cache may use.",

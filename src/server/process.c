@@ -24,8 +24,11 @@ static bool is_ours(const char *name)
     for (size_t i = 0; i < COUNT_OF(names); i++)
         if (!strcmp(name, names[i]))
             return true;
-    return text_ends_with(text_of(name), ".journal") ||
-           text_ends_with(text_of(name), ".secondary") || text_ends_with(text_of(name), ".list");
+    static const char *const endings[] = {".journal", ".journal.damaged", ".secondary", ".list"};
+    for (size_t i = 0; i < COUNT_OF(endings); i++)
+        if (text_ends_with(text_of(name), endings[i]))
+            return true;
+    return false;
 }
 
 /* `state: /etc` must not give /etc away. */

@@ -12,7 +12,5 @@ void reload_wait(struct server *server);
 
 /* The first load, on the calling thread. Takes over the config. */
 bool reload_first(struct server *server, struct config *config);
-/* Starts or stops the background work that the current config asks for. */
-void reload_follow_config(struct server *server);
 /* Writes the messages to the log, and empties the list. */
 void reload_log_diagnostics(struct diagnostics *list);

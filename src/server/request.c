@@ -18,17 +18,10 @@ struct part {
     unsigned lookups;
 };
 
-/* A client with requests that wait, oldest first. */
-struct client {
-    struct list link, requests;
-    struct address address; /* with no port */
-    size_t count;
-};
-
 struct request {
-    struct list link; /* in the mailbox, then in its client's list */
+    struct list link; /* in the mailbox */
     struct server *server;
-    struct client *client;
+    struct queue_place place;
     struct route route;
     atomic_uint *share; /* its client's count of what is in the mailbox; or NULL */
     struct tsig *tsig;  /* or NULL */
@@ -52,15 +45,7 @@ static struct request *new_request(struct server *server, const uint8_t *wire, s
 
 static void free_request(struct request *request)
 {
-    struct client *client = request->client;
-    if (client) {
-        list_remove(&request->link);
-        request->server->request_count--;
-        if (!--client->count) {
-            list_remove(&client->link);
-            free(client);
-        }
-    }
+    queue_leave(&request->server->queue, &request->place);
     for (size_t i = 0; i < request->part_count; i++)
         lookup_free(request->parts[i].lookup);
     route_release(&request->route);
@@ -91,44 +76,18 @@ static void fail_request(struct request *request, const char *why)
     send_and_free(request, &occasion, &query, &reply);
 }
 
-/* The client with the most that wait loses its oldest. So a flood only displaces itself, and
- * even behind one router's address a name that resolves quickly gets through. */
-static void make_room(struct server *server)
+static struct request *first_to_go(const struct server *server)
 {
-    struct client *heaviest = CONTAINER_OF(server->clients.next, struct client, link);
-    for (struct list *link = server->clients.next; link != &server->clients; link = link->next) {
-        struct client *client = CONTAINER_OF(link, struct client, link);
-        if (client->count > heaviest->count)
-            heaviest = client;
-    }
-    fail_request(CONTAINER_OF(heaviest->requests.next, struct request, link),
-                 "too many of this client's queries are waiting for upstream servers");
+    return CONTAINER_OF(queue_first_to_go(&server->queue), struct request, place);
 }
 
 static bool join_queue(struct request *request)
 {
     struct server *server = request->server;
-    if (server->request_count == LIMIT_PENDING_QUERIES)
-        make_room(server);
-    struct address address = route_address(&request->route);
-    address.port = 0;
-    struct list *link = server->clients.next;
-    while (link != &server->clients &&
-           !address_equal(&CONTAINER_OF(link, struct client, link)->address, &address))
-        link = link->next;
-    struct client *client = link != &server->clients ? CONTAINER_OF(link, struct client, link)
-                                                     : calloc(1, sizeof *client);
-    if (!client)
-        return false;
-    if (!client->count++) {
-        client->address = address;
-        list_init(&client->requests);
-        list_append(&server->clients, &client->link);
-    }
-    list_append(&client->requests, &request->link);
-    request->client = client;
-    server->request_count++;
-    return true;
+    if (server->queue.count == LIMIT_PENDING_QUERIES)
+        fail_request(first_to_go(server),
+                     "too many of this client's queries are waiting for upstream servers");
+    return queue_join(&server->queue, &request->place, route_address(&request->route));
 }
 
 static void try_to_answer(struct request *request);
@@ -198,7 +157,7 @@ static void try_to_answer(struct request *request)
     bool possible = answer_parts(request, &occasion, &query, &reply);
     if (occasion.expiring)
         request_refresh(request->server, occasion.expiring, query.question.type);
-    if (!possible || (request->waiting && !request->client && !join_queue(request)))
+    if (!possible || (request->waiting && !request->place.client && !join_queue(request)))
         fail_request(request, "out of memory");
     else if (!request->waiting)
         send_and_free(request, &occasion, &query, &reply);
@@ -311,8 +270,6 @@ void request_from_tcp(void *server, struct tcp_client *client, const uint8_t *wi
 
 void request_drop_all(struct server *server)
 {
-    while (server->request_count) {
-        struct client *client = CONTAINER_OF(server->clients.next, struct client, link);
-        free_request(CONTAINER_OF(list_pop(&client->requests), struct request, link));
-    }
+    while (server->queue.count)
+        free_request(first_to_go(server));
 }

@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "net/http.h"
+#include "net/libevent.h"
 #include "net/links.h"
 #include "net/socket.h"
 #include "server/commands.h"
@@ -19,6 +20,7 @@
 #include "server/reload.h"
 #include "server/request.h"
 #include "server/secondary.h"
+#include "server/upkeep.h"
 #include "server/watcher.h"
 #include "server/web.h"
 
@@ -50,6 +52,7 @@ static void on_tick(evutil_socket_t fd, short what, void *context)
     (void)fd, (void)what;
     struct server *server = context;
     stats_sample(&server->stats);
+    libevent_renew_spare();
     /* So that the resolver sees when the clock is set. */
     upstream_wake(&server->upstream);
     fetcher_look(server);
@@ -152,7 +155,7 @@ static bool start(struct server *server)
     commands_listen(server, config->state);
     if (!reload_first(server, config) || !listeners_staff(server))
         return false;
-    reload_follow_config(server);
+    upkeep_follow_config(server);
     process_notify_ready();
     return true;
 }
@@ -204,6 +207,7 @@ static void stop(struct server *server)
 
 static void prepare_process(void)
 {
+    libevent_prepare();
     /* Held back until their handlers stand, so that an early SIGHUP does not end the process. */
     mask_signals(SIG_BLOCK);
     signal(SIGPIPE, SIG_IGN);
@@ -224,7 +228,7 @@ bool server_run(const struct config_flags *flags)
         .top = {{.lock = PTHREAD_MUTEX_INITIALIZER}, {.lock = PTHREAD_MUTEX_INITIALIZER}}};
     epoch_init(&server.epoch);
     list_init(&server.listeners);
-    list_init(&server.clients);
+    list_init(&server.queue.clients);
     list_init(&server.explanations);
     list_init(&server.secondaries);
     list_init(&server.turns);

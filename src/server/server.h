@@ -10,6 +10,7 @@
 #include "net/upstream.h"
 #include "server/guard.h"
 #include "server/query_log.h"
+#include "server/queue.h"
 #include "server/snapshot.h"
 #include "server/stats.h"
 #include "xfer/notifier.h"
@@ -34,8 +35,7 @@ struct server {
     struct tcp_service tcp;
     struct list listeners;
     uint64_t listeners_opened;
-    struct list clients; /* those with requests that wait for the resolver */
-    size_t request_count;
+    struct queue queue;
     uint8_t *reply_wire;
     bool stopping;
     struct stats stats;

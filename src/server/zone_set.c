@@ -6,44 +6,31 @@
 
 #include "base/file.h"
 #include "base/hash.h"
-#include "dns/name_text.h"
-#include "dns/reverse_name.h"
+#include "server/zone_choice.h"
 #include "zonefile/folder.h"
 #include "zonefile/zonefile.h"
 
 /* File times are coarse, so a file changed this lately could change again unseen. */
 enum { SETTLED_AFTER_SECONDS = 2 };
 
-struct load {
-    const struct config *config;
-    const struct zone_setting *settings;
-    size_t setting_count;
-    bool is_view;
-    struct zone_set *set;
-    const struct zone_set *previous;
-    struct diagnostics *list;
-    int64_t settled_before_ns;
-    bool failed;
-};
-
-static const void *keep(struct load *load, const void *data, size_t size)
+static const void *keep(struct zone_load *load, const void *data, size_t size)
 {
     const void *copy = arena_copy_text(&load->set->arena, data, size);
     load->failed |= !copy;
     return copy;
 }
 
-static const char *keep_text(struct load *load, const char *text)
+static const char *keep_text(struct zone_load *load, const char *text)
 {
     return keep(load, text, strlen(text));
 }
 
-static const uint8_t *keep_name(struct load *load, const uint8_t *name)
+static const uint8_t *keep_name(struct zone_load *load, const uint8_t *name)
 {
     return name ? keep(load, name, name_length(name)) : NULL;
 }
 
-static void keep_includes(struct load *load, struct zone_source *source, struct text includes)
+static void keep_includes(struct zone_load *load, struct zone_source *source, struct text includes)
 {
     if (includes.length)
         source->includes =
@@ -64,7 +51,7 @@ static const struct zone_source *find_source(const struct zone_set *set, const c
     return NULL;
 }
 
-static uint64_t stamp_of(const struct load *load, const struct zone *zone)
+static uint64_t stamp_of(const struct zone_load *load, const struct zone *zone)
 {
     uint64_t sum = 0;
     for (size_t i = 0; i < zone->file_count; i++) {
@@ -76,7 +63,8 @@ static uint64_t stamp_of(const struct load *load, const struct zone *zone)
     return sum;
 }
 
-static void keep_mistakes(struct load *load, struct zone_source *source, struct diagnostics *found)
+void zone_load_keep_mistakes(struct zone_load *load, struct zone_source *source,
+                             struct diagnostics *found)
 {
     if (found->errors) {
         struct buffer text = {0};
@@ -87,7 +75,7 @@ static void keep_mistakes(struct load *load, struct zone_source *source, struct 
     diagnostics_merge(load->list, found);
 }
 
-static void fall_back(struct load *load, struct zone_source *source,
+static void fall_back(struct zone_load *load, struct zone_source *source,
                       const struct zone_source *before)
 {
     if (before && before->zone && !before->is_shadowed) {
@@ -101,7 +89,7 @@ static void fall_back(struct load *load, struct zone_source *source,
     source->stamp = 0;
 }
 
-static void read_source(struct load *load, struct zone_source *source,
+static void read_source(struct zone_load *load, struct zone_source *source,
                         const struct zone_source *before)
 {
     struct diagnostics found = {.colour = load->list->colour};
@@ -130,10 +118,10 @@ static void read_source(struct load *load, struct zone_source *source,
         source->stamp = stamp_of(load, file.zone);
     else
         fall_back(load, source, before);
-    keep_mistakes(load, source, &found);
+    zone_load_keep_mistakes(load, source, &found);
 }
 
-static struct zone_source *add_source(struct load *load, const char *path,
+static struct zone_source *add_source(struct zone_load *load, const char *path,
                                       const struct zone_setting *setting)
 {
     struct zone_set *set = load->set;
@@ -149,7 +137,7 @@ static struct zone_source *add_source(struct load *load, const char *path,
     return zone_set_at(set, zone_set_count(set) - 1);
 }
 
-static void load_file(struct load *load, const char *path, const struct zone_setting *setting)
+static void load_file(struct zone_load *load, const char *path, const struct zone_setting *setting)
 {
     struct zone_source *source =
         find_source(load->set, path, setting->name) ? NULL : add_source(load, path, setting);
@@ -169,7 +157,7 @@ static void load_file(struct load *load, const char *path, const struct zone_set
 }
 
 /* A folder that has gone, as an unmounted one has, takes none of its zones with it. */
-static bool keep_folder(struct load *load, const struct zone_setting *setting,
+static bool keep_folder(struct zone_load *load, const struct zone_setting *setting,
                         const struct problem *problem)
 {
     bool any = false;
@@ -192,7 +180,7 @@ static bool keep_folder(struct load *load, const struct zone_setting *setting,
 }
 
 /* A file may have an entry of its own, for its settings, and lie in a listed folder too. */
-static bool has_own_entry(const struct load *load, const char *path)
+static bool has_own_entry(const struct zone_load *load, const char *path)
 {
     for (size_t i = 0; i < load->setting_count; i++) {
         const char *other = load->settings[i].path;
@@ -206,7 +194,7 @@ static bool has_own_entry(const struct load *load, const char *path)
     return false;
 }
 
-static void load_setting(struct load *load, const struct zone_setting *setting)
+static void load_setting(struct zone_load *load, const struct zone_setting *setting)
 {
     struct folder_listing listing;
     struct problem problem;
@@ -222,132 +210,26 @@ static void load_setting(struct load *load, const struct zone_setting *setting)
     }
 }
 
-static void report_twice(struct load *load, struct zone_source *loser,
-                         const struct catalog_entry *served)
-{
-    struct diagnostics found = {.colour = load->list->colour};
-    struct source text;
-    struct problem ignored;
-    source_read(&text, loser->path, &ignored);
-    diagnose_error(
-        &found, (struct position){&text, MAX_OF(loser->line, 1U), MAX_OF(loser->column, 1U)},
-        "the zone %s is also in %s", name_display(loser->origin).text, served->zone->files[0]);
-    diagnose_fix(&found, "merge the two files or remove one; until then this one is not served");
-    source_free(&text);
-    keep_mistakes(load, loser, &found);
-}
-
-/* Of two files with one zone, the one that served it before wins; then any good one. */
-static int precedence(const struct load *load, const struct zone_source *source)
-{
-    const struct catalog_entry *served = catalog_find(&load->previous->catalog, source->origin);
-    if (source->zone && served && served->zone && !strcmp(served->zone->files[0], source->path))
-        return 0;
-    return !source->mistakes ? 1 : source->zone ? 2 : 3;
-}
-
-/* An entry with only a name gives its settings to the zone of that name. */
-static const struct zone_setting *setting_of(const struct load *load,
-                                             const struct zone_source *source)
-{
-    for (size_t i = 0; i < load->setting_count; i++) {
-        const struct zone_setting *setting = &load->settings[i];
-        if (!setting->path && !setting->primaries.count &&
-            name_equal(setting->name, source->origin))
-            return setting;
-    }
-    return source->setting;
-}
-
-static void add_empty(struct load *load, const uint8_t *origin, const struct zone_setting *setting)
-{
-    struct source source;
-    struct problem problem;
-    struct zone *zone =
-        source_from_memory(&source, load->config->path, text_of("records: {}"), &problem)
-            ? zonefile_parse(&source, origin, load->list).zone
-            : NULL;
-    source_free(&source);
-    load->failed |= !zone || !catalog_add_with(&load->set->catalog, origin, zone, setting);
-    zone_release(zone);
-}
-
-static void add_without_file(struct load *load, const struct zone_setting *setting)
-{
-    const struct catalog_entry *served = catalog_find(&load->set->catalog, setting->name);
-    struct problem problem;
-    if (served && served->setting == setting)
-        return;
-    if (served || (!setting->primaries.count && !name_is_reverse(setting->name))) {
-        problem_describe(&problem,
-                         served ? "the zone %s is given twice" : "no file has the zone %s",
-                         name_display(setting->name).text);
-        diagnose_file(load->list, load->config->path, &problem);
-        return;
-    }
-    /* A reverse zone needs no file: it can be all automatic PTRs. */
-    if (setting->primaries.count)
-        load->failed |= !catalog_add_with(&load->set->catalog, setting->name, NULL, setting);
-    else
-        add_empty(load, setting->name, setting);
-}
-
-static void fill_catalog(struct load *load)
-{
-    struct zone_set *set = load->set;
-    for (int round = 0; round < 4; round++) {
-        for (size_t i = 0; i < zone_set_count(set) && !load->failed; i++) {
-            struct zone_source *source = zone_set_at(set, i);
-            if (!source->origin || source->is_shadowed || precedence(load, source) != round)
-                continue;
-            const struct catalog_entry *served = catalog_find(&set->catalog, source->origin);
-            if (!served) {
-                load->failed = !catalog_add_with(&set->catalog, source->origin, source->zone,
-                                                 setting_of(load, source));
-                continue;
-            }
-            source->is_shadowed = true;
-            source->stamp = 0;
-            if (!source->mistakes)
-                report_twice(load, source, served);
-        }
-    }
-}
-
-/* A hosts file needs a zone to appear in, even if that has nothing else. */
-static void add_zones_of_hosts(struct load *load)
-{
-    static const struct zone_setting plain;
-    for (size_t i = 0; i < load->config->hosts_count; i++)
-        if (!catalog_find(&load->set->catalog, load->config->hosts[i].zone))
-            add_empty(load, load->config->hosts[i].zone, &plain);
-}
-
 struct zone_set *zone_set_load(const struct config *config, const struct view_setting *view,
                                const struct zone_set *previous, struct diagnostics *list)
 {
     static const struct zone_set none;
-    struct load load = {.config = config,
-                        .settings = view ? view->zones : config->zones,
-                        .setting_count = view ? view->zone_count : config->zone_count,
-                        .is_view = view,
-                        .set = calloc(1, sizeof *load.set),
-                        .previous = previous ? previous : &none,
-                        .list = list,
-                        .settled_before_ns =
-                            ((int64_t)time(NULL) - SETTLED_AFTER_SECONDS) * 1000000000};
+    struct zone_load load = {.config = config,
+                             .settings = view ? view->zones : config->zones,
+                             .setting_count = view ? view->zone_count : config->zone_count,
+                             .is_view = view,
+                             .set = calloc(1, sizeof *load.set),
+                             .previous = previous ? previous : &none,
+                             .list = list,
+                             .settled_before_ns =
+                                 ((int64_t)time(NULL) - SETTLED_AFTER_SECONDS) * 1000000000};
     if (!load.set)
         return NULL;
     zone_set_hold(load.set);
     for (size_t i = 0; i < load.setting_count && !load.failed; i++)
         if (load.settings[i].path)
             load_setting(&load, &load.settings[i]);
-    fill_catalog(&load);
-    for (size_t i = 0; i < load.setting_count && !load.failed; i++)
-        if (!load.settings[i].path)
-            add_without_file(&load, &load.settings[i]);
-    if (!view && !load.failed)
-        add_zones_of_hosts(&load);
+    zone_choice_make(&load);
     if (!load.failed)
         return load.set;
     zone_set_release(load.set);

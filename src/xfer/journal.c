@@ -224,8 +224,11 @@ bool journal_append(struct journal *journal, const struct changeset *changes,
     }
     frames_end(&frame, 0);
     errno = journal->unusable ? EINVAL : ENOMEM;
-    bool written = !journal->unusable && !frame.failed &&
-                   (!journal->must_rewrite || rewrite(journal)) && write_at_end(journal, &frame);
+    bool possible = !journal->unusable && !frame.failed;
+    bool written = possible && !journal->must_rewrite && write_at_end(journal, &frame);
+    /* Also a file that has been deleted, or that is left from a run as root. */
+    if (possible && journal->must_rewrite)
+        written = rewrite(journal) && write_at_end(journal, &frame);
     if (written) {
         journal->file_size += frame.size;
         journal_replay(journal, &(struct cursor){frame.data, frame.size, 0, NULL});

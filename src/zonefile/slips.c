@@ -68,7 +68,7 @@ static bool is_address(struct text text)
     return ipv4_parse(text, bytes) || ipv6_parse(text, bytes);
 }
 
-bool slip_in_address(uint16_t type, struct text text, struct problem *problem)
+static bool slip_in_address(uint16_t type, struct text text, struct problem *problem)
 {
     uint8_t bytes[16];
     size_t end = 0;

@@ -5,7 +5,6 @@
 #include "base/text.h"
 
 /* Each returns true if it has described a slip in `problem`. */
-bool slip_in_address(uint16_t type, struct text text, struct problem *problem);
 bool slip_in_target(uint16_t type, struct text text, struct problem *problem);
 /* For formats that other tools accept too: only where the record could not work. */
 bool slip_in_foreign_target(uint16_t type, struct text text, struct problem *problem);

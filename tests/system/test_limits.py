@@ -285,11 +285,14 @@ def test_allocations_that_fail_during_a_request(lab, faulty):
     def transfer(_):
         assert len(transferred(server, timeout=0.2)) >= 6 + len(acknowledged)
 
+    def browse(_):
+        sh("sh", "-c", "curl -sm 0.2 --noproxy '*' 'http://127.0.0.1:8053/page/explain?name=nas.z' || true")
+
     lab.nsd("127.0.0.3", {".": "@ NS ns\n*.shop.com. CNAME host.\nhost. 0 A 192.0.2.7"})
     server, faults = faulty(start(lab, resolver={"start": "127.0.0.3"}))
     acknowledged = []
     with answering(server):
-        for request in (resolve, change, transfer):
+        for request in (resolve, change, transfer, browse):
             for number in range(10_000):
                 faults.fail_from = faults.allocations + number
                 faults.fail_until = faults.fail_from + 1

@@ -103,6 +103,14 @@ def test_who_is_not_limited(server):
     assert all_answered(question())
 
 
+def test_no_endless_exchange_with_chargen(server):
+    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as chargen:
+        chargen.bind((OUTSIDER, 19))
+        for wire in (bytes(range(32, 104)), question().to_wire()):
+            chargen.sendto(wire, ("127.0.0.1", 53))
+        assert dns.message.from_wire(chargen.recv(2000)).answer
+
+
 # RFC 8906, section 8: dig's arguments; the status; the flags; the EDNS flags, if there is to be an OPT record.
 BASIC, EDNS, FUTURE = "+noedns +noad +norec", "+nocookie +edns=0 +noad +norec", "+nocookie +edns=1 +noednsneg +noad +norec"
 RFC_8906 = [

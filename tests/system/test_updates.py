@@ -128,6 +128,15 @@ def test_200_kills_lose_no_acknowledged_update_and_no_serial_falls(lab):
     assert len(acknowledged) >= 200 and acknowledged <= {line.split()[0] for line in transferred(server)}
 
 
+def test_a_journal_that_has_gone_is_written_again(lab):
+    server = start(lab)
+    assert update(server, "add one 60 A 10.0.0.7") == "NOERROR"
+    (server.folder / "state/z.journal").unlink()
+    assert update(server, "add two 60 A 10.0.0.8") == "NOERROR"
+    server = restart(lab, server)
+    assert server.values("one.z") + server.values("two.z") == ["10.0.0.7", "10.0.0.8"]
+
+
 def test_the_journal_is_compacted(lab):
     server = start(lab)
     for n in range(400):

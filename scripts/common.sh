@@ -49,6 +49,13 @@ copy_sources() {
         bench debian docs etc scripts src tests zones | tar -x --no-same-owner -C "$1"
 }
 
+# system_tests BUILD-FOLDER [PYTEST ARGUMENT]...
+system_tests() {
+    local as_root=()
+    [ "$(id -u)" -eq 0 ] || as_root=(--map-root-user)
+    HEARTH=$1/hearth unshare --net "${as_root[@]}" /usr/bin/python3 -B -m pytest -q -n 4 "${@:2}"
+}
+
 # build_variant NAME [CONFIGURE ARGUMENT]...
 # Builds a copy of the sources in build/NAME, so that it neither needs nor disturbs a build in
 # the checkout. TARGETS names what to make.

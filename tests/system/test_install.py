@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from servers import SANITIZED, TOP, Hearth, run, sh, until
+from servers import SANITIZED, TOP, Hearth, dig, run, sh, until
 
 pytestmark = pytest.mark.skipif(SANITIZED, reason="builds a hearth of its own")
 
@@ -19,9 +19,6 @@ def clone(tmp_path):
                                    "config.status", "*.o", "*.a", ".deps", ".git", "__pycache__")
     return shutil.copytree(TOP, tmp_path / "clone", ignore=built)
 
-
-def dig(*arguments):
-    return sh("dig", "@127.0.0.1", "+short", *arguments).strip()
 
 
 def test_an_installed_hearth_runs_without_its_sources(lab, clone, tmp_path):
@@ -42,10 +39,10 @@ def test_an_installed_hearth_runs_without_its_sources(lab, clone, tmp_path):
     shutil.rmtree(clone)
     sh(prefix / "bin/hearth", "check")
     server = lab.keep(Hearth([prefix / "bin/hearth", "serve"], tmp_path, "127.0.0.1", cwd="/")).wait_until_answering()
-    assert dig("mine.home.arpa") == "10.0.0.1"
+    assert dig("mine.home.arpa") == ["10.0.0.1"]
     example.write_text(example.read_text().replace("10.0.0.1", "10.0.0.2"))
     server.process.send_signal(signal.SIGHUP)
-    until(lambda: dig("mine.home.arpa") == "10.0.0.2")
+    until(lambda: dig("mine.home.arpa") == ["10.0.0.2"])
     assert (prefix / "var/lib/hearth/serials").exists()
 
 

@@ -118,6 +118,13 @@ def test_explain_names_the_list_and_its_line(lab, listed):
         assert words in server.command("explain", f"{name}.example").stdout
 
 
+def test_check_and_watch_cover_lists(lab, listed):
+    server = start(lab, watch=True)
+    assert "list.txt: ok, 9 names; 4 lines not understood" in server.command("check").stdout
+    listed.write_text("new.example\n")
+    until(lambda: not server.values("new.example"))
+
+
 def test_a_list_that_goes_bad_keeps_its_last_good_version(lab, listed):
     server = start(lab)
     assert dig("new.example") == ["192.0.2.1"]

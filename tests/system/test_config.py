@@ -29,6 +29,13 @@ def test_exit_codes_and_streams(arguments, code, words):
     ("resolver: {domains: {a: 10.0.0.1, a.: 10.0.0.2}}", "1:35", "twice"),
     ("resolver: {domains: [a]}", "1:21", "write"),
     ("resolver: {ca-file: hearth.yaml}", "1:21", "no certificate"), ("resolver: {ca-file: x}", "1:21", "No such file"),
+    ("rate-limit: -1", "1:13", "0 for no limit"), ("http: 127.0.0.1", "1:7", "port of its own"),
+    ("cache: {entries: 0}", "1:18", "turns the cache off"), ("cache: {serve-stale: soon}", "1:22", "serve-stale"),
+    ("zones: [{file: a, transfer: {}}]", "1:29", "'to', 'key' or both"),
+    ("zones: [{file: a, update: {names: a}}]", "1:27", "only taken with a key"),
+    ("zones: [{file: a, name: a, primary: 10.0.0.1}]", "1:9", "no 'file'"),
+    ("zones: [{primary: 10.0.0.1}]", "1:9", "needs its name"), ("listen: [{a: b}]", "1:10", "in quotes"),
+
     ("state: a\nstate: b", "2:1", "given twice"), ("- a", "1:1", "must be")])
 def test_config_mistakes(tmp_path, text, place, words):
     (tmp_path / "hearth.yaml").write_text(text)

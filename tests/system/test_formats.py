@@ -185,6 +185,11 @@ def test_export_keeps_the_settings_and_the_order(tmp_path):
     assert "cannot be an overlay" in run("export", "--format", "master", tmp_path / "z.yaml").stderr
 
 
+def test_names_merged_into_records_yield_to_written_ones(tmp_path):
+    (tmp_path / "z.yaml").write_text("x-base: &base {a: 10.0.0.1, b: 10.0.0.2}\nrecords:\n  <<: *base\n  b: 10.0.0.3\n")
+    assert written(tmp_path / "z.yaml") == ["a.z. 3600 A 10.0.0.1", "b.z. 3600 A 10.0.0.3"]
+
+
 SAVED = {
     "BOM": lambda text: text.encode("utf-8-sig"), "CRLF": lambda text: text.replace("\n", "\r\n").encode(),
     "UTF-16": lambda text: text.replace("\n", "\r\n").encode("utf-16"), "UTF-16BE": lambda t: t.encode("utf-16-be"),

@@ -20,7 +20,6 @@ def clone(tmp_path):
     return shutil.copytree(TOP, tmp_path / "clone", ignore=built)
 
 
-
 def test_an_installed_hearth_runs_without_its_sources(lab, clone, tmp_path):
     prefix = tmp_path / "prefix"
     example = prefix / "etc/hearth/zones/example.yaml"

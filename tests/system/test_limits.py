@@ -225,7 +225,8 @@ def faulty(lab, monkeypatch):
 
 def reload_by_socket(server):
     """What it says, if it has the memory to say anything."""
-    with socket.socket(socket.AF_UNIX) as control, contextlib.suppress(ConnectionError), contextlib.chdir(server.folder):
+    with socket.socket(socket.AF_UNIX) as control, contextlib.suppress(ConnectionError), \
+            contextlib.chdir(server.folder):
         control.settimeout(20)
         control.connect("state/control")
         control.sendall(b"reload\n")

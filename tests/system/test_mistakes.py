@@ -55,6 +55,19 @@ def test_all_mistakes_come_in_one_run(tmp_path):
     assert len(places) == len(rows) and all(what in result.stderr for _, _, what, _ in rows), result.stderr
 
 
+@pytest.mark.parametrize("text, words", [
+    ("records:\n  a: {CNAME: [b., c.]}", "more than one CNAME"), ("records:\n  a: {SOA: a. b. 1 2 3 4 5}", "apex"),
+    ("records:\n  a: [{A: 10.0.0.1, ttl: 5}, {A: 10.0.0.2, ttl: 6}]", "gets 5 from the first"),
+    (f"records:\n  a: {{TXT: [{'x' * 40000}, {'y' * 40000}]}}", "65000 bytes"),
+    ("records:\n  a: 10.0.0.1\n  b:10.0.0.2\n  c: 10.0.0.3", "space is missing"),
+    ("records:\n  a: {TXT: 'open}\n", "never closed"), ('records:\n  a: {TXT: "\\q"}', "single quotes"),
+    ("records:\n  a: 10.0.0.1\n  b\n  c: 10.0.0.3", "no 'key: value'"), ("records:\n  a: CNAME: b", "expects none"),
+    ("records: {}\n---\nrecords: {}", "second YAML document"), ("records: nas", "on each line"),
+    ("records:\n  a.example.: 10.0.0.1", "not in this zone")], ids=lambda value: value[-30:])
+def test_rarer_mistakes(tmp_path, text, words):
+    assert words in check(tmp_path, text)[0].stderr
+
+
 def test_a_sound_zone_gets_no_warning(tmp_path):
     result, _ = check(tmp_path, "records:\n  a: {NS: [ns.a, ns.b], DS: 1 8 9 ab}\n  ns.a: 10.0.0.1\n  b: {NS: x.}\n"
                                 "  ns.b: 10.0.0.2\n  '*.w': 10.0.0.3\n  c: {CNAME: x.w}\n  d: {MX: 0 .}\n")

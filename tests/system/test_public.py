@@ -112,7 +112,9 @@ def test_no_endless_exchange_with_chargen(server):
 
 
 # RFC 8906, section 8: dig's arguments; the status; the flags; the EDNS flags, if there is to be an OPT record.
-BASIC, EDNS, FUTURE = "+noedns +noad +norec", "+nocookie +edns=0 +noad +norec", "+nocookie +edns=1 +noednsneg +noad +norec"
+BASIC = "+noedns +noad +norec"
+EDNS = "+nocookie +edns=0 +noad +norec"
+FUTURE = "+nocookie +edns=1 +noednsneg +noad +norec"
 RFC_8906 = [
     (f"{BASIC} soa", "NOERROR", "qr aa", None), (f"{BASIC} type1000", "NOERROR", "qr aa", None),
     (f"{BASIC} +cd soa", "NOERROR", "qr aa cd", None), (f"{BASIC} +ad soa", "NOERROR", "qr aa", None),

@@ -14,6 +14,7 @@ import pytest
 import yaml
 
 from keys import KEYS, SECRET, transferred, update
+from mock import Mock, answer
 from servers import HEARTH, TOP, Hearth, Server, run, sh, status, until
 
 ZONE = "records:\n  a: 10.0.0.1\n  www: {CNAME: a}\n"
@@ -135,6 +136,18 @@ def test_a_journal_that_has_gone_is_written_again(lab):
     assert update(server, "add two 60 A 10.0.0.8") == "NOERROR"
     server = restart(lab, server)
     assert server.values("one.z") + server.values("two.z") == ["10.0.0.7", "10.0.0.8"]
+
+
+def test_an_updated_delegation_outdates_the_cache(lab):
+    for number in (2, 3):
+        Mock(lab, f"127.0.0.{number}", lambda query,
+             n=number: answer(query, f"{query.question[0].name} 300 A 10.0.0.{n}"))
+    server = lab.hearth({"z.yaml": "records: {sub: {NS: host}, host: 127.0.0.2}"}, keys=KEYS,
+                        resolver={"start": "127.0.0.9"},
+                        zones_key=[{"file": "zones/z.yaml", "update": {"key": "k"}}])
+    assert server.values("a.sub.z") == ["10.0.0.2"]
+    assert update(server, "replace host 60 A 127.0.0.3") == "NOERROR"
+    assert server.values("a.sub.z") == ["10.0.0.3"]
 
 
 def test_the_journal_is_compacted(lab):

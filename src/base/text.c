@@ -236,3 +236,13 @@ void buffer_add_printable(struct buffer *buffer, struct text text)
         text = text_from(text, length);
     }
 }
+
+struct text text_take_word(struct text *rest)
+{
+    size_t length = 0;
+    while (length < rest->length && !is_blank(rest->data[length]))
+        length++;
+    struct text word = text_before(*rest, length);
+    *rest = text_trim(text_from(*rest, length));
+    return word;
+}

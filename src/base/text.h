@@ -49,6 +49,8 @@ static inline bool text_has(struct text text, char c)
 /* Also drops no-break spaces. */
 struct text text_trim(struct text text);
 
+/* Takes the text up to the first blank off it, and trims the rest. */
+struct text text_take_word(struct text *rest);
 /* Takes the first line off the text, and returns it without its line feed. */
 static inline struct text text_take_line(struct text *rest)
 {

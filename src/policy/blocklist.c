@@ -75,16 +75,6 @@ static bool add_name(struct reading *reading, struct text text, bool is_exceptio
     return true;
 }
 
-static struct text take_word(struct text *rest)
-{
-    size_t length = 0;
-    while (length < rest->length && !is_blank(rest->data[length]))
-        length++;
-    struct text word = text_before(*rest, length);
-    *rest = text_trim(text_from(*rest, length));
-    return word;
-}
-
 /* Every hosts file starts with these, and means nothing by them. */
 static bool is_boilerplate(struct text name)
 {
@@ -100,7 +90,7 @@ static bool read_hosts_line(struct reading *reading, struct text first, struct t
     bool understood =
         is_nowhere || address_parse(text_before(first, text_find(first, '%')), 0, &address);
     for (rest = text_trim(text_before(rest, text_find(rest, '#'))); understood && rest.length;) {
-        struct text name = take_word(&rest);
+        struct text name = text_take_word(&rest);
         understood = is_boilerplate(name) || (is_nowhere && add_name(reading, name, false));
     }
     return understood;
@@ -121,7 +111,7 @@ static bool read_line(struct reading *reading, struct text line)
     if (!line.length || strchr("#!;", line.data[0]) ||
         (line.data[0] == '[' && text_ends_with(line, "]")))
         return true;
-    struct text word = take_word(&line);
+    struct text word = text_take_word(&line);
     if (line.length && line.data[0] != '#')
         return read_hosts_line(reading, word, line);
     bool is_exception = word.data[0] == '@' && text_starts_with(word, "@@");

@@ -59,20 +59,25 @@ static bool read_address(struct text text, struct address *address)
 {
     uint8_t bytes[16];
     bool is_v4 = ipv4_parse(text, bytes);
-    if (!is_v4 && !ipv6_parse(text, bytes))
+    if (!is_v4 && !ipv6_parse(text_before(text, text_find(text, '%')), bytes))
         return false;
     *address = address_of(bytes, is_v4 ? 4 : 16, 0);
+    return true;
+}
+
+/* Loopback would lead each client to itself. */
+static bool is_of_use(const struct address *address)
+{
     return !address_is_loopback(address) && !address_is_wildcard(address);
 }
 
-static size_t split(struct text line, const char *separators, struct text fields[MAX_FIELDS])
+static size_t split_at_commas(struct text line, struct text fields[MAX_FIELDS])
 {
     size_t count = 0;
-    for (size_t start = 0, end = 0; end < line.length && count < MAX_FIELDS; start = end + 1) {
-        for (end = start; end < line.length && !strchr(separators, line.data[end]);)
-            end++;
-        if (end > start || separators[0] == ',')
-            fields[count++] = text_trim((struct text){line.data + start, end - start});
+    for (; count < MAX_FIELDS; line = text_from(line, text_find(line, ',') + 1)) {
+        fields[count++] = text_trim(text_before(line, text_find(line, ',')));
+        if (!text_has(line, ','))
+            break;
     }
     return count;
 }
@@ -83,17 +88,19 @@ static uint32_t read_time(struct text text)
     return text_to_number(text, UINT64_MAX, &time) ? (uint32_t)MIN_OF(time, UINT32_MAX) : 1;
 }
 
-static void read_kea_row(struct reading *reading, const struct text *fields, size_t count)
+static bool read_kea_row(struct reading *reading, const struct text *fields, size_t count)
 {
     struct text values[COLUMNS];
     for (size_t i = 0; i < COLUMNS; i++)
         values[i] = reading->columns[i] && reading->columns[i] < count ? fields[reading->columns[i]]
                                                                        : text_of("0");
     struct lease lease = {.expires = read_time(values[COLUMN_EXPIRE]), .line = reading->line};
-    if (!read_address(fields[0], &lease.address) || count <= reading->columns[COLUMN_HOSTNAME])
-        return;
-    if (!read_time(values[COLUMN_LIFETIME]) || read_time(values[COLUMN_STATE]) ||
-        read_time(values[COLUMN_TYPE]) == KEA_PREFIX_LEASE ||
+    if (!read_address(fields[0], &lease.address) || !reading->columns[COLUMN_HOSTNAME] ||
+        count <= reading->columns[COLUMN_HOSTNAME] ||
+        !text_to_number(values[COLUMN_EXPIRE], UINT64_MAX, &(uint64_t){0}))
+        return false;
+    if (!is_of_use(&lease.address) || !read_time(values[COLUMN_LIFETIME]) ||
+        read_time(values[COLUMN_STATE]) || read_time(values[COLUMN_TYPE]) == KEA_PREFIX_LEASE ||
         !read_name(reading, values[COLUMN_HOSTNAME], true, lease.name))
         lease.name[0] = 0;
     struct index_search search =
@@ -102,53 +109,67 @@ static void read_kea_row(struct reading *reading, const struct text *fields, siz
         struct lease *earlier = BUFFER_ITEMS(reading->leases, struct lease) + search.value;
         if (address_equal(&earlier->address, &lease.address)) {
             *earlier = lease;
-            return;
+            return true;
         }
     }
     uint32_t number = (uint32_t)BUFFER_COUNT(reading->leases, struct lease);
     buffer_add(reading->leases, &lease, sizeof lease);
     if (!reading->leases->failed)
         reading->leases->failed = !index_add(reading->by_address, search.hash, number);
+    return true;
 }
 
-static void read_kea_line(struct reading *reading, struct text line)
+static bool read_kea_line(struct reading *reading, struct text line)
 {
     static const char *const headings[] = {"valid_lifetime", "expire", "hostname", "state",
                                            "lease_type"};
     struct text fields[MAX_FIELDS];
-    size_t count = split(line, ",", fields);
-    if (count && !text_is(fields[0], "address"))
-        read_kea_row(reading, fields, count);
-    for (size_t i = 1; i < count && text_is(fields[0], "address"); i++)
+    size_t count = split_at_commas(line, fields);
+    if (!text_is(fields[0], "address"))
+        return read_kea_row(reading, fields, count);
+    for (size_t i = 1; i < count; i++)
         for (size_t column = 0; column < COLUMNS; column++)
             if (text_is(fields[i], headings[column]))
                 reading->columns[column] = i;
+    return true;
 }
 
-static void read_words(struct reading *reading, struct text line)
+static bool read_words(struct reading *reading, struct text line)
 {
-    struct text words[MAX_FIELDS];
-    size_t count = split(text_before(line, text_find(line, '#')), " \t", words);
+    struct text rest = text_trim(text_before(line, text_find(line, '#')));
+    struct text first = text_take_word(&rest);
     struct lease lease = {.line = reading->line};
-    if (count && read_address(words[0], &lease.address)) {
-        for (size_t i = 1; i < count; i++)
-            if (read_name(reading, words[i], false, lease.name))
+    if (read_address(first, &lease.address)) {
+        while (rest.length && is_of_use(&lease.address) &&
+               BUFFER_COUNT(reading->leases, struct lease) <= LIMIT_LEASES)
+            if (read_name(reading, text_take_word(&rest), false, lease.name))
                 buffer_add(reading->leases, &lease, sizeof lease);
-    } else if (count >= 5 && read_address(words[2], &lease.address) &&
-               read_name(reading, words[3], true, lease.name)) {
-        /* dnsmasq: expiry, MAC address or IAID, address, name, client's ID. */
-        lease.expires = read_time(words[0]);
-        buffer_add(reading->leases, &lease, sizeof lease);
+        return true;
     }
+    /* dnsmasq: expiry, MAC address or IAID, address, name, client's ID. */
+    text_take_word(&rest);
+    if (!read_address(text_take_word(&rest), &lease.address))
+        return text_is(first, "duid") || text_is(first, "vendorclass") ||
+               text_is(first, "agent-info");
+    lease.expires = read_time(first);
+    if (is_of_use(&lease.address) && read_name(reading, text_take_word(&rest), true, lease.name) &&
+        rest.length)
+        buffer_add(reading->leases, &lease, sizeof lease);
+    return true;
 }
 
-void leases_parse(struct text text, const uint8_t *zone, struct buffer *leases,
-                  struct index *by_address)
+uint32_t leases_parse(struct text text, const uint8_t *zone, struct buffer *leases,
+                      struct index *by_address)
 {
     struct reading reading = {.zone = zone, .leases = leases, .by_address = by_address};
     bool is_kea = text_starts_with(text_trim(text), "address,");
+    uint32_t first_unknown = 0;
     while (text.length && BUFFER_COUNT(leases, struct lease) <= LIMIT_LEASES) {
+        struct text line = text_trim(text_take_line(&text));
         reading.line++;
-        (is_kea ? read_kea_line : read_words)(&reading, text_trim(text_take_line(&text)));
+        if (line.length && line.data[0] != '#' &&
+            !(is_kea ? read_kea_line : read_words)(&reading, line) && !first_unknown)
+            first_unknown = reading.line;
     }
+    return first_unknown;
 }

@@ -13,6 +13,7 @@ struct lease {
 };
 
 /* Adds to an array of struct lease. The format is told line by line. A row of Kea's replaces
- * earlier ones for its address, also those from earlier calls with the same index. */
-void leases_parse(struct text text, const uint8_t *zone, struct buffer *leases,
-                  struct index *by_address);
+ * earlier ones for its address, also those from earlier calls with the same index. Returns the
+ * first line that is of no known format, or 0. */
+uint32_t leases_parse(struct text text, const uint8_t *zone, struct buffer *leases,
+                      struct index *by_address);

@@ -12,6 +12,7 @@ enum { HOST_TTL = 60 };
 struct hosts_file {
     uint64_t identity; /* of its path and its zone */
     struct file_stamp read, seen;
+    bool has_unknown_lines;
     struct buffer leases;
 };
 
@@ -42,8 +43,13 @@ static void read_file(struct hosts_file *file, const struct hosts_setting *setti
     bool readable = source_read(&source, setting->path, &problem);
     if (readable && text_starts_with(source_text(&source), "address,"))
         read_earlier_leases(setting, &leases, &by_address);
-    if (readable)
-        leases_parse(source_text(&source), setting->zone, &leases, &by_address);
+    uint32_t unknown =
+        readable ? leases_parse(source_text(&source), setting->zone, &leases, &by_address) : 0;
+    if (unknown && !file->has_unknown_lines)
+        log_warning("%s:%u: skipping this line and any like it, which is not as in a hosts file or "
+                    "the leases of dnsmasq or Kea",
+                    setting->path, unknown);
+    file->has_unknown_lines = unknown;
     if (BUFFER_COUNT(&leases, struct lease) > LIMIT_LEASES || leases.failed)
         readable = problem_set(&problem, leases.failed
                                              ? "out of memory"

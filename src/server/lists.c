@@ -63,6 +63,10 @@ static struct blocklist *load_one(const struct config *config, const char *sourc
         path && !is_known && (stamp.inode || !is_url) ? read_list(path, is_url, &problem) : NULL;
     if (!list && !is_known && !is_url)
         diagnose_file(diagnostics, source, &problem);
+    if (list && !list->names && before && before->names)
+        diagnose_warning(
+            diagnostics, (struct position){.source = &(struct source){.path = source}},
+            "the list has lost all its names; if that was not meant, restore the file");
     if (list && list->not_understood && !is_url) {
         struct source text;
         source_read(&text, path, &problem);

@@ -135,6 +135,8 @@ def test_a_list_that_goes_bad_keeps_its_last_good_version(lab, listed):
         spoil()
         assert (result := server.command("reload")).returncode == 1 and words in result.stderr
         assert dig("new.example") == []
+    listed.write_text("")
+    assert "lost all its names" in server.reload()
 
 
 class Site(http.server.BaseHTTPRequestHandler):

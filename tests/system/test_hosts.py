@@ -1,6 +1,7 @@
 """Hosts files and DHCP leases as records."""
 
 import json
+import re
 import socket
 import struct
 import time
@@ -86,6 +87,15 @@ def test_kea(lab):
     assert [dig(f"{name}.home.arpa") for name in ("tidied", "released", "before", "after", "declined")] == \
         [["10.0.0.1"], [], [], ["10.0.0.3"], []]
     assert dig("kept.home.arpa", "AAAA") == ["fd00::5"]
+
+
+@pytest.mark.parametrize("text, line", [("lease 10.0.0.1 {\n}", 1), ("# a\n10.0.0.1 tv\n10.0.0.256 x", 3),
+                                        (KEA.replace("hostname", "host") + "10.0.0.1,,,1,1,1,0,0,a,0,", 2),
+                                        ("duid 00:01\nfe80::1%lo0 localhost\n10.0.0.1 " + "a " * 40 + "last", None)])
+def test_lines_of_no_known_format_are_reported(lab, text, line):
+    server = start(lab, text)
+    assert re.findall(r"leases:(\d+): skipping", server.log()) == [str(line)] * bool(line)
+    assert dig("last.home.arpa") == ["10.0.0.1"] * (not line)
 
 
 def test_leases_expire_and_the_serial_follows(lab):

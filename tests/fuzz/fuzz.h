@@ -3,8 +3,13 @@
 
 #include "server/answer.h"
 
-/* Aborts, and names the promise, unless it holds. */
-void require(bool holds, const char *promise);
+_Noreturn void abort_for_broken(const char *promise);
+
+static inline void require(bool holds, const char *promise)
+{
+    if (!holds)
+        abort_for_broken(promise);
+}
 
 /* What reading "input" gives. Any other file is one record, or is missing. */
 extern struct text input_file;

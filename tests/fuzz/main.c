@@ -10,10 +10,8 @@ bool signatures_always_hold;
 
 static fuzz_target *target;
 
-void require(bool holds, const char *promise)
+_Noreturn void abort_for_broken(const char *promise)
 {
-    if (holds)
-        return;
     fprintf(stderr, "broken promise: %s\n", promise);
     abort();
 }

@@ -59,7 +59,7 @@ uninstall-hook:
 		"$(DESTDIR)$(localstatedir)/lib/hearth" 2>/dev/null || true
 	@test ! -d "$(DESTDIR)$(configdir)" || echo "keeping your own files in $(DESTDIR)$(configdir)"
 
-EXTRA_PROGRAMS = bench/own bench/load bench/floor tests/fuzz/fuzz
+EXTRA_PROGRAMS = bench/own bench/load bench/floor bench/parse tests/fuzz/fuzz
 tests_fuzz_fuzz_LDFLAGS = $(AM_LDFLAGS) -fsanitize=fuzzer -Wl,--wrap=file_read,--wrap=crypto_verify
 fuzz:
 	$(srcdir)/scripts/fuzz $(ARGS)

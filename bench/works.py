@@ -58,9 +58,10 @@ def each(running: Running, figure: Callable[[Server], float]) -> dict[str, float
     return {kind: figure(server) for kind, server in running.items() if kind != "floor"}
 
 
-def own_time(mode: str, zone_file: Path, queries: Path) -> dict[str, float]:
-    command = ["taskset", "-c", "0", program("own"), mode, str(zone_file), str(queries)]
-    return {"hearth": statistics.median(float(subprocess.check_output(command)) for _ in range(3))}
+def timed(run: Run, name: str, *arguments: str | Path) -> float:
+    """The median of what one of the programs here prints, on the server's CPU."""
+    command = ["taskset", "-c", "0", program(name), *arguments]
+    return statistics.median(float(subprocess.check_output(command)) for _ in range(run.rounds))
 
 
 def zone(run: Run) -> Figures:
@@ -68,7 +69,7 @@ def zone(run: Run) -> Figures:
     files, queries = write_zone(run.folder, 200), write_queries(run.folder / "q", 200, 20_000)
     running = run.serve("floor hearth gdnsd nsd knot bind", {ORIGIN: files})
     figures = {"CPU ns/query": run.race(running, queries), "MiB": each(running, Server.memory_mib),
-               "own ns/query": own_time("zone", files["yaml"], queries)}
+               "own ns/query": {"hearth": timed(run, "own", "zone", files["yaml"], queries)}}
     for figure in ("median", "p99"):
         times = run.race(running, queries, "latency", 1, figure)
         figures[f"one client, {figure} µs"] = {kind: seconds * 1e6 for kind, seconds in times.items()}
@@ -84,7 +85,7 @@ def cached(run: Run) -> Figures:
     running = run.start("floor hearth unbound dnsmasq bind", lambda kind: Setup(start=ROOT, cpu=0))
     each(running, lambda server: load(server, queries, clients=8, seconds=3)["ns"])
     return {"CPU ns/query": run.race(running, queries), "MiB": each(running, Server.memory_mib),
-            "own ns/query": own_time("cached", files["yaml"], queries)}
+            "own ns/query": {"hearth": timed(run, "own", "cached", files["yaml"], queries)}}
 
 
 def cold(run: Run) -> Figures:
@@ -130,6 +131,7 @@ def large(run: Run) -> Figures:
     """A zone of 1,050,000 records."""
     zones = {ORIGIN: write_zone(run.folder, 500_000)}
     figures = startup(run, "hearth gdnsd nsd knot", zones)
+    figures["parsing alone, ms"] = {"libyaml": timed(run, "parse", zones[ORIGIN]["yaml"])}
     figures |= {f"from a master file, {label}": row for label, row in startup(run, "hearth", zones, "master").items()}
     queries = write_queries(run.folder / "q", 500_000, 500_000)
     running = run.serve("hearth gdnsd nsd knot", zones)
@@ -179,7 +181,8 @@ def reload(run: Run) -> Figures:
                 await_edit(server, edit)
                 times.setdefault(kind, []).append((time.monotonic() - began) * 1000)
         run.stack.close()
-    return {"ms": {kind: statistics.median(samples) for kind, samples in times.items()}}
+    return {"ms": {kind: statistics.median(samples) for kind, samples in times.items()},
+            "parsing alone, ms": {"libyaml": timed(run, "parse", write_zone(run.folder, 10_000)["yaml"])}}
 
 
 def blocking(run: Run) -> Figures:

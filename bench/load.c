@@ -104,6 +104,8 @@ int main(int argc, char **argv)
         return 2;
     bool tcp = !strcmp(argv[1], "tcp");
     read_samples(argv[3]);
+    /* Short runs that all began at the top would find their names in the CPU's cache. */
+    next_sample = (size_t)(now() * 1e6) % sample_count;
     for (uint32_t i = 0; i < count; i++) {
         struct sockaddr_in from = {.sin_family = AF_INET, .sin_addr = {htonl(0x7f000101 + i)}};
         struct sockaddr_in to = {

@@ -108,6 +108,9 @@ class Server:
         except ProcessLookupError:
             pass
         self.process.wait()
+        # Its children hold the port until they have given their memory back.
+        while subprocess.run(["pgrep", "-r", "R,S,D", "-s", str(self.process.pid)], capture_output=True).stdout:
+            time.sleep(0.01)
         self._scratch.cleanup()
 
     def __enter__(self) -> Server:

@@ -70,4 +70,5 @@ def load(server: Server, queries: Path, mode: str = "udp", clients: int = CLIENT
     if not run["right"] or (run["wrong"] and server.kind != "gdnsd"):
         raise SystemExit(f"{server.kind}: wrong replies: {run}")
     run["answered"] = run["right"] + run["wrong"]
-    return run | {"ns": (server.cpu_seconds() - before) * 1e9 / run["answered"]}
+    return run | {"ns": (server.cpu_seconds() - before) * 1e9 / run["answered"],
+                  "rate": run["answered"] / run["seconds"]}

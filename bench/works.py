@@ -18,6 +18,14 @@ from workloads import ORIGIN, host, load, write_queries, write_samples, write_zo
 Figures = dict[str, dict[str, float]]
 Running = dict[str, Server]
 ROOT = "127.0.0.53"
+HEATS = 5  # to a round of a race
+
+
+def paired_medians(rounds: list[dict[str, float]]) -> dict[str, float]:
+    """A shared machine changes speed for seconds at a time, so each figure is taken relative to its own round."""
+    paces = [statistics.geometric_mean(one.values()) for one in rounds]
+    return {kind: statistics.median(one[kind] / pace for one, pace in zip(rounds, paces)) * statistics.median(paces)
+            for kind in rounds[0]}
 
 
 @dataclass
@@ -41,11 +49,10 @@ class Run:
 
     def race(self, running: Running, queries: Path, mode: str = "udp", clients: int = 128,
              figure: str = "ns") -> dict[str, float]:
-        """Medians of interleaved rounds."""
+        """The servers take short turns."""
         echo = write_queries(self.folder / "echo", 200, 999, echo=True)
-        rounds = [{kind: load(server, echo if kind == "floor" else queries, mode, clients)[figure]
-                   for kind, server in running.items()} for _ in range(self.rounds)]
-        return {kind: statistics.median(one[kind] for one in rounds) for kind in running}
+        return paired_medians([{kind: load(server, echo if kind == "floor" else queries, mode, clients, 0.2)[figure]
+                                for kind, server in running.items()} for _ in range(self.rounds * HEATS)])
 
     def root(self, records: str) -> None:
         path = self.folder / "root.zone"
@@ -113,9 +120,9 @@ def cold(run: Run) -> Figures:
 
 
 def startup(run: Run, kinds: str, zones: dict[str, dict[str, Path]], native: str = "yaml") -> Figures:
-    """Each server is started three times, and alone."""
+    """Each server is started alone."""
     rounds: list[Figures] = []
-    for _ in range(min(run.rounds, 3)):
+    for _ in range(run.rounds):
         rounds.append({"ms from start to first answer": {}, "MiB": {}, "peak MiB": {}})
         for kind in kinds.split():
             running = run.serve(kind, zones, native)
@@ -168,20 +175,23 @@ def await_edit(server: Server, edit: int) -> None:
             raise SystemExit(f"{server.kind}: the edit was never served")
 
 
+def time_reload(server: Server, edit: int) -> float:
+    time.sleep(0.1)  # for the server before it to finish tidying up
+    began = time.monotonic()
+    server.hangup()
+    await_edit(server, edit)
+    return (time.monotonic() - began) * 1000
+
+
 def reload(run: Run) -> Figures:
     """From SIGHUP until an edit to a zone of 21,000 records is served."""
-    times: dict[str, list[float]] = {}
-    for kind in ("hearth", "nsd", "knot", "bind"):
-        for server in run.serve(kind, {ORIGIN: write_zone(run.folder, 10_000)}).values():
-            for edit in range(1, run.rounds + 1):
-                time.sleep(1.1)  # some peers compare whole seconds of mtime, or reload once a second
-                write_zone(run.folder, 10_000, edit=edit)
-                began = time.monotonic()
-                server.hangup()
-                await_edit(server, edit)
-                times.setdefault(kind, []).append((time.monotonic() - began) * 1000)
-        run.stack.close()
-    return {"ms": {kind: statistics.median(samples) for kind, samples in times.items()},
+    running = run.serve("hearth nsd knot bind", {ORIGIN: write_zone(run.folder, 10_000)})
+    rounds: list[dict[str, float]] = []
+    for edit in range(1, run.rounds * HEATS + 1):
+        time.sleep(1.1)  # some peers compare whole seconds of mtime, or reload once a second
+        write_zone(run.folder, 10_000, edit=edit)
+        rounds.append(each(running, lambda server: time_reload(server, edit)))
+    return {"ms": paired_medians(rounds),
             "parsing alone, ms": {"libyaml": timed(run, "parse", write_zone(run.folder, 10_000)["yaml"])}}
 
 
@@ -204,9 +214,7 @@ def workers(run: Run) -> Figures:
     zones, queries = {ORIGIN: write_zone(run.folder, 200)["yaml"]}, write_queries(run.folder / "q", 200, 20_000)
     running = {f"hearth-{count}": run.stack.enter_context(
         Server("hearth", Setup(port=5300 + count, zones=zones, extra={"workers": count}))) for count in (1, 2)}
-    answered = run.race(running, queries, figure="answered")
-    return {"CPU ns/query": run.race(running, queries),
-            "thousand queries/s": {kind: count / 600 for kind, count in answered.items()}}
+    return {"CPU ns/query": run.race(running, queries), "queries/s": run.race(running, queries, figure="rate")}
 
 
 WORKS = {work.__name__: work for work in (zone, cached, cold, large, huge, many, reload, blocking, workers)}

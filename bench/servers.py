@@ -70,8 +70,8 @@ class Server:
                 if not ready or reply.answer:
                     return
                 time.sleep(0.005)
-            except (dns.exception.Timeout, OSError):
-                pass
+            except (dns.exception.Timeout, dns.query.BadResponse, OSError):
+                pass  # a bad response is the late reply to an earlier try from the same port
         raise RuntimeError(f"did not start: {' '.join(self.log().split())[-300:]}")
 
     def ask(self, name: str, rdtype: str, timeout: float = 5, flags: int = dns.flags.RD) -> dns.message.Message:

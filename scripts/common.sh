@@ -65,7 +65,9 @@ build_variant() {
     copy_sources "$folder"
     (
         cd "$folder" || exit
-        settings=$(echo "$PWD $*" | cat - configure.ac Makefile.am ./*/sources.am | cksum)
+        # What configure finds also depends on the libraries that are installed.
+        settings=$({ echo "$PWD $*" && pkg-config --list-all | sort; } |
+            cat - configure.ac Makefile.am ./*/sources.am | cksum)
         if [ "$settings" != "$(cat settings 2>/dev/null)" ]; then
             ./configure --quiet --prefix="$PWD/prefix" "$@" >configure.log 2>&1 ||
                 { cat configure.log >&2; exit 1; }

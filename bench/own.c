@@ -24,6 +24,20 @@ static void fill_cache(struct cache *cache, const struct snapshot *snapshot)
     }
 }
 
+/* Kept out of main, parts of which the compiler builds for size and not for speed. */
+__attribute__((noinline)) static bool answer(struct occasion *occasion, const struct sample *sample,
+                                             uint8_t *out)
+{
+    static struct counters counters;
+    static struct reply reply;
+    struct query query;
+    if (!query_parse(&query, sample->wire, sample->size) || !answer_query(occasion, &query, &reply))
+        return false;
+    reply_write(&reply, &query, sample->wire, sample->size, out, answer_udp_limit(&query));
+    counters_add_query(&counters, occasion->source, &query, &reply);
+    return true;
+}
+
 int main(int argc, char **argv)
 {
     static struct config config = {
@@ -31,8 +45,6 @@ int main(int argc, char **argv)
     static struct snapshot with_zone = {.config = &config};
     static const struct snapshot without = {.config = &config};
     static const struct link_prefixes links;
-    static struct counters counters;
-    static struct reply reply;
     static struct epoch epoch;
     static struct cache cache;
     static struct zone_setting setting;
@@ -57,14 +69,8 @@ int main(int argc, char **argv)
     double start = now();
     for (size_t i = 0; i < ROUNDS * sample_count; i++) {
         const struct sample *sample = &samples[i % sample_count];
-        struct query query;
         uint8_t out[LIMIT_EDNS_BYTES];
-        if (!query_parse(&query, sample->wire, sample->size) ||
-            !answer_query(&occasion, &query, &reply))
-            return 1;
-        reply_write(&reply, &query, sample->wire, sample->size, out, answer_udp_limit(&query));
-        counters_add_query(&counters, occasion.source, &query, &reply);
-        if (i < sample_count && !is_right(sample, out))
+        if (!answer(&occasion, sample, out) || (i < sample_count && !is_right(sample, out)))
             return 1;
     }
     printf("%.1f\n", (now() - start) * 1e9 / (double)(ROUNDS * sample_count));

@@ -7,22 +7,22 @@ static bool falls_through(const struct auth_match *found)
            (!found->match.node || !node_written_set(found->match.node));
 }
 
-struct auth_match auth_find(const struct catalog *catalog, const uint8_t *name, uint16_t type)
+void auth_find(const struct catalog *catalog, const uint8_t *name, uint16_t type,
+               struct auth_match *found)
 {
-    struct auth_match found = {.entry = catalog_closest(catalog, name)};
-    if (found.entry && type == TYPE_DS && *name && name_equal(name, found.entry->origin)) {
+    *found = (struct auth_match){.entry = catalog_closest(catalog, name)};
+    if (found->entry && type == TYPE_DS && *name && name_equal(name, found->entry->origin)) {
         const struct catalog_entry *parent = catalog_closest(catalog, name_parent(name));
         if (parent && parent->zone && zone_find(parent->zone, name))
-            found.entry = parent;
+            found->entry = parent;
     }
-    while (found.entry && found.entry->zone) {
-        found.match = zone_match(found.entry->zone, name, type);
-        if (!falls_through(&found))
+    while (found->entry && found->entry->zone) {
+        found->match = zone_match(found->entry->zone, name, type);
+        if (!falls_through(found))
             break;
-        const uint8_t *origin = found.entry->origin;
-        found.entry = *origin ? catalog_closest(catalog, name_parent(origin)) : NULL;
+        const uint8_t *origin = found->entry->origin;
+        found->entry = *origin ? catalog_closest(catalog, name_parent(origin)) : NULL;
     }
-    return found;
 }
 
 static void add_addresses(struct reply *reply, const uint8_t *host, const struct zone_node *node,
@@ -49,7 +49,8 @@ static void add_host_addresses(const struct catalog *catalog, struct rrset set,
         const uint8_t *host = rdata_target(set.type, rdata);
         uint8_t lower[NAME_SIZE];
         name_copy_lower(lower, host);
-        struct auth_match found = auth_find(catalog, lower, TYPE_A);
+        struct auth_match found;
+        auth_find(catalog, lower, TYPE_A, &found);
         if (!found.entry || !found.entry->zone)
             continue;
         if (found.match.kind == MATCH_EXACT || found.match.kind == MATCH_WILDCARD)

@@ -18,7 +18,8 @@ struct auth_match {
 };
 
 /* An overlay has only the names that are written in it. */
-struct auth_match auth_find(const struct catalog *catalog, const uint8_t *name, uint16_t type);
+void auth_find(const struct catalog *catalog, const uint8_t *name, uint16_t type,
+               struct auth_match *found);
 
 /* Adds the answer, denial or referral, and sets the rcode. The zone must be loaded. Returns the
  * name that an alias leads on to, or NULL if the answer is complete. */

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "base/macros.h"
 #include "dns/protocol.h"
 
 static const char name_too_long[] = "a name is longer than 255 bytes";
@@ -37,7 +38,8 @@ static void follow_pointer(struct cursor *walk, size_t *earliest)
         walk->at = *earliest = target;
 }
 
-size_t cursor_name(struct cursor *cursor, uint8_t out[NAME_SIZE])
+/* Follows pointers, and names any fault. */
+static size_t gather_labels(struct cursor *cursor, uint8_t out[NAME_SIZE])
 {
     struct cursor walk = *cursor;
     size_t earliest = walk.at;
@@ -70,4 +72,20 @@ size_t cursor_name(struct cursor *cursor, uint8_t out[NAME_SIZE])
     *cursor = walk;
     out[0] = 0;
     return 0;
+}
+
+size_t cursor_name(struct cursor *cursor, uint8_t out[NAME_SIZE])
+{
+    /* Most names are in one piece, and need only one copy. */
+    const uint8_t *data = cursor->data;
+    size_t start = cursor->at;
+    size_t end = start + MIN_OF(cursor_left(cursor), (size_t)NAME_SIZE);
+    for (size_t at = start; at < end && data[at] <= LABEL_SIZE; at += data[at] + 1U) {
+        if (!data[at]) {
+            cursor->at = at + 1;
+            memcpy(out, data + start, at + 1 - start);
+            return at + 1 - start;
+        }
+    }
+    return gather_labels(cursor, out);
 }

@@ -16,6 +16,11 @@ static inline uint64_t lower_word(const uint8_t *bytes)
     return word | (from_a & ~past_z & ~word & ones * 0x80) >> 2;
 }
 
+static inline bool words_equal(const uint8_t *a, const uint8_t *b)
+{
+    return !memcmp(a, b, 8) || lower_word(a) == lower_word(b);
+}
+
 size_t name_labels(const uint8_t *name)
 {
     size_t count = 0;
@@ -67,14 +72,16 @@ size_t name_join(uint8_t *out, const uint8_t *labels, size_t size, const uint8_t
 
 bool bytes_equal_ignoring_case(const uint8_t *a, const uint8_t *b, size_t size)
 {
-    size_t at = 0;
-    for (; at + 8 <= size; at += 8)
-        if (lower_word(a + at) != lower_word(b + at))
+    if (size < 8) {
+        for (size_t at = 0; at < size; at++)
+            if (a[at] != b[at] && ascii_lower(a[at]) != ascii_lower(b[at]))
+                return false;
+        return true;
+    }
+    for (size_t at = 0; at + 8 < size; at += 8)
+        if (!words_equal(a + at, b + at))
             return false;
-    for (; at < size; at++)
-        if (ascii_lower(a[at]) != ascii_lower(b[at]))
-            return false;
-    return true;
+    return words_equal(a + size - 8, b + size - 8);
 }
 
 bool name_equal(const uint8_t *a, const uint8_t *b)

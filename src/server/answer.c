@@ -158,7 +158,8 @@ static const uint8_t *follow_outside(struct chase *chase)
 static const uint8_t *follow_link(struct chase *chase)
 {
     const struct snapshot *snapshot = chase->snapshot;
-    struct local local = local_find(snapshot, chase->name, chase->link.type, chase->allowed);
+    struct local local;
+    local_find(snapshot, chase->name, chase->link.type, chase->allowed, &local);
     if (local.locality == LOCAL_NONE && chase->may_block &&
         (chase->recurse || !chase->length || chase->went_outside) && is_blocked(chase))
         return NULL;

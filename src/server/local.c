@@ -10,35 +10,36 @@ static bool yields_to(const struct auth_match *found, const struct domain *domai
             !found->match.node->set_count);
 }
 
-struct local local_find(const struct snapshot *snapshot, const uint8_t *name, uint16_t type,
-                        bool may_recurse)
+enum locality local_find(const struct snapshot *snapshot, const uint8_t *name, uint16_t type,
+                         bool may_recurse, struct local *local)
 {
     const struct catalog *catalog = &snapshot->catalog;
     const struct resolver_settings *settings = &snapshot->config->resolver;
     const struct domain *domain =
         may_recurse && settings->domain_count ? settings_closest_domain(settings, name) : NULL;
-    struct local local = {.found = auth_find(catalog, name, type)};
-    if (domain && local.found.entry && yields_to(&local.found, domain))
-        local.found.entry = NULL;
-    const struct catalog_entry *entry = local.found.entry;
+    *local = (struct local){0};
+    auth_find(catalog, name, type, &local->found);
+    if (domain && local->found.entry && yields_to(&local->found, domain))
+        local->found.entry = NULL;
+    const struct catalog_entry *entry = local->found.entry;
     if (entry) {
-        local.locality = !entry->zone                          ? LOCAL_BROKEN
-                         : local.found.match.kind == MATCH_CUT ? LOCAL_DELEGATED
-                                                               : LOCAL_ZONE;
+        local->locality = !entry->zone                           ? LOCAL_BROKEN
+                          : local->found.match.kind == MATCH_CUT ? LOCAL_DELEGATED
+                                                                 : LOCAL_ZONE;
         /* A signed zone could not prove what is added to it. */
-        if (!entry->zone || local.found.match.kind != MATCH_NONE || entry->zone->denials.size)
-            return local;
-    } else if (may_recurse && !domain && (local.special = special_find(name))) {
+        if (!entry->zone || local->found.match.kind != MATCH_NONE || entry->zone->denials.size)
+            return local->locality;
+    } else if (may_recurse && !domain && (local->special = special_find(name))) {
         /* Only the parent can prove that home.arpa is not signed (RFC 8375, section 4). */
-        if (type != TYPE_DS || local.special != name || !*name_parent(name))
-            local.locality = LOCAL_SPECIAL;
+        if (type != TYPE_DS || local->special != name || !*name_parent(name))
+            local->locality = LOCAL_SPECIAL;
     }
     /* A network's name only counts where it would otherwise be denied (RFC 8020). */
-    local.reverse = reverse_find(catalog, name);
-    if (local.reverse.host ? entry || !local.special || type == TYPE_PTR || type == TYPE_ANY
-                           : local.reverse.zone && entry)
-        local.locality = LOCAL_POINTER;
-    return local;
+    local->reverse = reverse_find(catalog, name);
+    if (local->reverse.host ? entry || !local->special || type == TYPE_PTR || type == TYPE_ANY
+                            : local->reverse.zone && entry)
+        local->locality = LOCAL_POINTER;
+    return local->locality;
 }
 
 static bool has_local_children(const struct snapshot *snapshot, const uint8_t *name)
@@ -99,8 +100,8 @@ static enum entry_kind kind_of(const struct reply *reply, const uint8_t *target)
 struct cache_entry *local_entry(const struct snapshot *snapshot, const uint8_t *name, uint16_t type,
                                 uint64_t now)
 {
-    struct local local = local_find(snapshot, name, type, true);
-    if (local.locality == LOCAL_NONE)
+    struct local local;
+    if (local_find(snapshot, name, type, true, &local) == LOCAL_NONE)
         return NULL;
     struct reply reply;
     reply_reset(&reply);

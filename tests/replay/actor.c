@@ -95,7 +95,8 @@ static void answer_from_zones(const struct actor *actor, const struct query *que
     const struct question *question = &query->question;
     const uint8_t *name = question->name;
     for (int links = 0; name && links < 20; links++) {
-        struct auth_match found = auth_find(&actor->catalog, name, question->type);
+        struct auth_match found;
+        auth_find(&actor->catalog, name, question->type, &found);
         if (!found.entry) {
             if (!links)
                 reply->rcode = RCODE_REFUSED;

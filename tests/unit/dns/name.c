@@ -27,6 +27,37 @@ TEST(only_letters_fold_at_any_length)
     }
 }
 
+TEST(a_comparison_sees_every_byte_and_no_case)
+{
+    for (size_t size = 1; size <= 26; size++) {
+        for (size_t at = 0; at < size; at++) {
+            const uint8_t *alphabet = (const uint8_t *)"abcdefghijklmnopqrstuvwxyz";
+            uint8_t other[26];
+            memcpy(other, alphabet, sizeof other);
+            other[at] ^= 0x20;
+            ck_assert(bytes_equal_ignoring_case(alphabet, other, size));
+            other[at] = '-';
+            ck_assert(!bytes_equal_ignoring_case(alphabet, other, size));
+        }
+    }
+}
+
+TEST(a_name_in_a_message_may_be_255_bytes_long_and_must_be_whole)
+{
+    for (size_t length = NAME_SIZE; length <= NAME_SIZE + 1; length++) {
+        uint8_t wire[NAME_SIZE + 1] = {
+            [0] = 63, [64] = 63, [128] = 63, [192] = (uint8_t)(length - 194)};
+        uint8_t name[NAME_SIZE];
+        for (size_t size = 0; size <= length; size++) {
+            struct cursor cursor = cursor_over(wire, size);
+            bool is_good = size == NAME_SIZE && length == NAME_SIZE;
+            ck_assert_uint_eq(cursor_name(&cursor, name), is_good ? NAME_SIZE : 0);
+            ck_assert(is_good ? !cursor.fault && cursor.at == size && !memcmp(name, wire, size)
+                              : cursor.fault != NULL);
+        }
+    }
+}
+
 TEST(within_goes_by_labels)
 {
     ck_assert(name_is_within(wire_name("NAS.home.arpa"), wire_name("Home.arpa")));

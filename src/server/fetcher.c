@@ -3,10 +3,10 @@
 #include <stdlib.h>
 #include <time.h>
 
+#include "base/thread.h"
 #include "net/download.h"
 #include "server/lists.h"
 #include "server/publish.h"
-#include "server/thread.h"
 
 enum { REFRESH_SECONDS = 86400, FIRST_RETRY_MS = 10000, LAST_RETRY_MS = 3600000 };
 

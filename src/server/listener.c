@@ -1,10 +1,10 @@
 #include "server/listener.h"
 
 #include <errno.h>
-#include <sched.h>
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "base/thread.h"
 #include "net/acceptor.h"
 #include "net/socket.h"
 #include "server/worker.h"
@@ -119,12 +119,8 @@ bool listeners_update(struct server *server, const struct config *config, struct
 
 static size_t wanted_workers(const struct config *config)
 {
-    cpu_set_t usable;
-    if (config->workers)
-        return config->workers;
-    return sched_getaffinity(0, sizeof usable, &usable)
-               ? 1
-               : (size_t)MIN_OF(CPU_COUNT(&usable), LIMIT_AUTO_WORKERS);
+    size_t cpus = thread_usable_cpus();
+    return config->workers ? config->workers : MIN_OF(cpus, (size_t)LIMIT_AUTO_WORKERS);
 }
 
 bool listeners_staff(struct server *server)

@@ -3,12 +3,12 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/thread.h"
 #include "server/changes.h"
 #include "server/commands.h"
 #include "server/listener.h"
 #include "server/process.h"
 #include "server/publish.h"
-#include "server/thread.h"
 #include "server/upkeep.h"
 #include "server/web.h"
 

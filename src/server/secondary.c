@@ -2,8 +2,8 @@
 
 #include <stdlib.h>
 
+#include "base/thread.h"
 #include "dns/name_text.h"
-#include "server/thread.h"
 #include "xfer/copy.h"
 #include "xfer/pull.h"
 

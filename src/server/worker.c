@@ -4,9 +4,9 @@
 #include <time.h>
 
 #include "base/clock.h"
+#include "base/thread.h"
 #include "server/answer.h"
 #include "server/request.h"
-#include "server/thread.h"
 
 struct worker {
     struct server *server;

@@ -12,8 +12,7 @@ struct anchor {
 
 struct position yaml_events_position(const struct yaml_reader *reader)
 {
-    const yaml_mark_t *mark = &reader->event.start_mark;
-    return (struct position){reader->source, (uint32_t)mark->line + 1, (uint32_t)mark->column + 1};
+    return (struct position){reader->source, reader->event.line + 1, reader->event.column + 1};
 }
 
 static void *give_up(struct yaml_reader *reader, const char *why)
@@ -34,18 +33,15 @@ bool yaml_events_advance(struct yaml_reader *reader)
 {
     if (reader->failed)
         return false;
-    yaml_event_delete(&reader->event);
-    reader->failed = !yaml_parser_parse(&reader->parser, &reader->event) ||
-                     diagnostics_are_full(reader->diagnostics);
+    reader->failed =
+        !yaml_feed_next(&reader->feed, &reader->event) || diagnostics_are_full(reader->diagnostics);
     return !reader->failed;
 }
 
 bool yaml_events_open(struct yaml_reader *reader, struct text text)
 {
-    if (!yaml_parser_initialize(&reader->parser))
+    if (!yaml_feed_open(&reader->feed, text))
         return give_up(reader, "out of memory");
-    yaml_parser_set_encoding(&reader->parser, YAML_UTF8_ENCODING);
-    yaml_parser_set_input_string(&reader->parser, (const unsigned char *)text.data, text.length);
     do
         yaml_events_advance(reader);
     while (!reader->failed && (reader->event.type == YAML_STREAM_START_EVENT ||
@@ -55,8 +51,7 @@ bool yaml_events_open(struct yaml_reader *reader, struct text text)
 
 void yaml_events_close(struct yaml_reader *reader)
 {
-    yaml_event_delete(&reader->event);
-    yaml_parser_delete(&reader->parser);
+    yaml_feed_close(&reader->feed);
     arena_free(&reader->kept);
     arena_free(&reader->passing);
     buffer_free(&reader->anchors);
@@ -94,7 +89,7 @@ static const char too_deep[] = "nested more than 32 levels deep, which is the li
 
 static const struct yaml_value *follow_alias(struct yaml_reader *reader)
 {
-    const char *name = (const char *)reader->event.data.alias.anchor;
+    const char *name = reader->event.anchor;
     const struct anchor *anchor = find_anchor(reader, name);
     if (!anchor) {
         diagnose_error(reader->diagnostics, yaml_events_position(reader),
@@ -114,16 +109,15 @@ static const struct yaml_value *follow_alias(struct yaml_reader *reader)
     return anchor->value;
 }
 
-static void start_node(struct yaml_reader *reader, struct yaml_value *value, enum yaml_kind kind,
-                       const yaml_char_t *tag)
+static void start_node(struct yaml_reader *reader, struct yaml_value *value, enum yaml_kind kind)
 {
+    const char *tag = reader->event.tag;
     *value = (struct yaml_value){
         .kind = kind, .at = yaml_events_position(reader), .text = {"", 0}, .weight = 1};
     reader->written_nodes++;
     reader->expanded_nodes++;
     if (tag && tag[0] == '!' && tag[1]) {
-        diagnose_error(reader->diagnostics, value->at, "the YAML tag '%s' is not supported",
-                       (const char *)tag);
+        diagnose_error(reader->diagnostics, value->at, "the YAML tag '%s' is not supported", tag);
         diagnose_fix(reader->diagnostics,
                      "write the value itself; if it starts with '!', put it in quotes");
     }
@@ -131,11 +125,7 @@ static void start_node(struct yaml_reader *reader, struct yaml_value *value, enu
 
 bool yaml_events_descend(struct yaml_reader *reader, struct yaml_value *head)
 {
-    const yaml_event_t *event = &reader->event;
-    if (event->type == YAML_MAPPING_START_EVENT)
-        start_node(reader, head, YAML_MAP, event->data.mapping_start.tag);
-    else
-        start_node(reader, head, YAML_LIST, event->data.sequence_start.tag);
+    start_node(reader, head, reader->event.type == YAML_MAPPING_START_EVENT ? YAML_MAP : YAML_LIST);
     if (++reader->depth > LIMIT_YAML_DEPTH)
         return give_up(reader, too_deep);
     return yaml_events_advance(reader);
@@ -149,14 +139,14 @@ void yaml_events_ascend(struct yaml_reader *reader)
 
 static void build_text(struct yaml_reader *reader, struct arena *arena, struct yaml_value *value)
 {
-    const yaml_event_t *event = &reader->event;
-    size_t length = event->data.scalar.length;
-    start_node(reader, value, YAML_TEXT, event->data.scalar.tag);
+    const struct feed_event *event = &reader->event;
+    size_t length = event->text.length;
+    start_node(reader, value, YAML_TEXT);
     char *text = allocate(reader, arena, length + 1);
     if (!text)
         return;
-    value->text = (struct text){memcpy(text, event->data.scalar.value, length), length};
-    value->quoted = event->data.scalar.style != YAML_PLAIN_SCALAR_STYLE;
+    value->text = (struct text){memcpy(text, event->text.data, length), length};
+    value->quoted = event->quoted;
     /* Long text counts for more, or aliases of one huge scalar would pass the limit unseen. */
     value->weight += length / 64;
     reader->written_nodes += length / 64;
@@ -269,15 +259,12 @@ static void build_collection(struct yaml_reader *reader, struct arena *arena,
 
 const struct yaml_value *yaml_events_build(struct yaml_reader *reader, struct arena *arena)
 {
-    const yaml_event_t *event = &reader->event;
+    const struct feed_event *event = &reader->event;
     if (reader->failed)
         return NULL;
     if (event->type == YAML_ALIAS_EVENT)
         return follow_alias(reader);
-    const char *anchor = (const char *)(event->type == YAML_SCALAR_EVENT ? event->data.scalar.anchor
-                                        : event->type == YAML_MAPPING_START_EVENT
-                                            ? event->data.mapping_start.anchor
-                                            : event->data.sequence_start.anchor);
+    const char *anchor = event->anchor;
     if (anchor) {
         arena = &reader->kept;
         anchor = arena_copy_text(arena, anchor, strlen(anchor));

@@ -1,15 +1,14 @@
 /* libyaml's events, built into values. For use inside yaml/. */
 #pragma once
 
-#include <yaml.h>
-
 #include "base/arena.h"
 #include "base/index.h"
+#include "yaml/feed.h"
 #include "yaml/value.h"
 
 struct yaml_reader {
-    yaml_parser_t parser;
-    yaml_event_t event; /* the next one to be used */
+    struct yaml_feed feed;
+    struct feed_event event; /* the next one to be used */
     struct source *source;
     struct diagnostics *diagnostics;
     bool failed;

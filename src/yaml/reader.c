@@ -10,11 +10,10 @@ static bool open_walk(struct yaml_reader *reader, const struct yaml_value *built
                       struct yaml_walk *walk)
 {
     *walk = (struct yaml_walk){.reader = reader};
-    const yaml_event_t *event = &reader->event;
+    const struct feed_event *event = &reader->event;
     /* What has an anchor may be needed again, so it cannot stream past. */
-    if (!built && !reader->failed &&
-        ((event->type == YAML_MAPPING_START_EVENT && !event->data.mapping_start.anchor) ||
-         (event->type == YAML_SEQUENCE_START_EVENT && !event->data.sequence_start.anchor))) {
+    if (!built && !reader->failed && !event->anchor &&
+        (event->type == YAML_MAPPING_START_EVENT || event->type == YAML_SEQUENCE_START_EVENT)) {
         walk->streaming = true;
         return yaml_events_descend(reader, &walk->head);
     }
@@ -99,9 +98,9 @@ bool yaml_was_cut_short(const struct yaml_walk *walk)
 static void expect_no_more_documents(struct yaml_reader *reader)
 {
     while (!reader->failed && reader->event.type != YAML_STREAM_END_EVENT) {
-        const yaml_event_t *event = &reader->event;
+        const struct feed_event *event = &reader->event;
         if (event->type != YAML_DOCUMENT_START_EVENT && event->type != YAML_DOCUMENT_END_EVENT &&
-            (event->type != YAML_SCALAR_EVENT || event->data.scalar.length)) {
+            (event->type != YAML_SCALAR_EVENT || event->text.length)) {
             diagnose_error(reader->diagnostics, yaml_events_position(reader),
                            "a second YAML document starts here, but a file holds only one");
             diagnose_fix(reader->diagnostics,
@@ -143,8 +142,9 @@ void yaml_read(struct source *source, yaml_consumer *consume, void *context,
         diagnostics_free(&found);
         read_once(&reader, text, consume, context);
         unfinished = reader.failed;
-        again = reader.parser.error && yaml_repair(&reader.parser, source, &patched, list) &&
-                repairs < MAX_REPAIRS && bytes_read < MAX_REREAD_BYTES;
+        again = reader.feed.has_failed &&
+                yaml_repair(&reader.feed.parser, source, &patched, list) && repairs < MAX_REPAIRS &&
+                bytes_read < MAX_REREAD_BYTES;
         bytes_read += text.length;
         yaml_events_close(&reader);
     }

@@ -273,6 +273,30 @@ def test_allocations_that_fail_during_a_reload(lab, faulty, run_length):
     assert "tv.z. 60 IN A 10.0.0.5" in transferred(server)
 
 
+def test_allocations_that_fail_while_a_large_file_is_read_ahead(lab, faulty):
+    def edit(version):
+        server.write("z.yaml", "records:\n" + "".join(f"  host{i}: {{TXT: v{version}}}\n" for i in range(100))
+                     + "#" * 300_000)
+
+    def versions():
+        return {value for i in (0, 50, 99) for value in server.values(f"host{i}.z", "TXT") or ["none"]}
+
+    server = start(lab)
+    edit(0)
+    server, faults = faulty(server)
+    for version, number in enumerate(range(0, 100_000, 1 if os.environ.get("HEARTH_EXHAUSTIVE") else 37), 1):
+        edit(version)
+        faults.fail_from = faults.allocations + number
+        faults.fail_until = faults.fail_from + 1
+        reload_by_socket(server)
+        faults.fail_until, has_failed = 0, faults.allocations > faults.fail_from
+        assert versions() in ({f'"v{version - 1}"'}, {f'"v{version}"'}), number
+        assert reload_by_socket(server).startswith(b"0 ") and versions() == {f'"v{version}"'}, number
+        if not has_failed:
+            break
+    assert 500 < number < 99_000 and "out of memory" in server.log()
+
+
 def test_allocations_that_fail_during_a_request(lab, faulty):
     """A request may go unanswered, but is never answered wrongly, and leaves nothing broken."""
     def resolve(number):

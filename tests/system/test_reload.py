@@ -29,6 +29,19 @@ def test_an_edit_is_served_and_logged(lab):
     assert status(server.ask("old.home.arpa")) == "NXDOMAIN"
 
 
+def test_a_large_file_is_read_ahead_with_its_mistakes_in_place(lab):
+    hosts = [f"host{i}: &a{i} 10.0.{i >> 8}.{i & 255}" for i in range(12_000)]
+    server = lab.hearth({"home.yaml": zone(*hosts, "twin: *a11999")})
+    assert server.values("twin.home.arpa") == ["10.0.46.223"]
+    server.write("home.yaml", zone(*hosts[:6000], "bad: 10.0.0.300", *hosts[6000:], "*.wild: 10.0.0.1", "tag: !t x"))
+    log = server.reload()
+    assert all(f"home.yaml:{place}: error" in log for place in ("6003:8", "12004:3", "12005:8")), log
+    server.write("home.yaml", zone("early: *nowhere", *hosts, "*.wild: 10.0.0.1"))
+    log = server.reload()
+    assert "home.yaml:3:10: error" in log and "home.yaml:12004" not in log
+    assert server.values("twin.home.arpa") == ["10.0.46.223"]
+
+
 def test_files_come_and_go(lab):
     server = lab.hearth({"home.yaml": GOOD})
     server.write("lab.yml", zone("pi: 10.0.0.9", name="lab.example"))

@@ -1,5 +1,6 @@
-#include "server/thread.h"
+#include "base/thread.h"
 
+#include <sched.h>
 #include <signal.h>
 
 static void do_nothing(int signal)
@@ -27,4 +28,10 @@ bool thread_start(pthread_t *thread, const char *name, void *(*run)(void *contex
 void thread_interrupt(pthread_t thread)
 {
     pthread_kill(thread, SIGUSR2);
+}
+
+size_t thread_usable_cpus(void)
+{
+    cpu_set_t usable;
+    return sched_getaffinity(0, sizeof usable, &usable) ? 1 : (size_t)CPU_COUNT(&usable);
 }

@@ -7,3 +7,5 @@
 bool thread_start(pthread_t *thread, const char *name, void *(*run)(void *context), void *context);
 /* Makes a blocking call of that thread fail with EINTR, if it is in one. */
 void thread_interrupt(pthread_t thread);
+/* The number of CPUs that this thread may run on. */
+size_t thread_usable_cpus(void);

@@ -3,6 +3,7 @@
 import argparse
 import contextlib
 import json
+import os
 import tempfile
 from pathlib import Path
 
@@ -22,6 +23,7 @@ def main() -> None:
     if unknown := set(options.works) - set(WORKS):
         parser.error(f"no such work: {', '.join(unknown)}")
     isolate()
+    os.sched_setaffinity(0, {1})  # polling a server must not take its CPU
     figures: Figures = {}
     for name in options.works or WORKS:
         with tempfile.TemporaryDirectory() as folder, contextlib.ExitStack() as stack:

@@ -37,7 +37,7 @@ class Setup:
     start: str | None = None  # resolve iteratively from this root server
     extra: dict[str, object] = field(default_factory=dict)  # merged into hearth's config
     flags: list[str] = field(default_factory=list)  # for dnsmasq
-    cpu: int | None = None
+    cpus: str = "0"
 
 
 class Server:
@@ -48,9 +48,7 @@ class Server:
         self._scratch = tempfile.TemporaryDirectory(prefix=f"lab-{kind}-")
         self.folder = Path(self._scratch.name)
         self.folder.chmod(0o755)
-        command = COMMANDS[kind](setup, self.folder)
-        if setup.cpu is not None:
-            command = ["taskset", "-c", str(setup.cpu), *command]
+        command = ["taskset", "-c", setup.cpus, *COMMANDS[kind](setup, self.folder)]
         began = time.monotonic()
         with open(self.folder / "log", "wb") as log:
             self.process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=log, stderr=log,
@@ -133,8 +131,7 @@ def hearth_config(s: Setup, d: Path) -> str:
     resolver: object = dict(start=[s.start]) if s.start else dict[str, object](enabled=False)
     config: dict[str, object] = {"listen": [f"{s.address}:{s.port}"], "state": str(d), "resolver": resolver}
     config["zones"] = [{"name": origin, "file": str(path)} for origin, path in s.zones.items()]
-    if s.cpu is not None:
-        config["workers"] = 1
+    config["workers"] = 1
     return _write(d / "hearth.yaml", yaml.safe_dump(config | s.extra))
 
 

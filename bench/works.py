@@ -8,7 +8,7 @@ import statistics
 import subprocess
 import threading
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Callable
 
@@ -18,6 +18,7 @@ from workloads import ORIGIN, host, load, write_queries, write_samples, write_zo
 Figures = dict[str, dict[str, float]]
 Running = dict[str, Server]
 ROOT = "127.0.0.53"
+START = "ms from start to first answer"
 HEATS = 5  # to a round of a race
 
 
@@ -34,6 +35,7 @@ class Run:
     wanted: list[str]
     rounds: int
     stack: contextlib.ExitStack
+    cpus: str = "0"  # of the servers
 
     def start(self, kinds: str, setup: Callable[[str], Setup]) -> Running:
         running: Running = {}
@@ -44,7 +46,7 @@ class Run:
         return running
 
     def serve(self, kinds: str, zones: dict[str, dict[str, Path]], native: str = "yaml") -> Running:
-        return self.start(kinds, lambda kind: Setup(cpu=0, zones={} if kind == "floor" else {
+        return self.start(kinds, lambda kind: Setup(cpus=self.cpus, zones={} if kind == "floor" else {
             origin: files[native if kind == "hearth" else "master"] for origin, files in zones.items()}))
 
     def race(self, running: Running, queries: Path, mode: str = "udp", clients: int = 128,
@@ -58,7 +60,7 @@ class Run:
         path = self.folder / "root.zone"
         path.write_text(f". 3600 SOA a.root-servers.net. x. 1 3600 600 604800 3600\n. 3600 NS a.root-servers.net.\n"
                         f"a.root-servers.net. 3600 A {ROOT}\n{records}")
-        self.stack.enter_context(Server("nsd", Setup(address=ROOT, zones={".": path}, cpu=1)))
+        self.stack.enter_context(Server("nsd", Setup(address=ROOT, zones={".": path}, cpus="1")))
 
 
 def each(running: Running, figure: Callable[[Server], float]) -> dict[str, float]:
@@ -89,7 +91,7 @@ def cached(run: Run) -> Figures:
     files = write_zone(run.folder, 2000, "shop.com.")
     run.root(files["master"].read_text().replace("@ SOA", ";").replace("@ NS", ";"))
     queries = write_queries(run.folder / "q", 2000, 20_000, "shop.com.")
-    running = run.start("floor hearth unbound dnsmasq bind", lambda kind: Setup(start=ROOT, cpu=0))
+    running = run.start("floor hearth unbound dnsmasq bind", lambda kind: Setup(start=ROOT))
     each(running, lambda server: load(server, queries, clients=8, seconds=3)["ns"])
     return {"CPU ns/query": run.race(running, queries), "MiB": each(running, Server.memory_mib),
             "own ns/query": {"hearth": timed(run, "own", "cached", files["yaml"], queries)}}
@@ -102,8 +104,8 @@ def cold(run: Run) -> Figures:
                                      ("shop.com.", "127.0.0.55", "* A 192.0.2.1")):
         path = run.folder / origin
         path.write_text(f"$TTL 3600\n@ SOA ns x 1 2 3 4 5\n@ NS ns\nns A {address}\n{records}\n")
-        run.stack.enter_context(Server("nsd", Setup(address=address, zones={origin: path}, cpu=1)))
-    running = run.start("hearth unbound", lambda kind: Setup(start=ROOT, cpu=0))
+        run.stack.enter_context(Server("nsd", Setup(address=address, zones={origin: path}, cpus="1")))
+    running = run.start("hearth unbound", lambda kind: Setup(start=ROOT))
     runs: dict[str, list[dict[str, float]]] = {kind: [] for kind in running}
     for number in range(run.rounds):
         queries = write_samples(run.folder / "q", "shop.com.",
@@ -123,7 +125,7 @@ def startup(run: Run, kinds: str, zones: dict[str, dict[str, Path]], native: str
     """Each server is started alone."""
     rounds: list[Figures] = []
     for _ in range(run.rounds):
-        rounds.append({"ms from start to first answer": {}, "MiB": {}, "peak MiB": {}})
+        rounds.append({START: {}, "MiB": {}, "peak MiB": {}})
         for kind in kinds.split():
             running = run.serve(kind, zones, native)
             for row, figure in zip(rounds[-1].values(), (lambda server: server.startup_seconds * 1000,
@@ -139,6 +141,7 @@ def large(run: Run) -> Figures:
     zones = {ORIGIN: write_zone(run.folder, 500_000)}
     figures = startup(run, "hearth gdnsd nsd knot", zones)
     figures["parsing alone, ms"] = {"libyaml": timed(run, "parse", zones[ORIGIN]["yaml"])}
+    figures[f"on two cores, {START}"] = startup(replace(run, cpus="0,1"), "hearth gdnsd nsd knot", zones)[START]
     figures |= {f"from a master file, {label}": row for label, row in startup(run, "hearth", zones, "master").items()}
     queries = write_queries(run.folder / "q", 500_000, 500_000)
     running = run.serve("hearth gdnsd nsd knot", zones)
@@ -173,6 +176,7 @@ def await_edit(server: Server, edit: int) -> None:
     while not server.ask(f"edit{edit}.{ORIGIN}", "A").answer:
         if time.monotonic() > deadline:
             raise SystemExit(f"{server.kind}: the edit was never served")
+        time.sleep(0.0005)
 
 
 def time_reload(server: Server, edit: int) -> float:
@@ -183,15 +187,20 @@ def time_reload(server: Server, edit: int) -> float:
     return (time.monotonic() - began) * 1000
 
 
-def reload(run: Run) -> Figures:
-    """From SIGHUP until an edit to a zone of 21,000 records is served."""
+def time_reloads(run: Run) -> dict[str, float]:
     running = run.serve("hearth nsd knot bind", {ORIGIN: write_zone(run.folder, 10_000)})
     rounds: list[dict[str, float]] = []
     for edit in range(1, run.rounds * HEATS + 1):
         time.sleep(1.1)  # some peers compare whole seconds of mtime, or reload once a second
         write_zone(run.folder, 10_000, edit=edit)
         rounds.append(each(running, lambda server: time_reload(server, edit)))
-    return {"ms": paired_medians(rounds),
+    run.stack.close()
+    return paired_medians(rounds)
+
+
+def reload(run: Run) -> Figures:
+    """From SIGHUP until an edit to a zone of 21,000 records is served."""
+    return {"ms": time_reloads(run), "on two cores, ms": time_reloads(replace(run, cpus="0,1")),
             "parsing alone, ms": {"libyaml": timed(run, "parse", write_zone(run.folder, 10_000)["yaml"])}}
 
 
@@ -199,21 +208,22 @@ def blocking(run: Run) -> Figures:
     """A block list of a million names. Each server is started three times, and alone."""
     path = run.folder / "list"
     path.write_text("".join(f"0.0.0.0 {host(i)}.tracker{i % 50_000}.example\n" for i in range(1_000_000)))
-    setup = Setup(cpu=0, start=ROOT, extra={"block": {"lists": str(path), "answer": "zero"}},
+    setup = Setup(start=ROOT, extra={"block": {"lists": str(path), "answer": "zero"}},
                   flags=[f"--addn-hosts={path}"])
     rounds: dict[str, list[tuple[float, float, float]]] = {}
     for kind in [kind for kind in ("hearth", "dnsmasq") if kind in run.wanted] * min(run.rounds, 3):
         with Server(kind, setup, ready=(f"{host(999_999)}.tracker49999.example", "A")) as server:
             rounds.setdefault(kind, []).append((server.startup_seconds * 1000, server.memory_mib(), server.peak_mib()))
     return {label: {kind: statistics.median(one[column] for one in ones) for kind, ones in rounds.items()}
-            for column, label in enumerate(("ms from start to first answer", "MiB", "peak MiB"))}
+            for column, label in enumerate((START, "MiB", "peak MiB"))}
 
 
 def workers(run: Run) -> Figures:
     """One worker and two, on any core, the load's included."""
     zones, queries = {ORIGIN: write_zone(run.folder, 200)["yaml"]}, write_queries(run.folder / "q", 200, 20_000)
     running = {f"hearth-{count}": run.stack.enter_context(
-        Server("hearth", Setup(port=5300 + count, zones=zones, extra={"workers": count}))) for count in (1, 2)}
+        Server("hearth", Setup(port=5300 + count, zones=zones, extra={"workers": count}, cpus="0,1")))
+        for count in (1, 2)}
     return {"CPU ns/query": run.race(running, queries), "queries/s": run.race(running, queries, figure="rate")}
 
 

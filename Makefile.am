@@ -94,7 +94,7 @@ dist_completion_DATA = etc/completion/hearth
 CLEANFILES = $(PAGE_BYTES) $(EXTRA_PROGRAMS) $(man_MANS) $(unit_DATA)
 
 EXTRA_DIST = LICENSE README.md NEWS .clang-format .clang-tidy .flake8 debian docs etc scripts zones \
-	src/server/page \
+	$(PAGE_BYTES:%.inc=src/server/page/%) \
 	$(patsubst $(srcdir)/%,%,$(wildcard $(srcdir)/bench/*.py)) \
 	tests/system tests/replay/README.md tests/fuzz/seeds.py tests/fuzz/findings \
 	$(patsubst $(srcdir)/%,%,$(wildcard $(srcdir)/tests/replay/*.replay $(srcdir)/tests/replay/*.inc))

@@ -24,7 +24,7 @@ HEATS = 5  # to a round of a race
 
 def paired_medians(rounds: list[dict[str, float]]) -> dict[str, float]:
     """A shared machine changes speed for seconds at a time, so each figure is taken relative to its own round."""
-    paces = [statistics.geometric_mean(one.values()) for one in rounds]
+    paces = [statistics.geometric_mean(one.values()) for one in rounds if one]
     return {kind: statistics.median(one[kind] / pace for one, pace in zip(rounds, paces)) * statistics.median(paces)
             for kind in rounds[0]}
 

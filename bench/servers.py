@@ -79,8 +79,8 @@ class Server:
     def log(self) -> str:
         return (self.folder / "log").read_text(errors="replace")
 
-    def pids(self) -> list[int]:
-        found = subprocess.run(["pgrep", "-s", str(self.process.pid)], capture_output=True, text=True)
+    def pids(self, *filters: str) -> list[int]:
+        found = subprocess.run(["pgrep", *filters, "-s", str(self.process.pid)], capture_output=True, text=True)
         return [int(pid) for pid in found.stdout.split()]
 
     def cpu_seconds(self) -> float:
@@ -107,7 +107,7 @@ class Server:
             pass
         self.process.wait()
         # Its children hold the port until they have given their memory back.
-        while subprocess.run(["pgrep", "-r", "R,S,D", "-s", str(self.process.pid)], capture_output=True).stdout:
+        while self.pids("--runstates", "R,S,D"):
             time.sleep(0.01)
         self._scratch.cleanup()
 

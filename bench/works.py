@@ -41,12 +41,12 @@ class Run:
         running: Running = {}
         for kind in (kind for kind in kinds.split() if kind in self.wanted):
             settings = setup(kind)
-            settings.port = 5300 + len(running)
+            settings.port, settings.cpus = 5300 + len(running), self.cpus
             running[kind] = self.stack.enter_context(Server(kind, settings))
         return running
 
     def serve(self, kinds: str, zones: dict[str, dict[str, Path]], native: str = "yaml") -> Running:
-        return self.start(kinds, lambda kind: Setup(cpus=self.cpus, zones={} if kind == "floor" else {
+        return self.start(kinds, lambda kind: Setup(zones={} if kind == "floor" else {
             origin: files[native if kind == "hearth" else "master"] for origin, files in zones.items()}))
 
     def race(self, running: Running, queries: Path, mode: str = "udp", clients: int = 128,

@@ -119,8 +119,10 @@ bool listeners_update(struct server *server, const struct config *config, struct
 
 static size_t wanted_workers(const struct config *config)
 {
+    if (config->workers)
+        return config->workers;
     size_t cpus = thread_usable_cpus();
-    return config->workers ? config->workers : MIN_OF(cpus, (size_t)LIMIT_AUTO_WORKERS);
+    return MIN_OF(cpus, (size_t)LIMIT_AUTO_WORKERS);
 }
 
 bool listeners_staff(struct server *server)

@@ -6,7 +6,7 @@
 #include "base/arena.h"
 #include "base/thread.h"
 
-enum { AHEAD_MIN_BYTES = 256 << 10, BATCHES = 8, BATCH_EVENTS = 512 };
+enum { BATCHES = 8, BATCH_EVENTS = 512 };
 
 struct batch {
     struct feed_event events[BATCH_EVENTS];
@@ -23,11 +23,12 @@ struct read_ahead {
     size_t taken; /* events */
 };
 
-static bool parse_event(yaml_parser_t *parser, yaml_event_t *raw, struct feed_event *event)
+static bool parse_event(struct yaml_feed *feed, struct feed_event *event)
 {
+    yaml_event_t *raw = &feed->raw;
     yaml_event_delete(raw);
     /* Once it has failed, libyaml gives empty events and calls that success. */
-    bool parsed = yaml_parser_parse(parser, raw) && !parser->error;
+    bool parsed = yaml_parser_parse(&feed->parser, raw) && !feed->parser.error;
     *event = (struct feed_event){.type = raw->type,
                                  .line = (uint32_t)raw->start_mark.line,
                                  .column = (uint32_t)raw->start_mark.column};
@@ -65,7 +66,7 @@ static bool fill(struct yaml_feed *feed, struct batch *batch)
     memset(batch->events, 0, sizeof batch->events);
     for (batch->count = 0; batch->count < BATCH_EVENTS; batch->count++) {
         struct feed_event *event = &batch->events[batch->count];
-        if (!parse_event(&feed->parser, &feed->raw, event) || event->type == YAML_NO_EVENT)
+        if (!parse_event(feed, event) || event->type == YAML_NO_EVENT)
             return false;
         if (!keep_strings(&batch->strings, event)) {
             feed->parser.error = YAML_MEMORY_ERROR;
@@ -146,7 +147,7 @@ bool yaml_feed_open(struct yaml_feed *feed, struct text text)
         return false;
     yaml_parser_set_encoding(&feed->parser, YAML_UTF8_ENCODING);
     yaml_parser_set_input_string(&feed->parser, (const unsigned char *)text.data, text.length);
-    if (text.length >= AHEAD_MIN_BYTES && thread_usable_cpus() > 1)
+    if (text.length >= FEED_AHEAD_MIN_BYTES && thread_usable_cpus() > 1)
         start_ahead(feed);
     return true;
 }
@@ -156,7 +157,7 @@ bool yaml_feed_next(struct yaml_feed *feed, struct feed_event *event)
     if (feed->ahead && take_event(feed->ahead, event))
         return true;
     stop_ahead(feed);
-    feed->has_failed = !parse_event(&feed->parser, &feed->raw, event);
+    feed->has_failed = !parse_event(feed, event);
     return !feed->has_failed;
 }
 

@@ -6,6 +6,8 @@
 
 #include "base/text.h"
 
+enum { FEED_AHEAD_MIN_BYTES = 256 << 10 };
+
 /* Its strings live until the next event is taken. */
 struct feed_event {
     yaml_event_type_t type;

@@ -4,9 +4,8 @@
 /* A comment makes the text long enough to be read ahead, however few its events. */
 static struct text padded_list(struct buffer *text, size_t items, const char *end)
 {
-    enum { PADDING = 256 << 10 };
     text->size = 0;
-    memset(buffer_extend(text, PADDING), '#', PADDING);
+    memset(buffer_extend(text, FEED_AHEAD_MIN_BYTES), '#', FEED_AHEAD_MIN_BYTES);
     for (size_t i = 0; i < items; i++)
         buffer_printf(text, "\n- &a%zu !t%zu v%zu", i, i, i);
     buffer_printf(text, "\n%s", end);

@@ -34,6 +34,13 @@ static void let_go(struct http *http, size_t slot)
     http->held[slot].stream = NULL;
 }
 
+/* libevent buffers an unfinished chunk size without limit, and spins on it under a watermark. */
+static void limit_input(struct evbuffer *input, const struct evbuffer_cb_info *change, void *stream)
+{
+    if (change->n_added && evbuffer_get_length(input) > (size_t)2 * LIMIT_HTTP_REQUEST_BYTES)
+        shutdown(bufferevent_getfd(stream), SHUT_RDWR);
+}
+
 static struct bufferevent *new_stream(struct event_base *base, void *context)
 {
     struct http *http = context;
@@ -42,7 +49,7 @@ static struct bufferevent *new_stream(struct event_base *base, void *context)
     struct bufferevent *stream = bufferevent_socket_new(base, -1, BEV_OPT_CLOSE_ON_FREE);
     if (stream) {
         bufferevent_incref(stream);
-        bufferevent_setwatermark(stream, EV_READ, 0, (size_t)2 * LIMIT_HTTP_REQUEST_BYTES);
+        evbuffer_add_cb(bufferevent_get_input(stream), limit_input, stream);
     }
     http->held[slot].stream = stream;
     http->held[slot].opened = clock_milliseconds();

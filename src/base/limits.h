@@ -11,7 +11,7 @@ enum {
     LIMIT_INCLUDED_FILES = 1000,      /* in all, or ten short files could include a billion */
     LIMIT_GENERATED = 1 << 20,        /* records from $GENERATE in one zone: sixteen /16 networks */
     LIMIT_DOWNLOAD_BYTES = 128 << 20, /* a block list of some five million names */
-    LIMIT_LEASES = 65536,             /* in one file; they are read on the event loop */
+    LIMIT_LEASES = 65536,             /* in one file; each change rebuilds all their records */
     LIMIT_DIAGNOSTICS = 1000,         /* beyond this the file is not a zone with slips in it */
     LIMIT_RRSET_BYTES = 65000,        /* a record set has to fit one message, with its question */
 

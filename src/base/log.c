@@ -9,7 +9,6 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "base/buffer.h"
 #include "base/limits.h"
 #include "base/text.h"
 
@@ -25,6 +24,13 @@ static struct {
            .lock = PTHREAD_MUTEX_INITIALIZER,
            .changed = PTHREAD_COND_INITIALIZER};
 
+static _Thread_local struct buffer *copied_warnings;
+
+void log_copy_warnings(struct buffer *copy)
+{
+    copied_warnings = copy;
+}
+
 void log_set_level(enum log_level level)
 {
     state.level = level;
@@ -33,6 +39,11 @@ void log_set_level(enum log_level level)
 static bool log_wants(enum log_level level)
 {
     return level <= state.level;
+}
+
+static bool is_copied(enum log_level level)
+{
+    return copied_warnings && (level == LOG_LEVEL_ERROR || level == LOG_LEVEL_WARNING);
 }
 
 static void write_out(const char *text, size_t size)
@@ -53,6 +64,8 @@ static void write_out(const char *text, size_t size)
 void log_verbatim(enum log_level level, const char *lines)
 {
     size_t size = strlen(lines);
+    if (is_copied(level))
+        buffer_add(copied_warnings, lines, size);
     if (!size || !log_wants(level))
         return;
     pthread_mutex_lock(&state.lock);
@@ -72,7 +85,7 @@ void log_verbatim(enum log_level level, const char *lines)
 void log_line(enum log_level level, const char *format, ...)
 {
     static const char *const prefixes[] = {"", "error: ", "warning: ", "", "debug: "};
-    if (!log_wants(level))
+    if (!log_wants(level) && !is_copied(level))
         return;
     char message[2048];
     va_list arguments;

@@ -4,6 +4,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "base/buffer.h"
 #include "base/macros.h"
 
 enum log_level {
@@ -35,6 +36,8 @@ static inline bool log_is_due(uint64_t *next, uint64_t now)
 
 /* Whole lines that are escaped already. */
 void log_verbatim(enum log_level level, const char *lines);
+/* Also adds this thread's warnings and errors to the buffer, until it is called with NULL. */
+void log_copy_warnings(struct buffer *copy);
 
 /* Between these calls a thread does the writing, so a blocked stderr blocks nobody else. */
 void log_start_thread(void);

@@ -167,4 +167,5 @@ void changes_free(struct changes *changes)
     buffer_free(&changes->details);
     buffer_free(&changes->warnings);
     catalog_free(&changes->touched);
+    *changes = (struct changes){0};
 }

@@ -2,43 +2,7 @@
 
 #include "dns/reverse_name.h"
 #include "zone/layer.h"
-#include "zone/reverse.h"
-
-struct filling {
-    const struct zone *zone;
-    struct changeset changes;
-};
-
-static void add_pointer(void *context, const struct address *address, const struct zone_node *host,
-                        uint32_t ttl)
-{
-    struct filling *filling = context;
-    uint8_t name[NAME_SIZE];
-    reverse_name_of(address, name);
-    if (!name_is_within(name, zone_origin(filling->zone)) ||
-        zone_match(filling->zone, name, TYPE_PTR).kind != MATCH_NONE ||
-        changeset_find(&filling->changes, name, TYPE_PTR, 0))
-        return;
-    struct change *change = changeset_open(&filling->changes, NULL, name, TYPE_PTR, 0);
-    if (change) {
-        change->ttl = ttl;
-        change_add(change, (struct rdata){host->name, host->name_length});
-        changeset_label(&filling->changes, change,
-                        (struct set_label){"an automatic PTR", LABEL_PLAIN}, 0);
-    }
-}
-
-/* Elsewhere automatic PTRs are made when they are asked for, but a secondary needs real records. */
-static struct zone *fill_with_pointers(struct zone *zone, const struct catalog *catalog)
-{
-    struct filling filling = {.zone = zone};
-    for (size_t i = 0; i < catalog_count(catalog); i++)
-        if (catalog_at(catalog, i)->zone)
-            reverse_visit(catalog_at(catalog, i)->zone, add_pointer, &filling);
-    struct zone *filled = zone_change(zone, &filling.changes);
-    changeset_free(&filling.changes);
-    return filled;
-}
+#include "zone/reverse_fill.h"
 
 static bool takes_pointers(const struct catalog_entry *source)
 {
@@ -73,49 +37,69 @@ static bool takes_hosts(const struct config *config, const struct catalog_entry 
     return false;
 }
 
-static bool add_with_hosts(struct catalog *catalog, const struct config *config,
-                           const struct catalog_entry *source, struct hosts *hosts)
+static struct zone *with_hosts(const struct snapshot *snapshot, const struct snapshot *previous,
+                               size_t index, struct hosts *hosts)
 {
-    if (!takes_hosts(config, source))
-        return catalog_add(catalog, source->origin, source->zone);
+    const struct catalog_entry *source = catalog_at(&snapshot->sources, index);
+    if (!takes_hosts(snapshot->config, source))
+        return zone_hold(source->zone);
+    if (previous && previous->hosts_version == hosts->version &&
+        catalog_at(&previous->sources, index)->zone == source->zone)
+        return zone_hold(catalog_at(&previous->with_hosts, index)->zone);
     struct changeset changes = {0};
-    hosts_add_records(hosts, config, source->zone, &changes);
+    hosts_add_records(hosts, snapshot->config, source->zone, &changes);
     struct zone *zone = zone_change(source->zone, &changes);
-    bool added = zone && catalog_add(catalog, source->origin, zone);
-    zone_release(zone);
     changeset_free(&changes);
-    return added;
+    return zone;
 }
 
-static bool add_finished(struct snapshot *snapshot, const struct catalog *with_hosts, size_t index,
-                         struct serials *serials)
+/* The zone as it is served, as a new reference. */
+static struct zone *finished(const struct snapshot *snapshot, const struct snapshot *previous,
+                             size_t index, struct serials *serials)
 {
     const struct catalog_entry *source = catalog_at(&snapshot->sources, index);
     const struct zone_setting *setting = source->setting;
-    struct zone *zone = catalog_at(with_hosts, index)->zone;
+    struct zone *zone = catalog_at(&snapshot->with_hosts, index)->zone;
     if (!zone || setting->primaries.count)
-        return catalog_add(&snapshot->catalog, source->origin, zone);
-    zone = takes_pointers(source) ? fill_with_pointers(zone, with_hosts) : zone_hold(zone);
+        return zone_hold(zone);
+    struct zone *served = previous && catalog_at(&previous->with_hosts, index)->zone == zone
+                              ? catalog_at(&previous->catalog, index)->zone
+                              : NULL;
+    zone = !takes_pointers(source) ? zone_hold(served ? served : zone)
+           : served ? reverse_refill(zone, &snapshot->with_hosts, served, &previous->with_hosts)
+                    : reverse_fill(zone, &snapshot->with_hosts);
+    if (zone && served && zone->digest == served->digest) {
+        zone_release(zone);
+        return zone_hold(served);
+    }
     if (zone)
         zone = with_serial(
             zone, serials_choose(serials, zone, zone != source->zone || setting->update_count));
-    bool added = zone && catalog_add(&snapshot->catalog, source->origin, zone);
-    zone_release(zone);
     if (!source->zone->is_shared)
         source->zone->is_shared = true;
+    return zone;
+}
+
+/* Takes over the reference. A zone that is missing, though its source is there, lacked memory. */
+static bool add_zone(struct catalog *catalog, const struct catalog_entry *source, struct zone *zone)
+{
+    bool added = (zone || !source->zone) && catalog_add(catalog, source->origin, zone);
+    zone_release(zone);
     return added;
 }
 
-bool compose_zones(struct snapshot *snapshot, struct stores *stores)
+bool compose_zones(struct snapshot *snapshot, const struct snapshot *previous,
+                   struct stores *stores)
 {
-    struct catalog with_hosts = {0};
+    const struct catalog *sources = &snapshot->sources;
     bool added = true;
-    for (size_t i = 0; added && i < catalog_count(&snapshot->sources); i++)
-        added = add_with_hosts(&with_hosts, snapshot->config, catalog_at(&snapshot->sources, i),
-                               &stores->hosts);
-    for (size_t i = 0; added && i < catalog_count(&snapshot->sources); i++)
-        added = add_finished(snapshot, &with_hosts, i, &stores->serials);
-    catalog_free(&with_hosts);
+    snapshot->hosts_version = stores->hosts.version;
+    for (size_t i = 0; added && i < catalog_count(sources); i++)
+        added = add_zone(&snapshot->with_hosts, catalog_at(sources, i),
+                         with_hosts(snapshot, previous, i, &stores->hosts));
+    for (size_t i = 0; added && i < catalog_count(sources); i++)
+        added = add_zone(&snapshot->catalog, catalog_at(sources, i),
+                         finished(snapshot, previous, i, &stores->serials));
     serials_write(&stores->serials, snapshot->config->state);
     return added;
 }

@@ -3,5 +3,7 @@
 
 #include "server/snapshot.h"
 
-/* Fills snapshot->catalog.  False when memory runs out. */
-bool compose_zones(struct snapshot *snapshot, struct stores *stores);
+/* Fills snapshot->catalog. `previous` is NULL, or has the same config; only what has changed since
+ * then is made again. False when memory runs out. */
+bool compose_zones(struct snapshot *snapshot, const struct snapshot *previous,
+                   struct stores *stores);

@@ -12,7 +12,7 @@ enum { REFRESH_SECONDS = 86400, FIRST_RETRY_MS = 10000, LAST_RETRY_MS = 3600000 
 
 struct fetch {
     struct list link;
-    struct turn turn;
+    struct job job;
     struct server *server;
     struct config *config;
     const char *url;
@@ -21,6 +21,7 @@ struct fetch {
     atomic_bool cancelled;
     struct blocklist *list;
     struct problem problem;
+    struct snapshot *next;
 };
 
 struct setback {
@@ -55,30 +56,37 @@ static void *run(void *context)
     return NULL;
 }
 
-static bool put_in_service(struct server *server, const struct fetch *fetch)
+static void build(struct job *job)
 {
-    struct snapshot *next = snapshot_with(server->snapshot, NULL, NULL, &server->stores);
-    if (!next)
-        return false;
-    for (size_t i = 0; i < next->config->block.list_count; i++) {
+    struct fetch *fetch = CONTAINER_OF(job, struct fetch, job);
+    struct server *server = fetch->server;
+    struct snapshot *next = fetch->next =
+        fetch->list ? snapshot_with(server->snapshot, NULL, NULL, &server->stores) : NULL;
+    for (size_t i = 0; next && i < next->config->block.list_count; i++) {
         if (!strcmp(next->config->block.lists[i], fetch->url)) {
             blocklist_release(next->lists[i].list);
             next->lists[i].list = blocklist_hold(fetch->list);
         }
     }
-    publish_snapshot(server, next);
+}
+
+static void put_in_service(struct server *server, const struct fetch *fetch)
+{
     struct buffer text = {0};
+    publish_snapshot(server, fetch->next);
     lists_describe(fetch->list, &text);
     log_info("fetched %s: %s", fetch->url, buffer_text(&text));
     buffer_free(&text);
-    return true;
 }
 
-static void conclude(struct server *server, struct turn *turn)
+static void conclude(struct job *job)
 {
-    struct fetch *fetch = CONTAINER_OF(turn, struct fetch, turn);
+    struct fetch *fetch = CONTAINER_OF(job, struct fetch, job);
+    struct server *server = fetch->server;
+    if (fetch->next)
+        put_in_service(server, fetch);
     struct setback *setback = server->stopping ? NULL : setback_of(server, fetch->url);
-    if (setback && fetch->list && put_in_service(server, fetch)) {
+    if (setback && fetch->next) {
         setback->wait_ms = 0;
     } else if (setback) {
         setback->wait_ms =
@@ -105,7 +113,7 @@ void fetcher_take_result(void *server, struct list *item)
 {
     struct fetch *fetch = CONTAINER_OF(item, struct fetch, link);
     join(fetch);
-    publish_await_turn(server, &fetch->turn);
+    job_queue_add(&((struct server *)server)->jobs, &fetch->job);
 }
 
 void fetcher_stop(struct server *server)
@@ -138,7 +146,7 @@ void fetcher_look(struct server *server)
             is_due(server, source, snapshot->lists[i].list) ? malloc(sizeof *fetch) : NULL;
         if (!fetch)
             continue;
-        *fetch = (struct fetch){.turn.take = conclude,
+        *fetch = (struct fetch){.job = {.run = build, .finish = conclude},
                                 .server = server,
                                 .config = config_hold(snapshot->config),
                                 .url = source};

@@ -109,11 +109,12 @@ bool hosts_configure(struct hosts *hosts, const struct config *config)
     return true;
 }
 
-bool hosts_poll(struct hosts *hosts, const struct config *config)
+void hosts_poll(struct hosts *hosts, const struct config *config)
 {
-    bool changed = hosts->next_expiry && (uint32_t)time(NULL) >= hosts->next_expiry;
-    if (changed)
+    if (hosts->next_expiry && (uint32_t)time(NULL) >= hosts->next_expiry) {
         hosts->next_expiry = 0;
+        hosts->version++;
+    }
     for (size_t i = 0; i < config->hosts_count; i++) {
         struct hosts_file *file = find_file(hosts, &config->hosts[i]);
         if (!file)
@@ -125,10 +126,9 @@ bool hosts_poll(struct hosts *hosts, const struct config *config)
         file->seen = stamp;
         if (has_settled && !file_stamp_equal(&stamp, &file->read)) {
             read_file(file, &config->hosts[i]);
-            changed = true;
+            hosts->version++;
         }
     }
-    return changed;
 }
 
 static bool is_free(const struct zone *zone, const uint8_t *name)

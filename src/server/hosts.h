@@ -7,12 +7,13 @@
 struct hosts {
     struct buffer files;
     uint32_t next_expiry; /* Unix time; 0: none */
+    uint64_t version;     /* rises whenever the records may differ */
 };
 
 /* Follows a new config, and reads every file. False when memory runs out. */
 bool hosts_configure(struct hosts *hosts, const struct config *config);
-/* Reads the files that have changed and then settled. True if the records may now differ. */
-bool hosts_poll(struct hosts *hosts, const struct config *config);
+/* Reads the files that have changed and then settled, and notices expiries. */
+void hosts_poll(struct hosts *hosts, const struct config *config);
 /* Adds the records for names that the zone does not have itself. */
 void hosts_add_records(struct hosts *hosts, const struct config *config, const struct zone *zone,
                        struct changeset *changes);

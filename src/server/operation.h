@@ -6,7 +6,7 @@
 #include "xfer/tsig.h"
 
 struct operation {
-    struct turn turn;
+
     struct server *server;
     struct route route;
     struct query query;

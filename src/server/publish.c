@@ -24,21 +24,3 @@ void publish_zone(struct server *server, struct snapshot *next, const uint8_t *o
         upstream_wake(&server->upstream);
     }
 }
-
-void publish_await_turn(struct server *server, struct turn *turn)
-{
-    if (server->reload) {
-        list_append(&server->turns, &turn->link);
-        server->turn_count++;
-    } else {
-        turn->take(server, turn);
-    }
-}
-
-void publish_give_turns(struct server *server)
-{
-    for (; server->turn_count; server->turn_count--) {
-        struct turn *turn = CONTAINER_OF(list_pop(&server->turns), struct turn, link);
-        turn->take(server, turn);
-    }
-}

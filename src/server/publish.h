@@ -1,4 +1,5 @@
-/* Puts a new snapshot into service. Between reloads, only the event loop makes them. */
+/* Puts a new snapshot into service. Only the `finish` of a job may, so that a job can
+ * rely on the snapshot that it runs with. */
 #pragma once
 
 #include "server/server.h"
@@ -8,13 +9,3 @@
 void publish_snapshot(struct server *server, struct snapshot *next);
 /* The same for a change to one zone, after which cached names that it may now cover are dropped. */
 void publish_zone(struct server *server, struct snapshot *next, const uint8_t *origin);
-
-/* Something that needs the stores, and so waits while a reload has them. */
-struct turn {
-    struct list link;
-    void (*take)(struct server *server, struct turn *turn);
-};
-
-/* Now, or once the reload has ended. */
-void publish_await_turn(struct server *server, struct turn *turn);
-void publish_give_turns(struct server *server);

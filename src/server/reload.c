@@ -3,24 +3,23 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/thread.h"
 #include "server/changes.h"
 #include "server/commands.h"
 #include "server/listener.h"
 #include "server/process.h"
 #include "server/publish.h"
 #include "server/upkeep.h"
+#include "server/watcher.h"
 #include "server/web.h"
 
 struct reload {
-    struct list link;
+    struct job job;
     struct server *server;
-    pthread_t thread;
-    bool joined;
-    struct snapshot *next; /* NULL: memory ran out */
+    struct snapshot *next; /* NULL: memory ran out, or the server is stopping */
     struct diagnostics diagnostics;
     struct changes changes;
     struct buffer refusals; /* settings that could not be put into effect */
+    struct buffer logged;   /* warnings that are in the log already, for the callers */
     struct buffer callers;  /* of struct waiting_caller */
 };
 
@@ -39,10 +38,11 @@ static void log_outcome(struct reload *reload)
     log_verbatim(LOG_LEVEL_INFO, buffer_text(&reload->changes.summary));
     log_verbatim(LOG_LEVEL_WARNING, buffer_text(&reload->changes.warnings));
     log_verbatim(LOG_LEVEL_ERROR, buffer_text(&reload->refusals));
-    if (!reload->next)
+    if (!reload->next && !reload->server->stopping)
         log_error("out of memory while reading the zones");
     changes_free(&reload->changes);
     buffer_free(&reload->refusals);
+    buffer_free(&reload->logged);
 }
 
 static void answer_callers(struct reload *reload, bool rejected)
@@ -53,9 +53,11 @@ static void answer_callers(struct reload *reload, bool rejected)
                                             ? buffer_text(&reload->changes.details)
                                             : "no zone has changed\n");
         diagnostics_render(&reload->diagnostics, &reply.messages);
-        buffer_printf(&reply.messages, "%s%s%s", buffer_text(&reload->changes.warnings),
-                      buffer_text(&reload->refusals),
-                      reload->next ? "" : "error: out of memory; nothing has changed\n");
+        buffer_printf(&reply.messages, "%s%s%s%s", buffer_text(&reload->logged),
+                      buffer_text(&reload->changes.warnings), buffer_text(&reload->refusals),
+                      reload->next               ? ""
+                      : reload->server->stopping ? "error: the server is stopping\n"
+                                                 : "error: out of memory; nothing has changed\n");
         control_answer(BUFFER_ITEMS(&reload->callers, struct waiting_caller)[i].caller, &reply);
     }
     buffer_free(&reload->callers);
@@ -63,24 +65,26 @@ static void answer_callers(struct reload *reload, bool rejected)
 
 bool reload_first(struct server *server, struct config *config)
 {
-    struct reload reload = {0};
+    struct reload reload = {.server = server};
     upkeep_watch_files(server, config, NULL);
     reload.next = snapshot_build(config, NULL, &server->stores, &reload.diagnostics);
     if (reload.next) {
         publish_snapshot(server, reload.next);
         changes_find(&reload.changes, NULL, reload.next);
         upkeep_watch_files(server, config, reload.next->files);
+        watcher_listen(server->watcher);
     }
     log_outcome(&reload);
     return reload.next;
 }
 
-/* The current snapshot cannot go meanwhile: only the end of this reload replaces it. */
-static void *build(void *context)
+static void build(struct job *job)
 {
-    struct reload *reload = context;
+    struct reload *reload = CONTAINER_OF(job, struct reload, job);
     struct server *server = reload->server;
     const struct snapshot *current = server->snapshot;
+    log_copy_warnings(&reload->logged);
+    upkeep_watch_files(server, current->config, current->files);
     struct config *config = config_load(server->flags, &reload->diagnostics);
     struct buffer mistakes = {0};
     if (!config) {
@@ -94,33 +98,10 @@ static void *build(void *context)
             reload->next->config_mistakes =
                 arena_copy_text(&reload->next->files->arena, buffer_text(&mistakes), mistakes.size);
         changes_find(&reload->changes, current, reload->next);
+        upkeep_watch_files(server, reload->next->config, reload->next->files);
     }
     buffer_free(&mistakes);
-    mailbox_post(&server->reloaded, &reload->link);
-    return NULL;
-}
-
-void reload_start(struct server *server)
-{
-    server->reload_again = server->reload;
-    if (server->reload)
-        return;
-    const struct snapshot *current = server->snapshot;
-    upkeep_watch_files(server, current->config, current->files);
-    struct reload *reload = calloc(1, sizeof *reload);
-    struct buffer callers = server->reload_callers;
-    server->reload_callers = (struct buffer){0};
-    if (reload)
-        *reload = (struct reload){
-            .server = server, .callers = callers, .changes.wants_records = callers.size};
-    if (reload && thread_start(&reload->thread, "hearth-reload", build, reload)) {
-        server->reload = reload;
-        process_notify_reloading();
-        return;
-    }
-    free(reload);
-    answer_callers(&(struct reload){.callers = callers}, true);
-    log_error("cannot reload: out of memory or threads; nothing has changed");
+    log_copy_warnings(NULL);
 }
 
 static bool is_touched(const uint8_t *name, const void *context)
@@ -157,42 +138,61 @@ static void swap_in(struct server *server, struct reload *reload)
     if (reload->changes.touched_all || catalog_count(&reload->changes.touched))
         resolver_forget(server->upstream.resolver, is_touched, &reload->changes);
     upstream_wake(&server->upstream);
+    log_copy_warnings(&reload->logged);
     move_sockets(server, old, config, &reload->refusals);
-    upkeep_watch_files(server, config, reload->next->files);
+    log_copy_warnings(NULL);
+    watcher_listen(server->watcher);
     upkeep_follow_config(server);
     config_release(old);
 }
 
-void reload_wait(struct server *server)
+static void finish(struct job *job)
 {
-    if (!server->reload || server->reload->joined)
-        return;
-    pthread_join(server->reload->thread, NULL);
-    server->reload->joined = true;
-}
-
-void reload_finish(void *server, struct list *item)
-{
-    struct server *running = server;
-    struct reload *reload = CONTAINER_OF(item, struct reload, link);
-    reload_wait(running);
-    running->reload = NULL;
-    if (running->stopping)
+    struct reload *reload = CONTAINER_OF(job, struct reload, job);
+    struct server *server = reload->server;
+    server->reload = NULL;
+    if (server->stopping) {
         snapshot_free(reload->next);
-    else if (reload->next)
-        swap_in(running, reload);
+        reload->next = NULL;
+        changes_free(&reload->changes);
+    } else if (reload->next) {
+        swap_in(server, reload);
+    }
+
     bool quiet = !reload->changes.summary.size;
     bool rejected = reload->diagnostics.errors || reload->refusals.size || !reload->next;
-    running->stats.reloads[rejected]++;
+    server->stats.reloads[rejected]++;
     answer_callers(reload, rejected);
-    if (!running->stopping)
+    if (!server->stopping)
         process_notify_ready();
     log_outcome(reload);
-    log_info("reloaded%s", rejected ? ", but not everything"
-                           : quiet  ? "; no zone has changed"
-                                    : "");
+    if (!server->stopping)
+        log_info("reloaded%s", rejected ? ", but not everything"
+                               : quiet  ? "; no zone has changed"
+                                        : "");
     free(reload);
-    publish_give_turns(running);
-    if (running->reload_again && !running->stopping)
-        reload_start(running);
+    if (server->reload_again && !server->stopping)
+        reload_start(server);
+}
+
+void reload_start(struct server *server)
+{
+    server->reload_again = server->reload;
+    if (server->reload)
+        return;
+    struct buffer callers = server->reload_callers;
+    server->reload_callers = (struct buffer){0};
+    struct reload *reload = malloc(sizeof *reload);
+    if (!reload) {
+        answer_callers(&(struct reload){.server = server, .callers = callers}, true);
+        log_error("cannot reload: out of memory; nothing has changed");
+        return;
+    }
+    *reload = (struct reload){.job = {.run = build, .finish = finish},
+                              .server = server,
+                              .callers = callers,
+                              .changes.wants_records = callers.size};
+    server->reload = reload;
+    process_notify_reloading();
+    job_queue_add(&server->jobs, &reload->job);
 }

@@ -1,14 +1,10 @@
-/* Reads config and zones again on a thread of its own, then swaps them in. */
+/* Reads config and zones again on the writer thread, then swaps them in. */
 #pragma once
 
 #include "server/server.h"
 
 /* While one is under way, any number of calls make one more follow it. */
 void reload_start(struct server *server);
-/* The callback of the server's `reloaded` mailbox. */
-void reload_finish(void *server, struct list *item);
-/* Waits for one that is under way. */
-void reload_wait(struct server *server);
 
 /* The first load, on the calling thread. Takes over the config. */
 bool reload_first(struct server *server, struct config *config);

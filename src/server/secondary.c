@@ -4,18 +4,18 @@
 
 #include "base/thread.h"
 #include "dns/name_text.h"
-#include "xfer/copy.h"
 #include "xfer/pull.h"
 
 enum { MAX_PULLS = 4, FIRST_RETRY_SECONDS = 1, MAX_FIRST_RETRY_SECONDS = 300 };
 
 struct secondary {
     struct list link, posted;
-    struct turn turn;
+    struct job job;
+    struct snapshot *next; /* with what the pull has changed */
     struct server *server;
     struct event *timer;
     uint8_t origin[NAME_SIZE];
-    uint64_t expires_ms;
+    uint64_t expires_ms; /* 0: not known until the first pull has ended */
     unsigned failures;
     uint32_t longest_wait; /* between tries with no copy: the retry time of the last one */
     bool is_due, is_pulling, has_thread;
@@ -106,14 +106,25 @@ static void on_timer(evutil_socket_t fd, short what, void *context)
     start_due_pulls(secondary->server);
 }
 
-static bool serve(struct secondary *secondary, struct zone *zone)
+static bool has_expired(struct secondary *secondary)
 {
+    const struct pull *pull = &secondary->pull;
+    uint64_t now = clock_milliseconds();
+    if (pull->succeeded || !pull->old)
+        return false;
+    uint64_t life = soa_expire(rrset_first(pull->old->soa));
+    if (!secondary->expires_ms)
+        secondary->expires_ms = now + (life - MIN_OF(life, pull->copy_age)) * 1000;
+    return now >= secondary->expires_ms;
+}
+
+static void build(struct job *job)
+{
+    struct secondary *secondary = CONTAINER_OF(job, struct secondary, job);
     struct server *server = secondary->server;
-    struct snapshot *next =
-        snapshot_with(server->snapshot, secondary->origin, zone, &server->stores);
-    if (next)
-        publish_zone(server, next, secondary->origin);
-    return next;
+    if (source_of(secondary) && (secondary->pull.zone || has_expired(secondary)))
+        secondary->next = snapshot_with(server->snapshot, secondary->origin, secondary->pull.zone,
+                                        &server->stores);
 }
 
 /* Each returns the seconds until the next try. */
@@ -147,20 +158,23 @@ static uint64_t note_failure(struct secondary *secondary, const struct zone *zon
     if (zone && now < secondary->expires_ms)
         return MIN_OF((uint64_t)soa_retry(rrset_first(zone->soa)),
                       (secondary->expires_ms - now) / 1000 + 1);
-    if (zone && serve(secondary, NULL))
+    if (secondary->next)
         log_error("%s has expired, and its names get SERVFAIL until its primary is back",
                   name.text);
     return MIN_OF((uint64_t)FIRST_RETRY_SECONDS << MIN_OF(secondary->failures - 1, 16U),
                   (uint64_t)secondary->longest_wait);
 }
 
-static void conclude(struct server *server, struct turn *turn)
+static void conclude(struct job *job)
 {
-    struct secondary *secondary = CONTAINER_OF(turn, struct secondary, turn);
+    struct secondary *secondary = CONTAINER_OF(job, struct secondary, job);
+    struct server *server = secondary->server;
     struct pull *pull = &secondary->pull;
     bool is_wanted = source_of(secondary);
+    if (secondary->next)
+        publish_zone(server, secondary->next, secondary->origin);
     if (is_wanted) {
-        if (pull->zone && !serve(secondary, pull->zone))
+        if (pull->zone && !secondary->next)
             pull->succeeded = problem_set(&pull->problem, "out of memory");
         uint64_t wait = pull->succeeded
                             ? note_success(secondary, pull->zone ? pull->zone : pull->old)
@@ -172,6 +186,7 @@ static void conclude(struct server *server, struct turn *turn)
     zone_release(pull->zone);
     zone_release(pull->old);
     config_release(secondary->config);
+    secondary->next = NULL;
     secondary->is_pulling = false;
     /* To the back, so that a busy zone does not keep the others waiting. */
     list_remove(&secondary->link);
@@ -192,7 +207,7 @@ void secondary_take_result(void *server, struct list *item)
 {
     struct secondary *secondary = CONTAINER_OF(item, struct secondary, posted);
     join(secondary);
-    publish_await_turn(server, &secondary->turn);
+    job_queue_add(&((struct server *)server)->jobs, &secondary->job);
 }
 
 static void add_secondary(struct server *server, const struct catalog_entry *source)
@@ -202,14 +217,10 @@ static void add_secondary(struct server *server, const struct catalog_entry *sou
         return;
     list_append(&server->secondaries, &secondary->link);
     secondary->server = server;
-    secondary->turn.take = conclude;
+    secondary->job = (struct job){.run = build, .finish = conclude};
     secondary->longest_wait = MAX_FIRST_RETRY_SECONDS;
     secondary->is_due = true;
     name_copy(secondary->origin, source->origin);
-    uint64_t life = source->zone ? soa_expire(rrset_first(source->zone->soa)) : 0;
-    secondary->expires_ms =
-        clock_milliseconds() +
-        (life - MIN_OF(life, copy_age(server->snapshot->config->state, source->origin))) * 1000;
     if (!(secondary->timer = evtimer_new(server->base, on_timer, secondary)))
         free_secondary(secondary);
 }

@@ -47,6 +47,11 @@ static void on_signal(evutil_socket_t signal, short what, void *context)
         server->stopping = true;
 }
 
+static void on_files_changed(void *server)
+{
+    reload_start(server);
+}
+
 static void on_tick(evutil_socket_t fd, short what, void *context)
 {
     (void)fd, (void)what;
@@ -106,7 +111,7 @@ static bool open_parts(struct server *server, const struct config *config)
         .base = server->base, .local = find_local, .has_zone = has_zone, .context = server};
     server->handed_over = (struct mailbox){
         .capacity = (size_t)4 * LIMIT_PENDING_QUERIES, .deliver = request_take, .context = server};
-    server->reloaded = (struct mailbox){.capacity = 1, .deliver = reload_finish, .context = server};
+    server->watcher = watcher_new(server->base, on_files_changed, server);
     server->pulled =
         (struct mailbox){.capacity = SIZE_MAX, .deliver = secondary_take_result, .context = server};
     server->fetched =
@@ -117,7 +122,7 @@ static bool open_parts(struct server *server, const struct config *config)
            cache_init(&server->cache, &server->epoch, config->cache) &&
            upstream_open(&server->upstream, &server->cache, &config->resolver) &&
            mailbox_open(&server->handed_over, server->base) &&
-           mailbox_open(&server->reloaded, server->base) && watch_events(server);
+           job_queue_open(&server->jobs, server->base) && server->watcher && watch_events(server);
 }
 
 /* Binding comes first: it fails sooner, and queries queue up while the zones load. The zones are
@@ -165,9 +170,8 @@ static void stop(struct server *server)
     server->stopping = true;
     process_notify_stopping();
     listeners_close(server);
-    reload_wait(server);
+    job_queue_close(&server->jobs);
     watcher_free(server->watcher);
-    mailbox_close(&server->reloaded);
     mailbox_close(&server->handed_over);
     fetcher_stop(server);
     mailbox_close(&server->fetched);
@@ -231,7 +235,7 @@ bool server_run(const struct config_flags *flags)
     list_init(&server.queue.clients);
     list_init(&server.explanations);
     list_init(&server.secondaries);
-    list_init(&server.turns);
+
     list_init(&server.notifier.notices);
     list_init(&server.control.callers);
     list_init(&server.stats.own.link);

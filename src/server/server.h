@@ -1,10 +1,11 @@
 /* The running server. UDP workers answer from zones and the cache; one event loop does all the
- * rest; a reload reads files on a thread of its own. docs/architecture.md tells the whole. */
+ * rest; the writer thread does what needs the disk. docs/architecture.md tells the whole. */
 #pragma once
 
 #include "base/clock.h"
 #include "config/config.h"
 #include "net/control.h"
+#include "net/job_queue.h"
 #include "net/mailbox.h"
 #include "net/tcp.h"
 #include "net/upstream.h"
@@ -37,7 +38,7 @@ struct server {
     uint64_t listeners_opened;
     struct queue queue;
     uint8_t *reply_wire;
-    bool stopping;
+    atomic_bool stopping;
     struct stats stats;
     struct control control;
     struct list explanations;
@@ -54,15 +55,14 @@ struct server {
     struct mailbox fetched;
     struct buffer setbacks;
     struct event *hosts_timer;
+    struct hosts_poll *hosts_poll; /* under way */
 
     struct stores stores;
-    struct list turns; /* that wait for the stores */
-    size_t turn_count;
-    struct mailbox reloaded;
+    struct job_queue jobs;
     struct reload *reload; /* under way */
     bool reload_again;
     struct buffer reload_callers; /* of struct waiting_caller, for the next reload */
-    struct watcher *watcher;      /* NULL unless `watch` is on */
+    struct watcher *watcher;
 };
 
 struct waiting_caller {

@@ -48,9 +48,10 @@ static bool add_secondary(struct snapshot *snapshot, const struct zone_setting *
     return added;
 }
 
-static struct snapshot *complete(struct snapshot *snapshot, bool has_sources, struct stores *stores)
+static struct snapshot *complete(struct snapshot *snapshot, const struct snapshot *previous,
+                                 bool has_sources, struct stores *stores)
 {
-    if (has_sources && snapshot->lists && compose_zones(snapshot, stores) &&
+    if (has_sources && snapshot->lists && compose_zones(snapshot, previous, stores) &&
         views_compose(snapshot))
         return snapshot;
     snapshot_free(snapshot);
@@ -79,7 +80,7 @@ struct snapshot *snapshot_build(struct config *config, const struct snapshot *pr
         added = setting->primaries.count ? add_secondary(snapshot, setting, previous)
                                          : add_primary(snapshot, entry, stores);
     }
-    return complete(snapshot, added, stores);
+    return complete(snapshot, NULL, added, stores);
 }
 
 struct snapshot *snapshot_with(const struct snapshot *previous, const uint8_t *origin,
@@ -99,7 +100,7 @@ struct snapshot *snapshot_with(const struct snapshot *previous, const uint8_t *o
                            origin && name_equal(entry->origin, origin) ? source : entry->zone,
                            entry->setting);
     }
-    return complete(snapshot, added, stores);
+    return complete(snapshot, previous, added, stores);
 }
 
 void snapshot_free(void *snapshot)
@@ -110,6 +111,7 @@ void snapshot_free(void *snapshot)
     views_free(whole);
     lists_free(whole->config, whole->lists);
     catalog_free(&whole->catalog);
+    catalog_free(&whole->with_hosts);
     catalog_free(&whole->sources);
     zone_set_release(whole->files);
     config_release(whole->config);

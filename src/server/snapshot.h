@@ -13,13 +13,15 @@ struct snapshot {
     const char *config_mistakes; /* why the config file as it stands is not in use; or NULL */
     struct catalog
         sources; /* each zone as its file and its updates make it, or as it was transferred */
+    struct catalog with_hosts; /* the same with the names from hosts files */
+    uint64_t hosts_version;
     struct catalog catalog; /* as it is served: with what is added to it, and its serial */
     struct listed *lists;
     struct snapshot *views;          /* one for each of the config's; see views.h */
     const struct view_setting *view; /* NULL unless this is one */
 };
 
-/* What outlasts snapshots. It belongs to the reloading thread while there is one. */
+/* What outlasts snapshots. It belongs to the writer thread. */
 struct stores {
     struct serials serials;
     struct journals journals;

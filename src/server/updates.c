@@ -1,11 +1,20 @@
 #include "server/updates.h"
 
 #include <errno.h>
+#include <stdlib.h>
 #include <time.h>
 
 #include "dns/name_text.h"
 #include "xfer/update.h"
 #include "zone/layer.h"
+
+struct update_job {
+    struct job job;
+    struct operation *operation;
+    unsigned rcode;
+    struct problem why;
+    struct snapshot *next; /* NULL: nothing has changed */
+};
 
 static const struct update_setting *find_rights(const struct operation *operation,
                                                 const struct zone_setting *setting)
@@ -17,9 +26,9 @@ static const struct update_setting *find_rights(const struct operation *operatio
 }
 
 /* The serial reaches the disk first: if the rest then fails, it has only risen for nothing. */
-static unsigned commit(struct operation *operation, struct zone *source, struct changeset *changes,
-                       struct problem *why)
+static unsigned commit(struct update_job *update, struct zone *source, struct changeset *changes)
 {
+    struct operation *operation = update->operation;
     struct server *server = operation->server;
     const struct snapshot *current = server->snapshot;
     struct name_text key = name_display(operation->tsig.key.name);
@@ -39,8 +48,8 @@ static unsigned commit(struct operation *operation, struct zone *source, struct 
             ? strerror(errno)
             : NULL;
     if (failure) {
-        problem_describe(why, "it could not be written under %s: %s", current->config->state,
-                         failure);
+        problem_describe(&update->why, "it could not be written under %s: %s",
+                         current->config->state, failure);
         snapshot_free(next);
         return RCODE_SERVFAIL;
     }
@@ -49,12 +58,14 @@ static unsigned commit(struct operation *operation, struct zone *source, struct 
              name_display(first->name).text, rrtype_text(first->type).text,
              changeset_count(changes) > 1 ? " and more" : "",
              zone_serial(catalog_find(&next->catalog, origin)->zone));
-    publish_zone(server, next, origin);
+    update->next = next;
     return RCODE_NOERROR;
 }
 
-static unsigned carry_out(struct operation *operation, struct problem *why)
+static unsigned carry_out(struct update_job *update)
 {
+    const struct operation *operation = update->operation;
+    struct problem *why = &update->why;
     const struct snapshot *snapshot = operation->server->snapshot;
     const struct catalog_entry *entry = operation_zone(operation);
     const struct zone_setting *setting = entry ? snapshot_setting(snapshot, entry->origin) : NULL;
@@ -79,31 +90,50 @@ static unsigned carry_out(struct operation *operation, struct problem *why)
     else
         rcode = update_plan(source, &message, rights, &changes, why);
     if (!rcode && (changeset_count(&changes) || changes.failed))
-        rcode = commit(operation, source, &changes, why);
+        rcode = commit(update, source, &changes);
     changeset_free(&changes);
     message_free(&message);
     return rcode;
 }
 
-static void take_turn(struct server *server, struct turn *turn)
+static void run(struct job *job)
 {
-    struct operation *operation = CONTAINER_OF(turn, struct operation, turn);
-    struct problem why = {.what = "the server is stopping"};
-    unsigned rcode = server->stopping ? RCODE_SERVFAIL : carry_out(operation, &why);
-    if (rcode)
-        operation_refuse(operation, rcode, why.what);
+    struct update_job *update = CONTAINER_OF(job, struct update_job, job);
+    update->rcode = carry_out(update);
+}
+
+static void finish(struct job *job)
+{
+    struct update_job *update = CONTAINER_OF(job, struct update_job, job);
+    struct operation *operation = update->operation;
+    if (update->next)
+        publish_zone(operation->server, update->next, operation_zone(operation)->origin);
+    if (update->rcode)
+        operation_refuse(operation, update->rcode, update->why.what);
     else
-        operation_finish(operation, rcode, NULL);
+        operation_finish(operation, RCODE_NOERROR, NULL);
+    free(update);
 }
 
 void updates_take(struct operation *operation)
 {
-    operation->turn.take = take_turn;
-    /* One with no key will be refused before it needs the stores. */
-    if (!operation->tsig.in_use)
-        take_turn(operation->server, &operation->turn);
-    else if (operation->server->turn_count >= LIMIT_PENDING_QUERIES)
-        operation_refuse(operation, RCODE_SERVFAIL, "too many updates wait for a reload to end");
-    else
-        publish_await_turn(operation->server, &operation->turn);
+    struct job_queue *jobs = &operation->server->jobs;
+    bool is_full = operation->tsig.in_use && jobs->count >= LIMIT_PENDING_QUERIES;
+    struct update_job *update = is_full ? NULL : malloc(sizeof *update);
+    if (!update) {
+        operation_refuse(operation, RCODE_SERVFAIL,
+                         is_full ? "too many updates are waiting for the disk" : "out of memory");
+        return;
+    }
+    *update = (struct update_job){.job = {.run = run, .finish = finish},
+                                  .operation = operation,
+                                  .rcode = RCODE_SERVFAIL,
+                                  .why.what = "the server is stopping"};
+    if (operation->tsig.in_use) {
+        job_queue_add(jobs, &update->job);
+        return;
+    }
+    /* With no key it is refused before it needs the disk, so it takes no place in the queue. */
+    run(&update->job);
+    finish(&update->job);
 }

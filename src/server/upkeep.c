@@ -1,32 +1,19 @@
 #include "server/upkeep.h"
 
 #include <errno.h>
+#include <stdlib.h>
 
 #include "dnssec/crypto.h"
 #include "server/fetcher.h"
-#include "server/reload.h"
+#include "server/publish.h"
 #include "server/secondary.h"
 #include "server/watcher.h"
-
-static void on_files_changed(void *server)
-{
-    reload_start(server);
-}
 
 void upkeep_watch_files(struct server *server, const struct config *config,
                         const struct zone_set *zones)
 {
-    if (!config->watch) {
-        watcher_free(server->watcher);
-        server->watcher = NULL;
+    if (!watcher_begin(server->watcher, config->watch))
         return;
-    }
-    if (!server->watcher &&
-        !(server->watcher = watcher_new(server->base, on_files_changed, server))) {
-        log_warning("cannot watch the files: %s; send SIGHUP after an edit", strerror(errno));
-        return;
-    }
-    watcher_clear(server->watcher);
     watcher_add(server->watcher, config->path);
     for (size_t i = 0; i < config->block.list_count; i++)
         watcher_add(server->watcher,
@@ -43,17 +30,43 @@ void upkeep_watch_files(struct server *server, const struct config *config,
              at += strlen(source->includes.data + at) + 1)
             watcher_add(server->watcher, source->includes.data + at);
     }
+    watcher_commit(server->watcher);
+}
+
+struct hosts_poll {
+    struct job job;
+    struct server *server;
+    struct snapshot *next;
+};
+
+static void read_hosts(struct job *job)
+{
+    struct hosts_poll *poll = CONTAINER_OF(job, struct hosts_poll, job);
+    struct server *server = poll->server;
+    const struct snapshot *current = server->snapshot;
+    hosts_poll(&server->stores.hosts, current->config);
+    if (current->hosts_version != server->stores.hosts.version)
+        poll->next = snapshot_with(current, NULL, NULL, &server->stores);
+}
+
+static void publish_hosts(struct job *job)
+{
+    struct hosts_poll *poll = CONTAINER_OF(job, struct hosts_poll, job);
+    if (poll->next)
+        publish_snapshot(poll->server, poll->next);
+    poll->server->hosts_poll = NULL;
+    free(poll);
 }
 
 static void poll_hosts(evutil_socket_t fd, short what, void *context)
 {
     (void)fd, (void)what;
     struct server *server = context;
-    if (server->reload || !hosts_poll(&server->stores.hosts, server->snapshot->config))
+    if (server->hosts_poll || !(server->hosts_poll = malloc(sizeof *server->hosts_poll)))
         return;
-    struct snapshot *next = snapshot_with(server->snapshot, NULL, NULL, &server->stores);
-    if (next)
-        publish_snapshot(server, next);
+    *server->hosts_poll =
+        (struct hosts_poll){.job = {.run = read_hosts, .finish = publish_hosts}, .server = server};
+    job_queue_add(&server->jobs, &server->hosts_poll->job);
 }
 
 void upkeep_follow_config(struct server *server)

@@ -2,9 +2,11 @@
 
 #include <errno.h>
 #include <limits.h>
+#include <pthread.h>
 #include <stdalign.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/inotify.h>
 #include <unistd.h>
 
@@ -31,7 +33,10 @@ struct watcher {
     struct event *readable, *settled;
     void (*changed)(void *context);
     void *context;
-    struct index wanted; /* hashes of watch and name; a false match only costs a reload */
+    pthread_mutex_t lock; /* for `wanted` */
+    struct index wanted;  /* hashes of watch and name; a false match only costs a reload */
+    struct index next_wanted;
+    bool enabled;
     uint32_t writers[MAX_WRITERS];
     size_t writer_count;
     bool warned;
@@ -42,10 +47,10 @@ static uint32_t key_of(int watch, const char *name)
     return (uint32_t)hash_more((uint64_t)watch, name, strlen(name));
 }
 
-static bool is_wanted(const struct watcher *watcher, int watch, const char *name)
+static bool is_wanted(const struct index *wanted, int watch, const char *name)
 {
-    struct index_search search = index_search(&watcher->wanted, key_of(watch, name));
-    return index_next(&watcher->wanted, &search);
+    struct index_search search = index_search(wanted, key_of(watch, name));
+    return index_next(wanted, &search);
 }
 
 static void note_writer(struct watcher *watcher, const struct inotify_event *event,
@@ -68,16 +73,18 @@ static void on_readable(evutil_socket_t fd, short what, void *context)
     alignas(struct inotify_event) char events[4096];
     ssize_t size = read(fd, events, sizeof events);
     bool changed = false;
+    pthread_mutex_lock(&watcher->lock);
     for (ssize_t at = 0; at < size;) {
         const struct inotify_event *event = (const void *)(events + at);
         const char *name = event->len ? event->name : "";
         at += (ssize_t)(sizeof *event + event->len);
-        if (event->mask & IN_Q_OVERFLOW || is_wanted(watcher, event->wd, name) ||
-            (is_wanted(watcher, event->wd, any_zone) && folder_takes_name(name))) {
+        if (event->mask & IN_Q_OVERFLOW || is_wanted(&watcher->wanted, event->wd, name) ||
+            (is_wanted(&watcher->wanted, event->wd, any_zone) && folder_takes_name(name))) {
             note_writer(watcher, event, name);
             changed = true;
         }
     }
+    pthread_mutex_unlock(&watcher->lock);
     int wait = watcher->writer_count ? OPEN_FILE_MS : QUIET_MS;
     if (changed)
         event_add(watcher->settled,
@@ -97,42 +104,78 @@ struct watcher *watcher_new(struct event_base *base, void (*changed)(void *conte
     struct watcher *watcher = malloc(sizeof *watcher);
     if (!watcher)
         return NULL;
-    *watcher = (struct watcher){
-        .fd = inotify_init1(IN_NONBLOCK | IN_CLOEXEC), .changed = changed, .context = context};
-    if (watcher->fd >= 0 &&
-        (watcher->readable =
-             event_new(base, watcher->fd, EV_READ | EV_PERSIST, on_readable, watcher)) &&
-        (watcher->settled = evtimer_new(base, on_settled, watcher)) &&
-        event_add(watcher->readable, NULL) == 0)
+    *watcher = (struct watcher){.fd = -1,
+                                .settled = evtimer_new(base, on_settled, watcher),
+                                .changed = changed,
+                                .context = context,
+                                .lock = PTHREAD_MUTEX_INITIALIZER};
+    if (watcher->settled)
         return watcher;
-    watcher_free(watcher);
+    free(watcher);
     return NULL;
+}
+
+static void stop_listening(struct watcher *watcher)
+{
+    if (watcher->readable)
+        event_free(watcher->readable);
+    event_del(watcher->settled);
+    if (watcher->fd >= 0)
+        close(watcher->fd);
+    watcher->readable = NULL;
+    watcher->fd = -1;
+    index_free(&watcher->wanted);
 }
 
 void watcher_free(struct watcher *watcher)
 {
     if (!watcher)
         return;
-    if (watcher->readable)
-        event_free(watcher->readable);
-    if (watcher->settled)
-        event_free(watcher->settled);
-    if (watcher->fd >= 0)
-        close(watcher->fd);
-    index_free(&watcher->wanted);
+    stop_listening(watcher);
+    event_free(watcher->settled);
     free(watcher);
 }
 
-void watcher_clear(struct watcher *watcher)
+static void warn_of_failure(void)
 {
+    log_warning("cannot watch the files: %s; send SIGHUP after an edit", strerror(errno));
+}
+
+void watcher_listen(struct watcher *watcher)
+{
+    if (!watcher->enabled) {
+        stop_listening(watcher);
+        return;
+    }
+    if (!watcher->readable)
+        watcher->readable = event_new(event_get_base(watcher->settled), watcher->fd,
+                                      EV_READ | EV_PERSIST, on_readable, watcher);
+    if (!watcher->readable || event_add(watcher->readable, NULL))
+        warn_of_failure();
+}
+
+bool watcher_begin(struct watcher *watcher, bool enabled)
+{
+    if (enabled && watcher->fd < 0 && (watcher->fd = inotify_init1(IN_NONBLOCK | IN_CLOEXEC)) < 0)
+        warn_of_failure();
+    watcher->enabled = enabled && watcher->fd >= 0;
+    return watcher->enabled;
+}
+
+void watcher_commit(struct watcher *watcher)
+{
+    pthread_mutex_lock(&watcher->lock);
     index_free(&watcher->wanted);
+    watcher->wanted = watcher->next_wanted;
+    pthread_mutex_unlock(&watcher->lock);
+    watcher->next_wanted = (struct index){0};
 }
 
 static void want(struct watcher *watcher, const char *path, const char *name, uint32_t events)
 {
     int watch = inotify_add_watch(watcher->fd, path, events | IN_MASK_ADD);
-    if (watch >= 0 && !is_wanted(watcher, watch, name))
-        index_add(&watcher->wanted, key_of(watch, name), 0);
+    if (watch >= 0 && !is_wanted(&watcher->next_wanted, watch, name))
+        index_add(&watcher->next_wanted, key_of(watch, name), 0);
     if (watch < 0 && errno == ENOSPC && !watcher->warned) {
         watcher->warned = true;
         log_warning(

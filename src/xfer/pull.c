@@ -157,4 +157,6 @@ void pull_run(struct pull *pull)
         copy_save(pull->config->state, pull->zone);
     else if (pull->succeeded)
         copy_touch(pull->config->state, pull->setting->name);
+    else if (pull->old)
+        pull->copy_age = copy_age(pull->config->state, pull->setting->name);
 }

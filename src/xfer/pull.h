@@ -13,6 +13,7 @@ struct pull {
     bool succeeded;
     struct zone *zone; /* NULL if the old one is current */
     bool was_incremental;
+    uint64_t copy_age; /* after a failure: seconds since the old zone was known to be current */
     struct address from;
     struct problem problem;
 };

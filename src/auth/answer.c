@@ -1,10 +1,45 @@
 #include "auth/answer.h"
 #include "auth/proof.h"
 
-static bool falls_through(const struct auth_match *found)
+/* A browser that got the outside's AAAA or HTTPS beside a local A record would bypass it. */
+static uint16_t overlay_group(uint16_t type)
 {
-    return found->entry->zone->options.overlay &&
-           (!found->match.node || !node_written_set(found->match.node));
+    return type == TYPE_AAAA || type == TYPE_HTTPS ? TYPE_A : type;
+}
+
+static bool has_written(const struct zone_node *node, uint16_t type)
+{
+    for (struct set_walk walk = node_sets(node); set_walk_next(&walk);)
+        if (set_is_written(walk.header) && (type == TYPE_ANY || walk.set.type == TYPE_CNAME ||
+                                            overlay_group(walk.set.type) == overlay_group(type)))
+            return true;
+    return false;
+}
+
+/* Such labels belong to protocols, as _acme-challenge and _dmarc do (RFC 8552). */
+static bool wildcard_covers_underscore(const struct zone_match *match, const uint8_t *name)
+{
+    for (; match->kind == MATCH_WILDCARD && name_is_below(name, match->encloser->name);
+         name = name_parent(name))
+        if (name[1] == '_')
+            return true;
+    return false;
+}
+
+static bool falls_through(struct auth_match *found, const uint8_t *name, uint16_t type)
+{
+    const struct zone *zone = found->entry->zone;
+    const struct zone_node *node = found->match.node;
+    if (!node || wildcard_covers_underscore(&found->match, name))
+        return true;
+    if (found->match.kind == MATCH_CUT || found->match.kind == MATCH_DNAME)
+        return false;
+    bool is_about_zone = node == zone->apex && (type == TYPE_SOA || type == TYPE_NS ||
+                                                type == TYPE_DS || type == TYPE_DNSKEY);
+    bool falls = !has_written(
+        node, is_about_zone || zone->options.overlay == OVERLAY_TYPES ? type : TYPE_ANY);
+    found->name_exists |= falls && (node != zone->apex || node->children || node_written_set(node));
+    return falls;
 }
 
 void auth_find(const struct catalog *catalog, const uint8_t *name, uint16_t type,
@@ -18,7 +53,8 @@ void auth_find(const struct catalog *catalog, const uint8_t *name, uint16_t type
     }
     while (found->entry && found->entry->zone) {
         found->match = zone_match(found->entry->zone, name, type);
-        if (!falls_through(found))
+        found->is_overlay = found->entry->zone->options.overlay;
+        if (!found->is_overlay || !falls_through(found, name, type))
             break;
         const uint8_t *origin = found->entry->origin;
         found->entry = *origin ? catalog_closest(catalog, name_parent(origin)) : NULL;
@@ -82,6 +118,8 @@ static void add_denial(const struct auth_match *found, const struct auth_questio
 {
     const struct zone *zone = found->entry->zone;
     struct rrset soa = zone_negative_soa(zone);
+    if (found->is_overlay && !has_written(zone->apex, TYPE_SOA))
+        return;
     reply_add(reply, SECTION_AUTHORITY, zone_origin(zone), soa);
     if (question->dnssec_ok) {
         proof_add_signatures(reply, SECTION_AUTHORITY, zone_origin(zone), zone->apex, soa);
@@ -90,10 +128,12 @@ static void add_denial(const struct auth_match *found, const struct auth_questio
 }
 
 /* ANY gets one set, and a useful one if there is a choice (RFC 8482). */
-static struct rrset choose_any(const struct zone_node *node)
+static struct rrset choose_any(const struct zone_node *node, bool only_written)
 {
     struct rrset best = {0};
     for (struct set_walk walk = node_sets(node); set_walk_next(&walk);) {
+        if (only_written && !set_is_written(walk.header))
+            continue;
         if (walk.set.type == TYPE_SOA)
             return walk.set;
         if (!best.size || best.type == TYPE_RRSIG || best.type == TYPE_NSEC)
@@ -107,8 +147,8 @@ static const uint8_t *answer_from_node(const struct catalog *catalog,
                                        const struct auth_question *question, struct reply *reply)
 {
     const struct zone_node *node = found->match.node;
-    struct rrset set =
-        question->type == TYPE_ANY ? choose_any(node) : node_rrset(node, question->type);
+    struct rrset set = question->type == TYPE_ANY ? choose_any(node, found->is_overlay)
+                                                  : node_rrset(node, question->type);
     bool is_alias = !set.size && node->flags & NODE_ALIAS;
     if (is_alias)
         set = node_rrset(node, TYPE_CNAME);

@@ -15,9 +15,11 @@ struct auth_question {
 struct auth_match {
     const struct catalog_entry *entry; /* NULL: no zone has the name */
     struct zone_match match;           /* unset if the zone has never loaded */
+    bool is_overlay;                   /* so what hearth has generated for the zone is left out */
+    bool name_exists;                  /* in a zone that has left this question to another */
 };
 
-/* An overlay has only the names that are written in it. */
+/* An overlay has only what is written in it. */
 void auth_find(const struct catalog *catalog, const uint8_t *name, uint16_t type,
                struct auth_match *found);
 

@@ -6,8 +6,9 @@
 
 #include "base/hash.h"
 #include "base/limits.h"
+#include "base/url.h"
 
-enum { EXCERPT_BEFORE = 80, EXCERPT_WIDTH = 120 };
+enum { EXCERPT_BEFORE = 80, EXCERPT_WIDTH = 120, LONGEST_URL = 4096 };
 
 struct item {
     uint32_t path_hash;
@@ -43,6 +44,10 @@ static void add_excerpt(struct buffer *out, struct position at)
     struct text line = at.line ? source_line(at.source, at.line) : text_of("");
     if (!line.length)
         return;
+    struct buffer masked = {0};
+    buffer_add(&masked, line.data, MIN_OF(line.length, (size_t)at.column * 4 + LONGEST_URL));
+    url_mask_secrets((char *)masked.data, masked.size);
+    line = (struct text){buffer_text(&masked), masked.size};
     uint32_t first = at.column > EXCERPT_BEFORE ? at.column - EXCERPT_BEFORE : 1;
     size_t width = 0;
     size_t caret = 0;
@@ -59,6 +64,7 @@ static void add_excerpt(struct buffer *out, struct position at)
             caret = width;
     }
     buffer_printf(out, "%s\n      | %*s^\n", line.length ? "..." : "", (int)caret, "");
+    buffer_free(&masked);
 }
 
 __attribute__((format(printf, 2, 0))) static void add_message(struct buffer *out,
@@ -66,6 +72,7 @@ __attribute__((format(printf, 2, 0))) static void add_message(struct buffer *out
 {
     char message[1024];
     vsnprintf(message, sizeof message, format, arguments);
+    url_mask_secrets(message, strlen(message));
     buffer_add_printable(out, text_of(message));
     buffer_add_text(out, "\n");
 }

@@ -75,18 +75,18 @@ bool file_read(const char *path, struct buffer *content, struct problem *problem
     return done;
 }
 
-static bool write_and_sync(int fd, const uint8_t *data, size_t size)
+bool file_write(int fd, const void *data, size_t size)
 {
-    while (size) {
-        ssize_t written = write(fd, data, size);
+    for (const uint8_t *rest = data; size;) {
+        ssize_t written = write(fd, rest, size);
         if (written < 0 && errno != EINTR)
             return false;
         if (written > 0) {
-            data += written;
+            rest += written;
             size -= (size_t)written;
         }
     }
-    return fsync(fd) == 0;
+    return true;
 }
 
 /* A rename is only durable once its folder is. Cuts `path` down to that folder. */
@@ -100,18 +100,29 @@ static void sync_folder_of(char *path)
     }
 }
 
-bool file_replace(const char *path, const void *data, size_t size)
+static bool name_temporary(char temporary[PATH_MAX], const char *path)
+{
+    if (snprintf(temporary, PATH_MAX, "%s.new", path) < PATH_MAX)
+        return true;
+    errno = ENAMETOOLONG;
+    return false;
+}
+
+int file_replace_begin(const char *path)
 {
     char temporary[PATH_MAX];
-    if (snprintf(temporary, sizeof temporary, "%s.new", path) >= (int)sizeof temporary) {
-        errno = ENAMETOOLONG;
-        return false;
-    }
+    if (!name_temporary(temporary, path))
+        return -1;
     unlink(temporary);
-    int fd = open(temporary, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0644);
-    if (fd < 0)
+    return open(temporary, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0644);
+}
+
+bool file_replace_end(const char *path, int fd, bool is_complete)
+{
+    char temporary[PATH_MAX];
+    if (fd < 0 || !name_temporary(temporary, path))
         return false;
-    bool done = write_and_sync(fd, data, size) && rename(temporary, path) == 0;
+    bool done = is_complete && fsync(fd) == 0 && rename(temporary, path) == 0;
     int error = errno;
     close(fd);
     if (done)
@@ -120,6 +131,12 @@ bool file_replace(const char *path, const void *data, size_t size)
         unlink(temporary);
     errno = error;
     return done;
+}
+
+bool file_replace(const char *path, const void *data, size_t size)
+{
+    int fd = file_replace_begin(path);
+    return file_replace_end(path, fd, fd >= 0 && file_write(fd, data, size));
 }
 
 bool file_make_folder(const char *path)
@@ -164,4 +181,14 @@ char *path_join(struct arena *arena, const char *folder, const char *name)
         snprintf(joined, size, "%s%s%s", folder, text_ends_with(text_of(folder), "/") ? "" : "/",
                  name);
     return joined;
+}
+
+char *path_absolute(struct arena *arena, const char *path)
+{
+    char folder[PATH_MAX];
+    while (path[0] == '.' && path[1] == '/')
+        path += 1 + strspn(path + 1, "/");
+    return *path != '/' && getcwd(folder, sizeof folder)
+               ? path_join(arena, folder, path)
+               : arena_copy_text(arena, path, strlen(path));
 }

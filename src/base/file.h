@@ -23,6 +23,12 @@ bool file_is_folder(const char *path);
 bool file_read(const char *path, struct buffer *content, struct problem *problem);
 /* After a crash the path holds the old content or the new. Sets errno when it fails. */
 bool file_replace(const char *path, const void *data, size_t size);
+
+/* The same in steps: write the content to the descriptor, and end in any case. */
+int file_replace_begin(const char *path);
+bool file_write(int fd, const void *data, size_t size);
+bool file_replace_end(const char *path, int fd, bool is_complete);
+
 /* Makes the folder and its parents. Sets errno when it fails. */
 bool file_make_folder(const char *path);
 
@@ -30,3 +36,4 @@ const char *path_base_name(const char *path);
 /* `path` as seen from the folder of the file `beside`. NULL when memory runs out. */
 char *path_beside(struct arena *arena, const char *beside, struct text path);
 char *path_join(struct arena *arena, const char *folder, const char *name);
+char *path_absolute(struct arena *arena, const char *path);

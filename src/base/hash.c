@@ -48,3 +48,25 @@ uint64_t hash_keyed(const struct hash_key *key, const void *data, size_t size)
         sip_round(v);
     return v[0] ^ v[1] ^ v[2] ^ v[3];
 }
+
+uint64_t hash_unmix(uint64_t result, uint64_t word)
+{
+    /* The inverse of hash_mix's multiplier, modulo 2^64. */
+    return (result ^ (result >> 32)) * 0xf1de83e19937733dU ^ word;
+}
+
+uint64_t hash_less(uint64_t result, const void *data, size_t size)
+{
+    const uint8_t *bytes = data;
+    uint64_t word = 0;
+    for (size_t i = 0; size < 8 && i < size; i++)
+        word = word << 8 | bytes[i];
+    if (size >= 8)
+        memcpy(&word, bytes + size - 8, 8);
+    uint64_t state = hash_unmix(hash_unmix(result, 0), word);
+    for (size_t words = size ? (size - 1) / 8 : 0; words--;) {
+        memcpy(&word, bytes + words * 8, 8);
+        state = hash_unmix(state, word);
+    }
+    return hash_unmix(state, size);
+}

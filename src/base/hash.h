@@ -36,6 +36,10 @@ static inline uint64_t hash_more(uint64_t state, const void *data, size_t size)
     return hash_mix(hash_mix(state, word), 0);
 }
 
+/* The inverses: from a result and what was mixed in, the state before. */
+uint64_t hash_unmix(uint64_t result, uint64_t word);
+uint64_t hash_less(uint64_t result, const void *data, size_t size);
+
 static inline uint32_t hash_quick(const void *data, size_t size)
 {
     return (uint32_t)hash_more(0, data, size);

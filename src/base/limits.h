@@ -30,6 +30,7 @@ enum {
     LIMIT_MINIMISED_STEPS = 10, /* RFC 9156 */
     LIMIT_CUT_NAMES = 20,       /* name servers kept from one referral; the root has 13 */
     LIMIT_CUT_ADDRESSES = 32,   /* the root has 26 */
+    LIMIT_STREAM_TRIES = 3,
     LIMIT_FIRST_TIMEOUT_MS = 400,
     LIMIT_MIN_TIMEOUT_MS = 100,   /* a near server still has its slow moments */
     LIMIT_MAX_TIMEOUT_MS = 1600,  /* a late reply still counts, so waiting longer gains nothing */

@@ -138,3 +138,11 @@ const char *entry_failure(const struct cache_entry *entry, enum extended_error *
     *error = (enum extended_error)walk.set.type;
     return (const char *)walk.set.data;
 }
+
+bool entry_is_early(const struct cache_entry *entry)
+{
+    enum extended_error error = EDE_OTHER;
+    if (entry->security == SECURITY_BOGUS)
+        entry_failure(entry, &error);
+    return error == EDE_SIGNATURE_NOT_YET_VALID;
+}

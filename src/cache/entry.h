@@ -112,3 +112,5 @@ struct cache_entry *entry_copy(const struct cache_entry *entry, enum extended_er
                                const char *text);
 /* The reason of an ENTRY_FAILURE, or of a bogus entry. */
 const char *entry_failure(const struct cache_entry *entry, enum extended_error *error);
+/* Bogus only because a signature in its chain of trust, though it matches, is not valid yet. */
+bool entry_is_early(const struct cache_entry *entry);

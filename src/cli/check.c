@@ -34,7 +34,7 @@ static bool check_lists(const struct config *config, struct diagnostics *list, s
     for (size_t i = 0; lists && i < config->block.list_count; i++) {
         if (!lists[i].list)
             continue;
-        buffer_add_printable(out, text_of(config->block.lists[i]));
+        buffer_add_printable(out, text_of(config->block.shown[i]));
         buffer_add_text(out, ": ok, ");
         lists_describe(lists[i].list, out);
         buffer_add_u8(out, '\n');

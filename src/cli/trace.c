@@ -8,6 +8,7 @@
 #include "cli/command.h"
 #include "dns/reply.h"
 #include "net/upstream.h"
+#include "resolve/time_server.h"
 
 struct trace {
     FILE *steps;
@@ -61,13 +62,15 @@ static int resolve(const struct question *question, const struct resolver_settin
     struct lookup *lookup = NULL;
     if (cache_init(&cache, &epoch, (struct cache_limits){.bytes = 1 << 20}) && driver.base &&
         upstream_open(&driver, &cache, settings))
-        lookup = lookup_start(driver.resolver,
-                              &(struct lookup_request){.name = question->name,
-                                                       .type = question->type,
-                                                       .done = on_done,
-                                                       .context = &trace,
-                                                       .observe = on_step},
-                              clock_nanoseconds());
+        lookup =
+            lookup_start(driver.resolver,
+                         &(struct lookup_request){.name = question->name,
+                                                  .type = question->type,
+                                                  .done = on_done,
+                                                  .context = &trace,
+                                                  .for_time_server = is_time_server(question->name),
+                                                  .observe = on_step},
+                         clock_nanoseconds());
     if (lookup)
         upstream_wake(&driver);
     while (lookup && !trace.done)

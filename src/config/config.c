@@ -93,10 +93,11 @@ static bool apply_listen(struct config *config, struct flag_values values)
     if (!values.count)
         return true;
     config->listen = arena_alloc(&config->arena, values.count * sizeof *config->listen);
+    config->listen_interfaces = arena_alloc(&config->arena, values.count * sizeof(char *));
     config->listen_count = values.count;
     for (size_t i = 0; config->listen && i < values.count; i++)
         address_parse(text_trim(text_of(values.items[i])), DNS_PORT, &config->listen[i]);
-    return config->listen;
+    return config->listen && config->listen_interfaces;
 }
 
 static bool apply_zones(struct config *config, struct flag_values values)

@@ -54,6 +54,7 @@ struct config {
     atomic_uint references;
     const char *path; /* NULL: there is no file */
     struct address *listen;
+    const char **listen_interfaces; /* for each: the name after `%`, or NULL */
     size_t listen_count;
     bool listen_is_default;
     struct zone_setting *zones;
@@ -65,6 +66,7 @@ struct config {
     const char *user; /* NULL: stay */
     const char *state;
     struct address http; /* size 0: off */
+    const char *http_interface;
     enum log_level log_level;
     bool log_queries;
     bool split_questions;

@@ -1,6 +1,33 @@
 #include "config/keys.h"
 
+#include <net/if.h>
+#include <stdio.h>
+
 #include "base/limits.h"
+
+/* The interface of a link-local address may come later, so its name is kept. */
+static bool read_own_address(struct config_reading *reading, const struct yaml_value *value,
+                             struct address *address, const char **interface)
+{
+    struct text text = text_trim(value->text);
+    struct text name = text_from(text, MIN_OF(text_find(text, '%') + 1, text.length));
+    name.length = text_find(name, ']');
+    char rest[100];
+    int size =
+        snprintf(rest, sizeof rest, "%.*s%.*s", TEXT_ARGS(text_before(text, text_find(text, '%'))),
+                 TEXT_ARGS(text_from(text, (size_t)(name.data - text.data) + name.length)));
+    *interface = NULL;
+    if (!name.length || name.length >= IF_NAMESIZE || size >= (int)sizeof rest ||
+        !address_parse(text_of(rest), DNS_PORT, address) || address->size != 16)
+        return config_read_address(reading, value, address);
+    *interface = arena_copy_text(&reading->config->arena, name.data, name.length);
+    if (!*interface)
+        diagnose_error(reading->list, value->at, "out of memory");
+    else if (!(address->scope = if_nametoindex(*interface)))
+        diagnose_warning(reading->list, value->at, "this machine has no interface '%s' now",
+                         *interface);
+    return *interface;
+}
 
 static void read_listen(struct config_reading *reading, const struct yaml_value *value)
 {
@@ -10,9 +37,11 @@ static void read_listen(struct config_reading *reading, const struct yaml_value 
     if (!item)
         diagnose_error(reading->list, value->at, "listen needs at least one address");
     config->listen = config_allocate_list(reading, value, sizeof *config->listen);
-    for (; config->listen && item; item = item->next)
+    config->listen_interfaces = config_allocate_list(reading, value, sizeof(char *));
+    for (; config->listen && config->listen_interfaces && item; item = item->next)
         config->listen_count +=
-            config_read_address(reading, item->value, &config->listen[config->listen_count]);
+            read_own_address(reading, item->value, &config->listen[config->listen_count],
+                             &config->listen_interfaces[config->listen_count]);
 }
 
 static void read_watch(struct config_reading *reading, const struct yaml_value *value)
@@ -43,7 +72,8 @@ static void read_user(struct config_reading *reading, const struct yaml_value *v
 static void read_http(struct config_reading *reading, const struct yaml_value *value)
 {
     struct address *address = &reading->config->http;
-    if (config_read_address(reading, value, address) && address->port == DNS_PORT) {
+    if (read_own_address(reading, value, address, &reading->config->http_interface) &&
+        address->port == DNS_PORT) {
         diagnose_error(reading->list, value->at, "http needs a port of its own");
         diagnose_fix(reading->list, "write http: 127.0.0.1:8053");
     }

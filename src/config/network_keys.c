@@ -1,4 +1,5 @@
 /* The keys `views`, `block` and `hosts`. */
+#include "base/url.h"
 #include "config/keys.h"
 
 static bool has_keys(struct config_reading *reading, const char *what, const struct yaml_value *map,
@@ -57,15 +58,22 @@ static void read_lists(struct config_reading *reading, const struct yaml_value *
     struct block_settings *block = &reading->config->block;
     struct yaml_item single;
     block->lists = config_allocate_list(reading, value, sizeof(char *));
-    for (const struct yaml_item *item = yaml_as_list(value, &single); block->lists && item;
-         item = item->next) {
+    block->shown = config_allocate_list(reading, value, sizeof(char *));
+    for (const struct yaml_item *item = yaml_as_list(value, &single);
+         block->lists && block->shown && item; item = item->next) {
         const char *source = config_read_text(reading, "a list", item->value);
-        if (source && strstr(source, "://") && !block_is_url(source))
+        const char *shown = NULL;
+        if (source && block_is_url(source)) {
+            if (!(shown = url_redacted(&reading->config->arena, source)))
+                diagnose_error(reading->list, item->value->at, "out of memory");
+        } else if (source && strstr(source, "://")) {
             diagnose_error(reading->list, item->value->at,
                            "a list is a file, or an http:// or https:// URL");
-        else if (source)
-            block->lists[block->list_count++] =
-                block_is_url(source) ? source : config_read_path(reading, "a list", item->value);
+        } else if (source) {
+            shown = source = config_read_path(reading, "a list", item->value);
+        }
+        block->lists[block->list_count] = source;
+        block->shown[block->list_count++] = shown;
     }
 }
 

@@ -95,6 +95,8 @@ enum extended_error {
     EDE_NSEC_MISSING = 12,
 
     EDE_BLOCKED = 15,
+    EDE_CENSORED = 16,
+    EDE_FILTERED = 17,
     EDE_PROHIBITED = 18,
     EDE_STALE_NXDOMAIN = 19,
     EDE_NOT_AUTHORITATIVE = 20,

@@ -78,7 +78,7 @@ static void report_signature(const struct trial *trial, const struct signed_set 
     judgement_set(trial->judgement, SECURITY_BOGUS, faults[result->state].error,
                   "the signature over %s %s %s%s", name_display(set->owner).text,
                   rrtype_text(set->set.type).text, faults[result->state].words,
-                  result->state >= SIGNATURE_TOO_EARLY ? date_text(result->time).text : "");
+                  result->state >= SIGNATURE_EXPIRED ? date_text(result->time).text : "");
 }
 
 static bool verify(const struct trial *trial, const struct signed_set *set,
@@ -86,9 +86,12 @@ static bool verify(const struct trial *trial, const struct signed_set *set,
 {
     struct signature_result result = signature_check(set, trial->keys, trial->date, trial->effort);
     /* A wildcard's NSEC record, given another name, would deny what it does not cover. */
-    if (result.state == SIGNATURE_VALID && result.wildcard_parent && !wildcard_parent)
+    if (result.state >= SIGNATURE_TOO_EARLY && result.wildcard_parent && !wildcard_parent)
         result.state = SIGNATURE_WRONG;
-    if (result.state != SIGNATURE_VALID) {
+    if (result.state == SIGNATURE_TOO_EARLY) {
+        report_signature(trial, set, &result);
+        memcpy(trial->judgement->early, trial->judgement->reason, sizeof trial->judgement->early);
+    } else if (result.state != SIGNATURE_VALID) {
         if (trial->effort->exhausted)
             report_exhaustion(trial);
         else

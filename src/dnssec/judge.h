@@ -11,6 +11,7 @@ struct judgement {
     bool proves_cut;
     enum extended_error error;
     char reason[240]; /* why it is bogus or insecure; or what signed it */
+    char early[240];  /* empty, or which signature is not valid yet; it has been let pass */
 };
 
 /* The zone that claims to have signed the entry, at or below `top`; or NULL. */

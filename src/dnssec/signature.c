@@ -57,18 +57,20 @@ static void add_signed_data(struct buffer *out, const struct signed_set *set,
     }
 }
 
-static void check_time(struct rdata signature, uint32_t date, struct signature_result *result)
+/* With no date, it is at least that of the release. */
+static enum signature_state check_time(struct rdata signature, uint32_t date,
+                                       struct signature_result *result)
 {
     uint32_t expiration = load_u32(signature.data + 8);
     uint32_t inception = load_u32(signature.data + 12);
-    if (serial_is_after(date, expiration)) {
-        result->state = SIGNATURE_EXPIRED;
-        result->time = expiration;
-    } else if (serial_is_after(inception, date + CLOCK_SLACK)) {
-        result->state = SIGNATURE_TOO_EARLY;
-        result->time = inception;
-    }
-    result->ttl = MIN_OF(result->ttl, expiration - date);
+    bool has_expired = serial_is_after(date ? date : RELEASE_TIME, expiration);
+    result->time = has_expired ? expiration : inception;
+    if (date)
+        result->ttl = MIN_OF(result->ttl, expiration - date);
+    if (has_expired)
+        return SIGNATURE_EXPIRED;
+    return date && serial_is_after(inception, date + CLOCK_SLACK) ? SIGNATURE_TOO_EARLY
+                                                                  : SIGNATURE_VALID;
 }
 
 static struct signature_result check_one(const struct signed_set *set, struct rdata signature,
@@ -89,8 +91,9 @@ static struct signature_result check_one(const struct signed_set *set, struct rd
         if (!is_named_by(key, algorithm, result.key_tag))
             continue;
         result.state = SIGNATURE_WRONG;
-        if (date)
-            check_time(signature, date, &result);
+        enum signature_state timeliness = check_time(signature, date, &result);
+        if (timeliness == SIGNATURE_EXPIRED)
+            result.state = timeliness;
         if (result.state != SIGNATURE_WRONG || labels > name_labels(set->owner) ||
             labels < name_labels(keys.zone) || !effort_spend(effort, &effort->signatures))
             break;
@@ -98,7 +101,7 @@ static struct signature_result check_one(const struct signed_set *set, struct rd
             add_signed_data(&data, set, signature, result.wildcard_parent);
         if (crypto_verify(algorithm, after(key, HEAD_SIZE), &data,
                           after(signature, RRSIG_SIGNER_AT + name_length(keys.zone))))
-            result.state = SIGNATURE_VALID;
+            result.state = timeliness;
     }
     buffer_free(&data);
     return result;

@@ -14,8 +14,9 @@ enum signature_state {
     SIGNATURE_MISSING,
     SIGNATURE_NO_KEY,
     SIGNATURE_WRONG,
-    SIGNATURE_TOO_EARLY,
     SIGNATURE_EXPIRED,
+    SIGNATURE_TOO_EARLY, /* but it matches */
+
     SIGNATURE_VALID
 };
 
@@ -32,7 +33,7 @@ struct signing_keys {
     struct rrset keys;
 };
 
-/* `date` is Unix time, or 0 to leave out the check of time. */
+/* `date` is Unix time, or 0 if the clock is not set. */
 struct signature_result signature_check(const struct signed_set *set, struct signing_keys keys,
                                         uint32_t date, struct effort *effort);
 uint16_t key_tag(struct rdata key);

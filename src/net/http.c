@@ -89,7 +89,7 @@ struct http *http_open(struct event_base *base, const struct address *address, h
                        void *context)
 {
     struct http *http = calloc(1, sizeof *http);
-    int fd = http ? socket_listen(address, SOCK_STREAM) : -1;
+    int fd = http ? socket_listen(address, SOCK_STREAM, false) : -1;
     if (fd < 0) {
         free(http);
         return NULL;

@@ -1,10 +1,13 @@
 #include "net/socket.h"
 
 #include <errno.h>
+#include <net/if.h>
 #include <netinet/tcp.h>
 #include <string.h>
 #include <sys/resource.h>
 #include <unistd.h>
+
+#include "base/privilege.h"
 
 static bool set_option(int fd, int level, int name, int value)
 {
@@ -36,7 +39,45 @@ static bool prepare_udp(int fd, const struct address *address)
                               : set_option(fd, IPPROTO_IPV6, IPV6_RECVPKTINFO, 1);
 }
 
-int socket_listen(const struct address *address, int type)
+void socket_share(int fd, bool shares)
+{
+    set_option(fd, SOL_SOCKET, SO_REUSEADDR, shares);
+}
+
+int socket_find_address(struct address *address, const char *interface)
+{
+    union socket_address local;
+    if (interface)
+        address->scope = if_nametoindex(interface);
+    struct address host = *address;
+    host.port = 0;
+    socklen_t size = address_to_socket(&host, &local);
+    int fd = socket(local.any.sa_family, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+    if (fd < 0)
+        return errno == EAFNOSUPPORT ? errno : 0;
+    bool is_absent =
+        (interface && !address->scope) ||
+        (bind(fd, &local.any, size) != 0 && (errno == EADDRNOTAVAIL || errno == ENODEV));
+    close(fd);
+    return is_absent ? EADDRNOTAVAIL : 0;
+}
+
+static bool bind_anyway(int fd, const union socket_address *local, socklen_t size)
+{
+    if (bind(fd, &local->any, size) == 0)
+        return true;
+    /* Packets then arrive from the moment that the host gets the address. */
+    set_option(fd, IPPROTO_IP, IP_FREEBIND, 1);
+    bool is_raised = privilege_to_bind(true);
+    bool is_bound = bind(fd, &local->any, size) == 0;
+    int error = errno;
+    if (is_raised)
+        privilege_to_bind(false);
+    errno = error;
+    return is_bound;
+}
+
+int socket_listen(const struct address *address, int type, bool shares)
 {
     union socket_address local;
     socklen_t size = address_to_socket(address, &local);
@@ -44,12 +85,11 @@ int socket_listen(const struct address *address, int type)
     int fd = socket(local.any.sa_family, type | SOCK_CLOEXEC | (stream ? SOCK_NONBLOCK : 0), 0);
     if (fd < 0)
         return -1;
-    /* UDP is bound with no reuse at all, so that a second server is refused. */
+    /* UDP is otherwise bound with no reuse at all, so that a second server is refused. */
     if ((address->size == 4 || set_option(fd, IPPROTO_IPV6, IPV6_V6ONLY, 1)) &&
-        (stream ? set_option(fd, SOL_SOCKET, SO_REUSEADDR, 1) &&
-                      set_option(fd, IPPROTO_TCP, TCP_NODELAY, 1)
-                : prepare_udp(fd, address)) &&
-        bind(fd, &local.any, size) == 0 && (!stream || listen(fd, SOMAXCONN) == 0))
+        set_option(fd, SOL_SOCKET, SO_REUSEADDR, stream || shares) &&
+        (stream ? set_option(fd, IPPROTO_TCP, TCP_NODELAY, 1) : prepare_udp(fd, address)) &&
+        bind_anyway(fd, &local, size) && (!stream || listen(fd, SOMAXCONN) == 0))
         return fd;
     return socket_abandon(fd);
 }
@@ -139,7 +179,8 @@ int socket_connect_from(const struct address *address, int type, const struct ad
             (address_is_wildcard(&candidate) || address_equal(&candidate, &usual)))
             return socket_connect(address, type);
         if (candidate.size == address->size &&
-            address_is_loopback(&candidate) == address_is_loopback(address))
+            address_is_loopback(&candidate) == address_is_loopback(address) &&
+            !socket_find_address(&candidate, NULL))
             source = candidate;
     }
     return connect_bound(address, type, source.size ? &source : NULL);

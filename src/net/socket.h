@@ -4,8 +4,15 @@
 #include "base/address.h"
 #include "base/problem.h"
 
-/* `type` is SOCK_DGRAM, which blocks, or SOCK_STREAM, which does not. -1 with errno set. */
-int socket_listen(const struct address *address, int type);
+/* `type` is SOCK_DGRAM, which blocks, or SOCK_STREAM, which does not. The host need not have the
+ * address yet. `shares` is for UDP beside a socket that socket_share has opened up. -1 with errno
+ * set. */
+int socket_listen(const struct address *address, int type, bool shares);
+/* While it is on, a wildcard and a single address can have the same UDP port. */
+void socket_share(int fd, bool shares);
+/* 0 if the host has the address now; EAFNOSUPPORT if it never will; or else EADDRNOTAVAIL. Sets the
+ * scope from `interface`, unless that is NULL. */
+int socket_find_address(struct address *address, const char *interface);
 /* `key` is the setting that holds the address. */
 void socket_explain(const struct address *address, int error, const char *key,
                     struct problem *problem);

@@ -1,12 +1,14 @@
 #include "net/tls.h"
 
 #include <errno.h>
+#include <event2/buffer.h>
 #include <event2/bufferevent_ssl.h>
 #include <openssl/err.h>
 #include <openssl/ssl.h>
 #include <openssl/x509v3.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <time.h>
 #include <unistd.h>
 
 #include "base/clock.h"
@@ -17,6 +19,7 @@
 enum {
     IDLE_SECONDS = 30,
     STALLED_MS = 1500, /* a NAT may have dropped the connection without a word */
+    MAX_FRUITLESS = 3,
 
 };
 
@@ -26,8 +29,9 @@ struct tls_connection {
     struct bufferevent *stream;
     struct event *idle;
     uint64_t silent_since; /* 0: nothing has been asked since the last reply */
-    bool has_answered;
-    bool retired; /* it takes no new queries */
+    bool has_answered, has_connected;
+    bool for_time_server; /* its certificate need not be valid yet */
+    bool retired;         /* it takes no new queries */
     struct address address;
     char name[];
 };
@@ -43,6 +47,21 @@ static bool load_authorities(SSL_CTX *context, const char *pem)
     BIO_free(input);
     ERR_clear_error();
     return input;
+}
+
+static int accept_early(int is_valid, X509_STORE_CTX *chain)
+{
+    if (is_valid || X509_STORE_CTX_get_error(chain) != X509_V_ERR_CERT_NOT_YET_VALID)
+        return is_valid;
+    X509_STORE_CTX_set_error(chain, X509_V_OK);
+    return 1;
+}
+
+/* The name, the signatures and the expiry are still checked. */
+static void allow_for_slow_clock(SSL *session)
+{
+    SSL_set_verify(session, SSL_VERIFY_PEER, accept_early);
+    X509_VERIFY_PARAM_set_time(SSL_get0_param(session), MAX_OF(time(NULL), (time_t)RELEASE_TIME));
 }
 
 static SSL *new_session(struct tls_pool *pool, const char *name)
@@ -143,21 +162,37 @@ static void explain_failure(struct tls_connection *connection, short what, char 
 
 static bool dispatch(struct tls_pool *pool, const struct upstream *to, struct tls_query *query);
 
+/* A write fails as soon as the server has closed, while its last replies are still unread. */
+static void read_last_replies(struct tls_connection *connection)
+{
+    struct evbuffer *input = bufferevent_get_input(connection->stream);
+    uint8_t data[4096];
+    for (int size; (size = SSL_read(bufferevent_openssl_get_ssl(connection->stream), data,
+                                    sizeof data)) > 0 &&
+                   evbuffer_add(input, data, (size_t)size) == 0;)
+        on_data(connection->stream, connection);
+    ERR_clear_error();
+    on_data(connection->stream, connection);
+}
+
 static void on_event(struct bufferevent *stream, short what, void *context)
 {
     (void)stream;
     struct tls_connection *connection = context;
     char why[400];
-    if (what & BEV_EVENT_CONNECTED)
+    connection->has_connected |= what & BEV_EVENT_CONNECTED;
+    if (!(what & (BEV_EVENT_EOF | BEV_EVENT_ERROR)))
         return;
     explain_failure(connection, what, why, sizeof why);
     connection->retired = true;
+    if (connection->has_connected)
+        read_last_replies(connection);
     while (!list_is_empty(&connection->queries)) {
         struct tls_query *query =
             CONTAINER_OF(list_pop(&connection->queries), struct tls_query, link);
-        /* A server may close a connection just as a query is on its way (RFC 7766, 6.2.4). */
-        bool again = connection->has_answered && query->may_resend;
-        query->may_resend = false;
+        /* A server may close a connection at any time (RFC 7766, 6.2.4). */
+        query->fruitless = connection->has_answered ? 0 : query->fruitless + 1;
+        bool again = connection->has_connected && query->fruitless <= MAX_FRUITLESS;
         query->connection = NULL;
         if (!again || !dispatch(connection->pool,
                                 &(struct upstream){connection->address, connection->name}, query))
@@ -167,7 +202,8 @@ static void on_event(struct bufferevent *stream, short what, void *context)
     free_connection(connection);
 }
 
-static struct tls_connection *open_connection(struct tls_pool *pool, const struct upstream *to)
+static struct tls_connection *open_connection(struct tls_pool *pool, const struct upstream *to,
+                                              bool for_time_server)
 {
     size_t name_size = strlen(to->tls_name) + 1;
     struct tls_connection *connection = calloc(1, sizeof *connection + name_size);
@@ -175,11 +211,14 @@ static struct tls_connection *open_connection(struct tls_pool *pool, const struc
         return NULL;
     connection->pool = pool;
     connection->address = to->address;
+    connection->for_time_server = for_time_server;
     memcpy(connection->name, to->tls_name, name_size);
     list_init(&connection->queries);
     list_append(&pool->connections, &connection->link);
     connection->idle = evtimer_new(pool->base, on_idle, connection);
     SSL *session = connection->idle ? new_session(pool, to->tls_name) : NULL;
+    if (session && for_time_server)
+        allow_for_slow_clock(session);
     int fd = session ? socket_connect(&to->address, SOCK_STREAM) : -1;
     int error = session && fd < 0 ? errno : ENOMEM;
     /* libevent takes the session even if it fails, but the socket only if it succeeds. */
@@ -200,25 +239,26 @@ static struct tls_connection *open_connection(struct tls_pool *pool, const struc
 }
 
 static struct tls_connection *find_connection(struct tls_pool *pool, const struct upstream *to,
-                                              uint64_t now)
+                                              bool for_time_server, uint64_t now)
 {
     for (struct list *link = pool->connections.next; link != &pool->connections;
          link = link->next) {
         struct tls_connection *connection = CONTAINER_OF(link, struct tls_connection, link);
-        if (connection->retired || !address_equal(&connection->address, &to->address) ||
+        if (connection->retired || connection->for_time_server != for_time_server ||
+            !address_equal(&connection->address, &to->address) ||
             strcmp(connection->name, to->tls_name) != 0)
             continue;
         if (!connection->silent_since || now - connection->silent_since < STALLED_MS)
             return connection;
         retire(connection);
     }
-    return open_connection(pool, to);
+    return open_connection(pool, to, for_time_server);
 }
 
 static bool dispatch(struct tls_pool *pool, const struct upstream *to, struct tls_query *query)
 {
     uint64_t now = clock_milliseconds();
-    struct tls_connection *connection = find_connection(pool, to, now);
+    struct tls_connection *connection = find_connection(pool, to, query->for_time_server, now);
     if (!connection)
         return false;
     if (!frame_write(connection->stream, query->wire, query->size)) {
@@ -235,8 +275,9 @@ static bool dispatch(struct tls_pool *pool, const struct upstream *to, struct tl
 
 bool tls_send(struct tls_pool *pool, const struct outgoing *outgoing, struct tls_query *query)
 {
-    *query = (struct tls_query){
-        .exchange = outgoing->exchange, .may_resend = true, .size = outgoing->size};
+    *query = (struct tls_query){.exchange = outgoing->exchange,
+                                .for_time_server = outgoing->for_time_server,
+                                .size = outgoing->size};
     memcpy(query->wire, outgoing->wire, outgoing->size);
     return dispatch(pool, &outgoing->to, query);
 }

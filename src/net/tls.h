@@ -14,7 +14,8 @@ struct tls_query {
     struct list link;
     struct tls_connection *connection;
     struct exchange *exchange;
-    bool may_resend;
+    bool for_time_server;
+    unsigned fruitless; /* connections that it was sent on and that answered nothing */
     size_t size;
     uint8_t wire[QUERY_MAX_SIZE];
 };

@@ -76,9 +76,12 @@ static void on_stream_event(struct bufferevent *stream, short what, void *contex
     struct flight *flight = context;
     if (what & BEV_EVENT_CONNECTED)
         return;
-    const char *why = what & BEV_EVENT_EOF ? "it closed the connection" : strerror(errno);
+    int error = errno;
     upstream_wake(flight->driver);
-    resolver_give_up(flight->exchange, why, clock_nanoseconds());
+    if (what & BEV_EVENT_EOF || error == ECONNRESET)
+        resolver_note_close(flight->exchange, clock_nanoseconds());
+    else
+        resolver_give_up(flight->exchange, strerror(error), clock_nanoseconds());
 }
 
 /* A socket of its own for each query: the kernel picks a random port for it, lets in only the

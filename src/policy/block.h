@@ -6,6 +6,7 @@
 
 struct block_settings {
     const char **lists; /* paths and URLs */
+    const char **shown; /* the same for messages, without credentials */
     const uint8_t **allow;
     size_t list_count, allow_count;
     bool answers_zero;
@@ -31,5 +32,6 @@ struct block_match {
 /* `lists` has one for each of the settings'. Any exception wins over any block. */
 struct block_match block_find(const struct block_settings *settings, const struct listed *lists,
                               const uint8_t *name);
-void block_answer(const struct block_settings *settings, const struct auth_question *question,
-                  struct reply *reply);
+/* `asked` is the name in the query, from which aliases may have led to the blocked one. */
+void block_answer(const struct block_settings *settings, const uint8_t *asked,
+                  const struct auth_question *question, struct reply *reply);

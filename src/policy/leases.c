@@ -94,7 +94,8 @@ static bool read_kea_row(struct reading *reading, const struct text *fields, siz
     for (size_t i = 0; i < COLUMNS; i++)
         values[i] = reading->columns[i] && reading->columns[i] < count ? fields[reading->columns[i]]
                                                                        : text_of("0");
-    struct lease lease = {.expires = read_time(values[COLUMN_EXPIRE]), .line = reading->line};
+    struct lease lease = {
+        .expires = read_time(values[COLUMN_EXPIRE]), .line = reading->line, .is_device = true};
     if (!read_address(fields[0], &lease.address) || !reading->columns[COLUMN_HOSTNAME] ||
         count <= reading->columns[COLUMN_HOSTNAME] ||
         !text_to_number(values[COLUMN_EXPIRE], UINT64_MAX, &(uint64_t){0}))
@@ -152,6 +153,7 @@ static bool read_words(struct reading *reading, struct text line)
         return text_is(first, "duid") || text_is(first, "vendorclass") ||
                text_is(first, "agent-info");
     lease.expires = read_time(first);
+    lease.is_device = true;
     if (is_of_use(&lease.address) && read_name(reading, text_take_word(&rest), true, lease.name) &&
         rest.length)
         buffer_add(reading->leases, &lease, sizeof lease);

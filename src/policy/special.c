@@ -59,8 +59,10 @@ const uint8_t *special_find(const uint8_t *name)
     if (!label_is(top, NAME("\4arpa")))
         return NULL;
     const uint8_t *second = name_suffix(name, 2);
-    return label_is(second, NAME("\4home")) || label_is(second, resolver_arpa) ? second
-                                                                               : find_reverse(name);
+    return label_is(second, NAME("\4home")) || label_is(second, resolver_arpa) ||
+                   label_is(second, NAME("\7service"))
+               ? second
+               : find_reverse(name);
 }
 
 /* True for the reverse name of 127.0.0.1 or ::1, or of a network that holds it. */
@@ -80,7 +82,9 @@ void special_answer(const uint8_t *domain, const struct auth_question *question,
 {
     uint16_t type = question->type;
     bool is_host = name_equal(domain, localhost);
-    bool at_apex = name_equal(domain, question->name);
+    /* The top levels do not exist. nss-mdns turns itself off if `local` has an SOA. */
+    bool is_zone = is_host || *name_parent(domain);
+    bool at_apex = is_zone && name_equal(domain, question->name);
     bool is_whole = false;
     bool is_pointer = leads_to_localhost(question->name, &is_whole);
     struct rdata rdata = {0};
@@ -96,7 +100,7 @@ void special_answer(const uint8_t *domain, const struct auth_question *question,
                   reply_make_rrset(reply, type, SPECIAL_TTL, rdata));
         return;
     }
-    struct rrset soa = reply_make_soa(reply, domain, SPECIAL_NEGATIVE_TTL);
+    struct rrset soa = reply_make_soa(reply, is_zone ? domain : NAME_ROOT, SPECIAL_NEGATIVE_TTL);
     if (soa.size)
         reply_add(reply, at_apex && type == TYPE_SOA ? SECTION_ANSWER : SECTION_AUTHORITY,
                   rrset_first(soa).data, soa);

@@ -206,7 +206,7 @@ void descent_advance(struct task *task)
     if (resolver->now >= task->patience || (!exchange_any_open(task) && !glueless_is_busy(task)))
         ask_more(task);
     if (exchange_any_open(task) || glueless_is_busy(task))
-        timer_set(resolver, &task->timer, MIN_OF(task->patience, task->deadline));
+        timer_set(resolver, &task->timer, exchange_next_time(task));
     else
         run_out_of_servers(task);
 }

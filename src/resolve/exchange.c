@@ -6,18 +6,22 @@
 #include "base/log.h"
 #include "dns/name_text.h"
 #include "dns/writer.h"
+#include "resolve/liveness.h"
 #include "resolve/state.h"
 #include "resolve/steps.h"
 
 enum {
     /* Three of each form of the query (RFC 9520): with EDNS and without; and one over TCP. */
     MAX_TRIES = 7,
-    MAX_STREAM_TRIES = 3,
+
     MAX_OPEN = 4,
     ALIVE_FOR_MS = 5000,
     STREAM_TIMEOUT_MS = 2000,
     TRY_COST_MS = 100000,
     JITTER_MS = 8,
+    AVOIDED_COST = 1000,
+    SLOW_TRIES = 3,
+    MAX_OUTRUN = 3,
 };
 
 static struct server_health *health_of_candidate(struct task *task,
@@ -30,9 +34,11 @@ static bool can_ask(struct task *task, const struct candidate *candidate,
                     const struct server_health *health)
 {
     if (candidate->unusable || candidate->tries >= MAX_TRIES ||
-        ((candidate->tls || candidate->needs_tcp) && candidate->stream_tries >= MAX_STREAM_TRIES))
+        ((candidate->tls || candidate->needs_tcp) && candidate->stream_tries >= LIMIT_STREAM_TRIES))
         return false;
-    if (health_allows_query(health, task->resolver->now))
+    /* A forwarder is the only way out, so each name gets one try of it. */
+    if (health_allows_query(health, task->resolver->now) ||
+        (candidate->recursive && !candidate->tries))
         return true;
     if (!candidate->tries)
         task_blame(task, EDE_NO_REACHABLE_AUTHORITY, "%s (for %s) has stopped answering",
@@ -40,26 +46,47 @@ static bool can_ask(struct task *task, const struct candidate *candidate,
     return false;
 }
 
-struct candidate *exchange_choose(struct task *task, bool untried_only)
+/* A forwarder that is only slow keeps its place for several tries, unless its own upstream seems
+ * to be gone. */
+static uint32_t rounds_tried(const struct candidate *candidate, const struct server_health *health)
+{
+    return candidate->is_slow && health->outrun < MAX_OUTRUN ? candidate->tries / SLOW_TRIES
+                                                             : candidate->tries;
+}
+
+/* A user's list is in order of preference; among other servers, equals share the load. */
+static uint32_t cost_of(struct task *task, const struct candidate *candidate,
+                        const struct server_health *health)
 {
     struct resolver *resolver = task->resolver;
+    if (candidate->recursive)
+        return candidate->rank + (health->avoid_until > resolver->now ? (uint32_t)AVOIDED_COST : 0);
+    return health_cost(health, task->cut.zone, resolver->now) +
+           random_below(&resolver->random, JITTER_MS);
+}
+
+struct candidate *exchange_choose(struct task *task, bool untried_only)
+{
     struct candidate *best = NULL;
     uint32_t best_cost = UINT32_MAX;
     for (size_t i = 0; i < task->cut.candidate_count; i++) {
         struct candidate *candidate = &task->cut.candidates[i];
         const struct server_health *health = health_of_candidate(task, candidate);
-        if ((untried_only && candidate->tries) || !can_ask(task, candidate, health))
+        uint32_t rounds = rounds_tried(candidate, health);
+        if ((untried_only && rounds) || !can_ask(task, candidate, health))
             continue;
-        uint32_t cost = health_cost(health, task->cut.zone, resolver->now) +
-                        candidate->tries * (uint32_t)TRY_COST_MS;
-        /* A user's list is in order of preference; among other servers, equals share the load. */
-        cost += candidate->recursive ? candidate->rank * 100U
-                                     : random_below(&resolver->random, JITTER_MS);
+        uint32_t cost = cost_of(task, candidate, health) + rounds * TRY_COST_MS;
         if (cost < best_cost) {
             best = candidate;
             best_cost = cost;
         }
     }
+    /* So that one that is passed over gets its place back as soon as it returns. */
+    for (const struct candidate *preferred = task->cut.candidates; best && preferred < best;
+         preferred++)
+        if (preferred->recursive &&
+            health_of_candidate(task, preferred)->avoid_until > task->resolver->now)
+            liveness_check(task, preferred);
     return best;
 }
 
@@ -98,6 +125,7 @@ struct exchange *exchange_send(struct task *task, struct exchange plan, const ui
         exchange,
         {plan.candidate->address, NULL},
         plan.transport,
+        task->budget->for_time_server,
         wire,
         write_query(wire, exchange->id, flags, name, type, plan.edns ? EDNS_DNSSEC : EDNS_NONE)};
     if (plan.transport == TRANSPORT_TLS)
@@ -119,7 +147,8 @@ static struct exchange plan_query(struct task *task, struct candidate *candidate
     uint64_t now = task->resolver->now;
     unsigned tries = candidate->tries;
     struct exchange plan = {.candidate = candidate,
-                            .recursion = candidate->recursive || candidate->doubted};
+                            .recursion = candidate->recursive || candidate->doubted,
+                            .is_retry = tries && !candidate->recursive};
     plan.transport = candidate->tls                       ? TRANSPORT_TLS
                      : candidate->needs_tcp || tries == 4 ? TRANSPORT_TCP
                                                           : TRANSPORT_UDP;
@@ -138,10 +167,14 @@ static struct exchange plan_query(struct task *task, struct candidate *candidate
     plan.timeout_at = now + (plan.transport == TRANSPORT_UDP || tries == 4
                                  ? timeout
                                  : MAX_OF(timeout, (uint64_t)STREAM_TIMEOUT_MS));
+    /* The reply is needed by the timeout only where that would lead to another forwarder. */
+    if (candidate->recursive && (task->cut.candidate_count > 1 || health->timeouts))
+        plan.check_at =
+            now + MAX_OF((plan.timeout_at - now) / 2, (uint64_t)health->round_trip / 1000);
     return plan;
 }
 
-static void limit_open(struct task *task)
+void exchange_limit_open(struct task *task)
 {
     size_t open = 0;
     for (struct list *link = task->exchanges.next; link != &task->exchanges; link = link->next)
@@ -167,7 +200,7 @@ static void warn_of_clear_text(struct task *task, const struct candidate *chosen
 bool exchange_start(struct task *task, struct candidate *candidate)
 {
     struct server_health *health = health_of_candidate(task, candidate);
-    limit_open(task);
+    exchange_limit_open(task);
     struct exchange *exchange = exchange_send(task, plan_query(task, candidate, health),
                                               task->asked, task_asked_type(task));
     if (!exchange) {
@@ -206,20 +239,47 @@ void exchange_close_all(struct task *task)
         exchange_close(CONTAINER_OF(list_pop(&task->exchanges), struct exchange, link));
 }
 
+static void note_timeout(struct task *task, struct exchange *exchange)
+{
+    uint64_t now = task->resolver->now;
+    struct candidate *candidate = exchange->candidate;
+    struct server_health *health = health_of_candidate(task, candidate);
+    bool was_down = health_is_down(health, exchange->sent);
+    exchange->timeout_at = 0;
+    health_note_timeout(health, exchange->sent, now, exchange->is_retry);
+    candidate->is_slow = candidate->recursive && health->last_reply > exchange->sent;
+    candidate->unusable = candidate->recursive && was_down;
+    task_blame(task, EDE_NO_REACHABLE_AUTHORITY,
+               candidate->unusable ? "%s (for %s) has stopped answering"
+                                   : "no reply from %s (for %s)",
+               address_text(&candidate->address).text, name_display(task->cut.zone).text);
+    task_tell(task, "  %s within %" PRIu64 " ms", task->reason, now - exchange->sent);
+}
+
 void exchange_note_timeouts(struct task *task)
 {
     uint64_t now = task->resolver->now;
     for (struct list *link = task->exchanges.next; link != &task->exchanges; link = link->next) {
         struct exchange *exchange = CONTAINER_OF(link, struct exchange, link);
-        if (!exchange->timeout_at || exchange->timeout_at > now || exchange->candidate->unusable)
-            continue;
-        exchange->timeout_at = 0;
-        health_note_timeout(health_of_candidate(task, exchange->candidate), exchange->sent, now);
-        task_blame(task, EDE_NO_REACHABLE_AUTHORITY, "no reply from %s (for %s)",
-                   address_text(&exchange->candidate->address).text,
-                   name_display(task->cut.zone).text);
-        task_tell(task, "  %s within %" PRIu64 " ms", task->reason, now - exchange->sent);
+        if (exchange->check_at && exchange->check_at <= now) {
+            exchange->check_at = 0;
+            if (health_of_candidate(task, exchange->candidate)->last_reply <= exchange->sent)
+                liveness_check(task, exchange->candidate);
+        }
+        if (exchange->timeout_at && exchange->timeout_at <= now && !exchange->candidate->unusable)
+            note_timeout(task, exchange);
     }
+}
+
+uint64_t exchange_next_time(const struct task *task)
+{
+    uint64_t next = MIN_OF(task->patience, task->deadline);
+    for (struct list *link = task->exchanges.next; link != &task->exchanges; link = link->next) {
+        const struct exchange *exchange = CONTAINER_OF(link, struct exchange, link);
+        if (exchange->check_at)
+            next = MIN_OF(next, exchange->check_at);
+    }
+    return next;
 }
 
 bool exchange_any_open(const struct task *task)

@@ -73,11 +73,11 @@ void health_note_reply(struct server_health *server, uint64_t sent, uint64_t now
     server->avoid_until = 0;
 }
 
-void health_note_timeout(struct server_health *server, uint64_t sent, uint64_t now)
+void health_note_timeout(struct server_health *server, uint64_t sent, uint64_t now, bool is_retry)
 {
     server->failures++;
     /* If it has answered since, the packet was lost and the server is well. */
-    if (server->last_reply > sent)
+    if (server->last_reply > sent || (is_retry && server->timeouts >= DOWN_AFTER_TIMEOUTS / 2))
         return;
     if (!server->timeouts++)
         server->silent_since = sent;

@@ -13,6 +13,7 @@ struct server_health {
     uint32_t round_trip, variation; /* smoothed, in microseconds */
     uint32_t timeouts;              /* in a row */
     uint32_t queries, failures;
+    uint32_t outrun; /* names in a row that the next forwarder answered while this one was silent */
     bool speaks_edns;
     bool loops; /* it has sent one of our queries back to us */
 };
@@ -31,7 +32,8 @@ struct server_health *health_of(struct health_table *table, const struct address
 void health_note_query(struct server_health *server, uint64_t now);
 /* `timed` is false where the time says nothing of the path, as after a TCP handshake. */
 void health_note_reply(struct server_health *server, uint64_t sent, uint64_t now, bool timed);
-void health_note_timeout(struct server_health *server, uint64_t sent, uint64_t now);
+/* Retries say less than first tries do, as it may be the one name that the server drops. */
+void health_note_timeout(struct server_health *server, uint64_t sent, uint64_t now, bool is_retry);
 void health_note_unreachable(struct server_health *server, uint64_t now);
 void health_note_lame(struct server_health *server, const uint8_t *zone, uint64_t now);
 

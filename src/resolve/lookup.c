@@ -40,7 +40,9 @@ static void fail(struct lookup *lookup, enum extended_error error, const char *w
 static bool leads_on(const struct lookup *lookup, const struct cache_entry *entry)
 {
     return entry->kind == ENTRY_ALIAS && lookup->type != TYPE_CNAME && lookup->type != TYPE_ANY &&
-           !lookup->for_validator && (entry->security != SECURITY_BOGUS || lookup->takes_unchecked);
+           !lookup->for_validator &&
+           (entry->security != SECURITY_BOGUS || lookup->takes_unchecked ||
+            (lookup->budget->for_time_server && entry_is_early(entry)));
 }
 
 static void add_link(struct lookup *lookup, struct cache_entry *entry)
@@ -242,6 +244,7 @@ struct lookup *lookup_start(struct resolver *resolver, const struct lookup_reque
     if (lookup) {
         budget->observe = request->observe;
         budget->observer = request->context;
+        budget->for_time_server = request->for_time_server;
     }
     budget_release(budget);
     return lookup;

@@ -50,6 +50,11 @@ static void doubt(const struct arrival *arrival)
     }
 }
 
+static bool tells_of_filter(uint16_t extended_error)
+{
+    return extended_error >= EDE_BLOCKED && extended_error <= EDE_FILTERED;
+}
+
 /* A forwarder knows better than we do why it failed. */
 static void blame_sender(const struct arrival *arrival, const char *what)
 {
@@ -57,8 +62,8 @@ static void blame_sender(const struct arrival *arrival, const char *what)
     uint16_t its_code;
     struct text text;
     struct buffer quote = {0};
-    if (arrival->exchange.recursion && arrival->reply->rcode == RCODE_SERVFAIL &&
-        edns_find_error(&arrival->reply->edns, &its_code, &text)) {
+    if (arrival->exchange.recursion && edns_find_error(&arrival->reply->edns, &its_code, &text) &&
+        (arrival->reply->rcode == RCODE_SERVFAIL || tells_of_filter(its_code))) {
         code = its_code;
         buffer_add_text(&quote, text.length ? ": " : "");
         for (size_t i = 0; i < text.length && i < REASON_SIZE; i++)
@@ -217,11 +222,38 @@ static void note_reply(const struct arrival *arrival)
         health->plain_until = now + PLAIN_FOR_MS;
 }
 
+static void note_forwarder(const struct arrival *arrival)
+{
+    struct task *task = arrival->task;
+    uint16_t code;
+    struct text ignored;
+    bool is_filtered =
+        edns_find_error(&arrival->reply->edns, &code, &ignored) && tells_of_filter(code);
+    bool has_failed = arrival->reply->rcode == RCODE_SERVFAIL;
+    if (!has_failed)
+        health_of_sender(arrival)->outrun = 0;
+    for (struct candidate *other = task->cut.candidates;
+         other < task->cut.candidates + task->cut.candidate_count; other++) {
+        /* To ask the next one would undo the filter. */
+        other->unusable |= is_filtered && other != arrival->from;
+        if (other < arrival->from && other->is_slow && !has_failed)
+            health_of(&task->resolver->health, &other->address, task->resolver->now)->outrun++;
+    }
+}
+
 static void handle(const struct arrival *arrival)
 {
     const struct message *reply = arrival->reply;
     unsigned rcode = reply->rcode;
+    if (arrival->task->checks_liveness) {
+        health_note_reply(health_of_sender(arrival), arrival->exchange.sent,
+                          arrival->task->resolver->now, false);
+        task_free(arrival->task);
+        return;
+    }
     note_reply(arrival);
+    if (arrival->from->recursive)
+        note_forwarder(arrival);
     if ((reply->header.flags & FLAG_TC || reply->fault) &&
         arrival->exchange.transport == TRANSPORT_UDP) {
         if (arrival->from->needs_tcp)
@@ -285,7 +317,8 @@ void resolver_give_up(struct exchange *exchange, const char *why, uint64_t now)
     resolver_set_time(task->resolver, now);
     /* Where TCP was only a try, its failure says nothing about UDP. */
     bool was_the_way = exchange->transport != TRANSPORT_TCP || candidate->needs_tcp;
-    if (was_the_way && !exchange->is_probe && !candidate->unusable) {
+    bool counts = !exchange->is_probe && !task->checks_liveness;
+    if (was_the_way && counts && !candidate->unusable) {
         candidate->unusable = true;
         health_note_unreachable(
             health_of(&task->resolver->health, &candidate->address, task->resolver->now),
@@ -294,7 +327,22 @@ void resolver_give_up(struct exchange *exchange, const char *why, uint64_t now)
                    address_text(&candidate->address).text, name_display(task->cut.zone).text, why);
         task_tell(task, "  %s", task->reason);
     }
-    if (!exchange->is_probe)
+    if (counts)
         try_next(task);
+    exchange_close(exchange);
+}
+
+void resolver_note_close(struct exchange *exchange, uint64_t now)
+{
+    struct task *task = exchange->task;
+    if (exchange->is_probe || !exchange->candidate->needs_tcp ||
+        exchange->candidate->stream_tries >= LIMIT_STREAM_TRIES) {
+        resolver_give_up(exchange, "it closed the connection", now);
+        return;
+    }
+    resolver_set_time(task->resolver, now);
+    task_tell(task, "  it closed the connection");
+    exchange->candidate->tries = 0;
+    try_next(task);
     exchange_close(exchange);
 }

@@ -4,6 +4,7 @@
 
 #include "base/log.h"
 #include "resolve/state.h"
+#include "resolve/time_server.h"
 
 enum { NS_PER_MS = 1000000 };
 
@@ -22,6 +23,7 @@ struct resolver *resolver_new(struct resolver_host host, struct cache *cache,
     list_init(&resolver->tasks);
     list_init(&resolver->probes);
     list_init(&resolver->leaders);
+    list_init(&resolver->liveness_checks);
     if (health_init(&resolver->health, resolver->key))
         return resolver;
     free(resolver);
@@ -198,6 +200,7 @@ void resolver_refresh(struct resolver *resolver, const uint8_t *name, uint16_t t
     budget_release(budget);
     if (task) {
         task->for_client = task->wants_check = *name || type != TYPE_NS;
+        task->budget->for_time_server = is_time_server(name);
         task_leave_unattended(task);
     }
 }

@@ -19,6 +19,7 @@ struct outgoing {
     struct exchange *exchange;
     struct upstream to;
     enum transport transport;
+    bool for_time_server; /* see time_server.h */
     const uint8_t *wire;
     size_t size;
 };
@@ -59,6 +60,9 @@ uint64_t resolver_run(struct resolver *resolver, uint64_t now);
 bool resolver_receive(struct exchange *exchange, const uint8_t *wire, size_t size, uint64_t now);
 /* The network says that no reply will come. Closes the exchange. */
 void resolver_give_up(struct exchange *exchange, const char *why, uint64_t now);
+/* The server has closed a TCP connection without a reply, and may be asked again (RFC 7766, 6.2.4).
+ * Closes the exchange. */
+void resolver_note_close(struct exchange *exchange, uint64_t now);
 
 struct lookup_request {
     const uint8_t *name;
@@ -69,6 +73,7 @@ struct lookup_request {
      * is then tried again, so that there are steps to hear. */
     void (*observe)(void *context, unsigned depth, const char *line);
     bool takes_unchecked; /* as with CD */
+    bool for_time_server; /* see time_server.h */
     bool for_validator;   /* the resolver's own: one link, and never from a local zone */
 };
 

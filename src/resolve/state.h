@@ -32,7 +32,7 @@ struct resolver {
     uint64_t date_set_at;
     bool warned_of_stripping, warned_of_clock;
     struct task *chains[TASK_CHAINS];
-    struct list tasks, probes, leaders;
+    struct list tasks, probes, leaders, liveness_checks;
     size_t unattended; /* tasks that go on with nobody waiting */
     uint64_t visit;    /* marks tasks in a search for a cycle */
     uint64_t next_priming, next_loop_warning, next_clear_text_warning;
@@ -42,6 +42,7 @@ struct resolver {
 /* What one client query may still cost. Shared by all the work that it causes. */
 struct budget {
     uint32_t references, queries, lookups;
+    bool for_time_server;
     void (*observe)(void *context, unsigned depth, const char *line); /* while its lookup lives */
     void *observer;
 };
@@ -75,6 +76,7 @@ struct candidate {
     bool objected; /* unusable, but perhaps only to a minimised name */
     bool doubted;  /* ask once more, for recursion, and take what comes */
     bool needs_tcp, needs_plain;
+    bool is_slow; /* it is answering other questions, so the delay is the name's */
 };
 
 struct server_name {
@@ -104,6 +106,7 @@ struct validation {
     struct lookup *helper;
     struct cache_entry *ds, *keys;
     size_t labels_walked, signed_labels; /* below the anchor; of those, down to the last DS */
+    struct cache_entry *early;           /* one above it whose signature is not valid yet */
 };
 
 struct task {
@@ -117,6 +120,7 @@ struct task {
     uint64_t visit;
     uint32_t hash;
     uint8_t depth;
+    bool checks_liveness; /* it only asks its one candidate whether it is there; see liveness.h */
     bool begun, for_client, unattended, went_back_up;
 
     bool minimising;
@@ -147,7 +151,8 @@ struct exchange {
     uint64_t sent, timeout_at; /* 0 once it has passed; a late reply still counts */
     enum transport transport;
     uint16_t id;
-    bool edns, recursion, is_probe;
+    uint64_t check_at; /* when to ask whether the server is still there; 0: never */
+    bool edns, recursion, is_probe, is_retry;
 };
 
 /* resolver.c */
@@ -226,6 +231,10 @@ struct exchange *exchange_send(struct task *task, struct exchange plan, const ui
                                uint16_t type);
 void exchange_close(struct exchange *exchange);
 void exchange_close_all(struct task *task);
+/* Makes room for one more. */
+void exchange_limit_open(struct task *task);
 void exchange_note_timeouts(struct task *task);
+/* When the task next has something to do, if no reply comes. */
+uint64_t exchange_next_time(const struct task *task);
 /* True while a query is out whose reply would be of use. */
 bool exchange_any_open(const struct task *task);

@@ -4,6 +4,7 @@
 
 #include "dns/name_text.h"
 #include "resolve/convoy.h"
+#include "resolve/liveness.h"
 #include "resolve/state.h"
 #include "resolve/validate.h"
 
@@ -15,7 +16,7 @@ static uint32_t hash_question(const struct resolver *resolver, const uint8_t *na
 struct task *task_find(struct resolver *resolver, const uint8_t *name, uint16_t type)
 {
     struct task *task = resolver->chains[hash_question(resolver, name, type) % TASK_CHAINS];
-    while (task && (task->type != type || !name_equal(task->name, name)))
+    while (task && (task->checks_liveness || task->type != type || !name_equal(task->name, name)))
         task = task->next_in_chain;
     return task;
 }
@@ -29,7 +30,9 @@ static bool is_wanted(const struct task *task)
 static void on_timer(struct timer *timer)
 {
     struct task *task = CONTAINER_OF(timer, struct task, timer);
-    if (is_wanted(task))
+    if (task->checks_liveness)
+        liveness_advance(task);
+    else if (is_wanted(task))
         descent_advance(task);
     else
         task_free(task);

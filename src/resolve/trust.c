@@ -16,7 +16,8 @@ void trust_reset(struct validation *validation)
     entry_release(validation->ds);
     entry_release(validation->keys);
     validation->helper = NULL;
-    validation->ds = validation->keys = NULL;
+    entry_release(validation->early);
+    validation->ds = validation->keys = validation->early = NULL;
     validation->labels_walked = validation->signed_labels = 0;
 }
 
@@ -27,7 +28,7 @@ static void on_fetched(struct lookup *helper, void *context)
 }
 
 /* NULL, with the progress set, if the entry is not there yet or never will be. */
-static const struct cache_entry *fetch(struct inquiry *inquiry, const uint8_t *name, uint16_t type)
+static struct cache_entry *fetch(struct inquiry *inquiry, const uint8_t *name, uint16_t type)
 {
     struct task *task = inquiry->task;
     struct validation *validation = &task->validation;
@@ -60,12 +61,17 @@ static const struct cache_entry *fetch(struct inquiry *inquiry, const uint8_t *n
     return NULL;
 }
 
-/* True if the entry above is secure. Otherwise the link is what that is. */
-static bool holds(struct inquiry *inquiry, const struct cache_entry *above)
+/* True if the entry above is secure, or only early. Otherwise the link is what that is. */
+static bool holds(struct inquiry *inquiry, struct cache_entry *above)
 {
     enum extended_error error = EDE_OTHER;
     if (!above || above->security >= SECURITY_UNDATED)
         return above;
+    if (entry_is_early(above)) {
+        if (!inquiry->task->validation.early)
+            inquiry->task->validation.early = entry_hold(above);
+        return true;
+    }
     inquiry->progress = TRUST_INHERITED;
     if (above->security == SECURITY_BOGUS) {
         const char *why = entry_failure(above, &error);
@@ -123,8 +129,7 @@ static void judge_unsigned(struct inquiry *inquiry, bool from_parent)
     size_t top = name_labels(inquiry->anchor->name);
     for (size_t *walked = &task->validation.labels_walked;
          top + *walked + from_parent < name_labels(name); ++*walked) {
-        const struct cache_entry *ds =
-            fetch(inquiry, name_suffix(name, top + *walked + 1), TYPE_DS);
+        struct cache_entry *ds = fetch(inquiry, name_suffix(name, top + *walked + 1), TYPE_DS);
         if (!holds(inquiry, ds) || ends_the_chain(inquiry, ds))
             return;
         if (ds->kind == ENTRY_NXDOMAIN && host->has_zone && host->has_zone(host->context, name)) {
@@ -150,7 +155,7 @@ static void judge_signed(struct inquiry *inquiry, const uint8_t *signer)
                                 node_rrset(inquiry->anchor, TYPE_DNSKEY)};
     bool has_keys = true;
     if (!name_equal(signer, inquiry->anchor->name)) {
-        const struct cache_entry *ds = fetch(inquiry, signer, TYPE_DS);
+        struct cache_entry *ds = fetch(inquiry, signer, TYPE_DS);
         if (!holds(inquiry, ds) || ends_the_chain(inquiry, ds))
             return;
         has_keys = ds->kind == ENTRY_DATA;
@@ -163,7 +168,7 @@ static void judge_signed(struct inquiry *inquiry, const uint8_t *signer)
             return;
         }
     } else if (has_keys) {
-        const struct cache_entry *keys = fetch(inquiry, signer, TYPE_DNSKEY);
+        struct cache_entry *keys = fetch(inquiry, signer, TYPE_DNSKEY);
         if (!holds(inquiry, keys))
             return;
         if (keys->kind == ENTRY_DATA) {
@@ -205,6 +210,21 @@ static const char *find_exemption(const struct inquiry *inquiry)
     return is_delegated ? "a local zone delegates it" : NULL;
 }
 
+/* The whole chain is checked even so, in order that this error says that all else is right. */
+static void reject_if_early(struct inquiry *inquiry)
+{
+    struct judgement *judgement = inquiry->judgement;
+    const struct cache_entry *above = inquiry->task->validation.early;
+    enum extended_error ignored;
+    if (judgement->security == SECURITY_BOGUS || (!above && !*judgement->early))
+        return;
+    judgement->proves_cut |= judgement->security == SECURITY_INSECURE;
+    judgement_set(judgement, SECURITY_BOGUS, EDE_SIGNATURE_NOT_YET_VALID, "%s",
+                  above ? entry_failure(above, &ignored) : judgement->early);
+    if (above)
+        inquiry->progress = TRUST_INHERITED;
+}
+
 enum trust_progress trust_judge(struct task *task, const struct cache_entry *entry,
                                 struct judgement *judgement)
 {
@@ -225,6 +245,7 @@ enum trust_progress trust_judge(struct task *task, const struct cache_entry *ent
         judge_signed(&inquiry, signer);
     else
         judge_unsigned(&inquiry, from_parent);
+    reject_if_early(&inquiry);
     if (judgement->security == SECURITY_SECURE && !resolver_knows_date(task->resolver))
         judgement->security = SECURITY_UNDATED;
     return inquiry.progress;

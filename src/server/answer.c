@@ -2,6 +2,7 @@
 
 #include "dns/mnemonic.h"
 #include "dns/name_text.h"
+#include "resolve/time_server.h"
 #include "server/views.h"
 
 /* In the last tenth of its life, an entry that is used gets asked for again. */
@@ -23,6 +24,12 @@ struct chase {
     uint8_t name[NAME_SIZE];
 };
 
+/* As the client spelled it. */
+static const uint8_t *first_name(const struct chase *chase)
+{
+    return chase->length ? chase->visited[0] : chase->link.owner;
+}
+
 static bool is_for_validators(const struct entry_walk *walk)
 {
     uint16_t type = walk->set.type;
@@ -34,8 +41,12 @@ static bool is_for_validators(const struct entry_walk *walk)
 static const uint8_t *add_entry(struct chase *chase, const struct cache_entry *entry, uint32_t ttl)
 {
     struct reply *reply = chase->reply;
-    if (entry->kind == ENTRY_FAILURE ||
-        (entry->security == SECURITY_BOGUS && !chase->takes_unchecked)) {
+    if (entry_is_early(entry) && is_time_server(first_name(chase))) {
+        reply->error = EDE_SIGNATURE_NOT_YET_VALID;
+        reply->error_text = "the signatures are not valid yet, which is let pass for a time "
+                            "server, as the clock may be slow";
+    } else if (entry->kind == ENTRY_FAILURE ||
+               (entry->security == SECURITY_BOGUS && !chase->takes_unchecked)) {
         enum extended_error error;
         const char *why = entry_failure(entry, &error);
         reply_fail(reply, RCODE_SERVFAIL, error, why);
@@ -127,7 +138,7 @@ static bool is_blocked(struct chase *chase)
         return false;
     occasion->source = SOURCE_BLOCKED;
     chase->secure = false;
-    block_answer(settings, &chase->link, chase->reply);
+    block_answer(settings, first_name(chase), &chase->link, chase->reply);
     return true;
 }
 
@@ -155,22 +166,36 @@ static const uint8_t *follow_outside(struct chase *chase)
     return NULL;
 }
 
-static const uint8_t *follow_link(struct chase *chase)
+static const uint8_t *answer_link(struct chase *chase, const struct local *local)
 {
-    const struct snapshot *snapshot = chase->snapshot;
-    struct local local;
-    local_find(snapshot, chase->name, chase->link.type, chase->allowed, &local);
-    if (local.locality == LOCAL_NONE && chase->may_block &&
+    if (local->locality == LOCAL_NONE && chase->may_block &&
         (chase->recurse || !chase->length || chase->went_outside) && is_blocked(chase))
         return NULL;
-    if (local.locality == LOCAL_DELEGATED && chase->recurse)
-        note_source(chase, SOURCE_NONE, &local, NULL);
-    if (local.locality == LOCAL_NONE || (local.locality == LOCAL_DELEGATED && chase->recurse))
+    if (local->locality == LOCAL_DELEGATED && chase->recurse)
+        note_source(chase, SOURCE_NONE, local, NULL);
+    if (local->locality == LOCAL_NONE || (local->locality == LOCAL_DELEGATED && chase->recurse))
         return follow_outside(chase);
-    if (!chase->length && local.locality != LOCAL_DELEGATED)
+    if (!chase->length && local->locality != LOCAL_DELEGATED)
         chase->reply->flags |= FLAG_AA;
-    note_source(chase, SOURCE_ZONE, &local, NULL);
-    return local_answer(snapshot, &local, &chase->link, chase->reply);
+    note_source(chase, SOURCE_ZONE, local, NULL);
+    return local_answer(chase->snapshot, local, &chase->link, chase->reply);
+}
+
+static const uint8_t *follow_link(struct chase *chase)
+{
+    struct local local;
+    local_find(chase->snapshot, chase->name, chase->link.type,
+               chase->recurse   ? RECURSION_DESIRED
+               : chase->allowed ? RECURSION_NOT_DESIRED
+                                : RECURSION_DENIED,
+               &local);
+    const uint8_t *target = answer_link(chase, &local);
+    /* NXDOMAIN would also deny the name's local records, and the names below it (RFC 8020). */
+    if (local.found.name_exists && chase->reply->rcode == RCODE_NXDOMAIN) {
+        chase->reply->rcode = RCODE_NOERROR;
+        chase->secure = false;
+    }
+    return target;
 }
 
 /* A zone's own loop is given as it stands, as other authoritative servers give it. */

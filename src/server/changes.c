@@ -93,6 +93,18 @@ static void compare_entry(struct changes *changes, const struct catalog_entry *o
     }
 }
 
+static void check_serial(struct changes *changes, const struct zone *old, const struct zone *new)
+{
+    bool has_news = old && (old->digest != new->digest || zone_serial(old) != zone_serial(new));
+    if (old ? has_news && !serial_is_after(zone_serial(new), zone_serial(old))
+            : new->serial_use == SERIAL_REUSED)
+        buffer_printf(
+            &changes->warnings,
+            "warning: %s has changed but its serial has not risen, so secondaries will not follow; "
+            "raise it, or leave it out of a YAML file\n",
+            name_display(zone_origin(new)).text);
+}
+
 static void compare_views(struct changes *changes, const struct snapshot *before,
                           const struct snapshot *after)
 {
@@ -124,11 +136,26 @@ static void compare_lists(struct changes *changes, const struct snapshot *before
         if (!list ||
             (before && i < before->config->block.list_count && before->lists[i].list == list))
             continue;
-        buffer_add_printable(&text, text_of(after->config->block.lists[i]));
+        buffer_add_printable(&text, text_of(after->config->block.shown[i]));
         buffer_add_text(&text, ": ");
         lists_describe(list, &text);
         summarise(changes, "%s\n", buffer_text(&text));
         buffer_free(&text);
+    }
+}
+
+static void note_last_good(struct changes *changes, const struct snapshot *part)
+{
+    for (size_t i = 0; i < zone_set_count(part->files); i++) {
+        const struct zone_source *source = zone_set_at(part->files, i);
+        const struct catalog_entry *served =
+            source->zone ? catalog_find(&part->catalog, source->origin) : NULL;
+        if (source->mistakes && served && served->zone && !source->is_shadowed)
+            buffer_printf(&changes->warnings,
+                          "warning: %s: keeping the last good version%s, serial %u%s\n",
+                          name_display(source->origin).text, part->view ? " for a view" : "",
+                          zone_serial(served->zone),
+                          source->zone->is_restored ? ", from its copy in the state folder" : "");
     }
 }
 
@@ -138,9 +165,14 @@ void changes_find(struct changes *changes, const struct snapshot *before,
     static const struct catalog none;
     const struct catalog *old = before ? &before->catalog : &none;
     const struct catalog *new = &after->catalog;
-    for (size_t i = 0; i < catalog_count(new); i++)
-        compare_entry(changes, catalog_find(old, catalog_at(new, i)->origin), catalog_at(new, i),
-                      snapshot_setting(after, catalog_at(new, i)->origin)->primaries.count);
+    for (size_t i = 0; i < catalog_count(new); i++) {
+        const struct catalog_entry *entry = catalog_at(new, i);
+        const struct catalog_entry *earlier = catalog_find(old, entry->origin);
+        const struct zone_setting *setting = snapshot_setting(after, entry->origin);
+        compare_entry(changes, earlier, entry, setting->primaries.count);
+        if (entry->zone && setting->transfer.allowed)
+            check_serial(changes, earlier ? earlier->zone : NULL, entry->zone);
+    }
     for (size_t i = 0; i < catalog_count(old); i++) {
         const uint8_t *origin = catalog_at(old, i)->origin;
         if (catalog_find(new, origin))
@@ -150,15 +182,9 @@ void changes_find(struct changes *changes, const struct snapshot *before,
     }
     compare_views(changes, before, after);
     compare_lists(changes, before, after);
-    for (size_t i = 0; i < zone_set_count(after->files); i++) {
-        const struct zone_source *source = zone_set_at(after->files, i);
-        const struct catalog_entry *served =
-            source->origin ? catalog_find(new, source->origin) : NULL;
-        if (source->mistakes && served && served->zone && !source->is_shadowed)
-            buffer_printf(&changes->warnings,
-                          "warning: %s: keeping the last good version, serial %u\n",
-                          name_display(source->origin).text, zone_serial(served->zone));
-    }
+    note_last_good(changes, after);
+    for (size_t i = 0; i < after->config->view_count; i++)
+        note_last_good(changes, &after->views[i]);
 }
 
 void changes_free(struct changes *changes)

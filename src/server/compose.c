@@ -13,18 +13,18 @@ static bool takes_pointers(const struct catalog_entry *source)
 
 /* Takes over the reference. A zone that may be in service cannot be written to, and a source must
  * keep a serial that its file gave it. */
-static struct zone *with_serial(struct zone *zone, uint32_t serial)
+static struct zone *with_serial(struct zone *zone, struct serial_choice choice)
 {
-    if (zone_serial(zone) == serial)
-        return zone;
-
-    if (zone->is_shared || (!zone->options.generated_serial && zone->references > 1)) {
-        struct zone *copy = zone_change(zone, &(struct changeset){0});
-        zone_release(zone);
-        zone = copy;
+    if (zone_serial(zone) != choice.serial) {
+        if (zone->is_shared || (!zone->options.generated_serial && zone->references > 1)) {
+            struct zone *copy = zone_change(zone, &(struct changeset){0});
+            zone_release(zone);
+            if (!(zone = copy))
+                return NULL;
+        }
+        zone_set_serial(zone, choice.serial);
     }
-    if (zone)
-        zone_set_serial(zone, serial);
+    zone->serial_use = choice.use;
     return zone;
 }
 

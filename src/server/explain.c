@@ -4,6 +4,7 @@
 
 #include "dns/name_text.h"
 #include "dns/show.h"
+#include "resolve/time_server.h"
 #include "server/reasons.h"
 #include "server/request.h"
 
@@ -90,13 +91,15 @@ static void try_to_explain(struct lookup *lookup, void *context)
     } else if (lookup) {
         give_up(explanation, "the answer changed meanwhile; ask again");
     } else {
-        explanation->lookup = lookup_start(server->upstream.resolver,
-                                           &(struct lookup_request){.name = occasion->missing,
-                                                                    .type = query.question.type,
-                                                                    .done = try_to_explain,
-                                                                    .context = explanation,
-                                                                    .observe = on_step},
-                                           occasion->now);
+        explanation->lookup = lookup_start(
+            server->upstream.resolver,
+            &(struct lookup_request){.name = occasion->missing,
+                                     .type = query.question.type,
+                                     .done = try_to_explain,
+                                     .context = explanation,
+                                     .for_time_server = is_time_server(query.question.name),
+                                     .observe = on_step},
+            occasion->now);
         upstream_wake(&server->upstream);
         if (!explanation->lookup)
             give_up(explanation, "out of memory");

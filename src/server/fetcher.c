@@ -15,7 +15,7 @@ struct fetch {
     struct job job;
     struct server *server;
     struct config *config;
-    const char *url;
+    const char *url, *shown_url;
     pthread_t thread;
     bool joined;
     atomic_bool cancelled;
@@ -75,7 +75,7 @@ static void put_in_service(struct server *server, const struct fetch *fetch)
     struct buffer text = {0};
     publish_snapshot(server, fetch->next);
     lists_describe(fetch->list, &text);
-    log_info("fetched %s: %s", fetch->url, buffer_text(&text));
+    log_info("fetched %s: %s", fetch->shown_url, buffer_text(&text));
     buffer_free(&text);
 }
 
@@ -93,7 +93,8 @@ static void conclude(struct job *job)
             MIN_OF(MAX_OF(setback->wait_ms * 2, (uint64_t)FIRST_RETRY_MS), (uint64_t)LAST_RETRY_MS);
         setback->until = clock_milliseconds() + setback->wait_ms;
         log_warning("cannot fetch %s: %s; any earlier copy stays in use, and the next try is in %s",
-                    fetch->url, fetch->problem.what, duration_text(setback->wait_ms / 1000).text);
+                    fetch->shown_url, fetch->problem.what,
+                    duration_text(setback->wait_ms / 1000).text);
     }
     blocklist_release(fetch->list);
     config_release(fetch->config);
@@ -149,7 +150,8 @@ void fetcher_look(struct server *server)
         *fetch = (struct fetch){.job = {.run = build, .finish = conclude},
                                 .server = server,
                                 .config = config_hold(snapshot->config),
-                                .url = source};
+                                .url = source,
+                                .shown_url = snapshot->config->block.shown[i]};
         if (thread_start(&fetch->thread, "hearth-fetch", run, fetch)) {
             server->fetch = fetch;
         } else {

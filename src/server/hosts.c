@@ -140,8 +140,29 @@ static bool is_free(const struct zone *zone, const uint8_t *name)
            (match.kind == MATCH_EXACT && !match.node->set_count);
 }
 
-void hosts_add_records(struct hosts *hosts, const struct config *config, const struct zone *zone,
-                       struct changeset *changes)
+static bool is_from_hosts_file(const struct changeset *changes, const uint8_t *name)
+{
+    const struct change *ipv4 = changeset_find(changes, name, TYPE_A, 0);
+    const struct change *ipv6 = changeset_find(changes, name, TYPE_AAAA, 0);
+    return (ipv4 && !ipv4->note) || (ipv6 && !ipv6->note);
+}
+
+/* A change's note says whether it is a device's. */
+static void add_lease(struct changeset *changes, const struct lease *lease, const char *path)
+{
+    struct change *change = changeset_open(changes, NULL, lease->name,
+                                           lease->address.size == 4 ? TYPE_A : TYPE_AAAA, 0);
+    if (!change)
+        return;
+    change->ttl = HOST_TTL;
+    change->note = lease->is_device;
+    if (!change->data.size)
+        changeset_label(changes, change, (struct set_label){path, LABEL_HOST}, lease->line);
+    change_add(change, (struct rdata){lease->address.bytes, lease->address.size});
+}
+
+static void add_leases(struct hosts *hosts, const struct config *config, const struct zone *zone,
+                       bool of_devices, struct changeset *changes)
 {
     uint32_t now = (uint32_t)time(NULL);
     for (size_t i = 0; i < config->hosts_count; i++) {
@@ -150,19 +171,20 @@ void hosts_add_records(struct hosts *hosts, const struct config *config, const s
                                             : NULL;
         for (size_t j = 0; file && j < BUFFER_COUNT(&file->leases, struct lease); j++) {
             const struct lease *lease = BUFFER_ITEMS(&file->leases, struct lease) + j;
-            if ((lease->expires && lease->expires <= now) || !is_free(zone, lease->name))
+            if (lease->is_device != of_devices || (lease->expires && lease->expires <= now) ||
+                !is_free(zone, lease->name) ||
+                (of_devices && is_from_hosts_file(changes, lease->name)))
                 continue;
             if (lease->expires && (!hosts->next_expiry || lease->expires < hosts->next_expiry))
                 hosts->next_expiry = lease->expires;
-            struct change *change = changeset_open(
-                changes, NULL, lease->name, lease->address.size == 4 ? TYPE_A : TYPE_AAAA, 0);
-            if (!change)
-                return;
-            change->ttl = HOST_TTL;
-            if (!change->data.size)
-                changeset_label(changes, change,
-                                (struct set_label){config->hosts[i].path, LABEL_HOST}, lease->line);
-            change_add(change, (struct rdata){lease->address.bytes, lease->address.size});
+            add_lease(changes, lease, config->hosts[i].path);
         }
     }
+}
+
+void hosts_add_records(struct hosts *hosts, const struct config *config, const struct zone *zone,
+                       struct changeset *changes)
+{
+    add_leases(hosts, config, zone, false, changes);
+    add_leases(hosts, config, zone, true, changes);
 }

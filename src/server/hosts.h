@@ -14,7 +14,8 @@ struct hosts {
 bool hosts_configure(struct hosts *hosts, const struct config *config);
 /* Reads the files that have changed and then settled, and notices expiries. */
 void hosts_poll(struct hosts *hosts, const struct config *config);
-/* Adds the records for names that the zone does not have itself. */
+/* Adds the records for names that the zone does not have itself. A name in a hosts file is closed
+ * to DHCP clients. */
 void hosts_add_records(struct hosts *hosts, const struct config *config, const struct zone *zone,
                        struct changeset *changes);
 void hosts_free(struct hosts *hosts);

@@ -15,6 +15,7 @@ struct listener {
     struct address address;
     int udp;
     struct acceptor *tcp;
+    bool is_wanted; /* by the config that is being put into effect */
     size_t worker_count;
     struct worker *workers[LIMIT_WORKERS];
 };
@@ -35,86 +36,179 @@ static void close_listener(struct listener *listener)
     free(listener);
 }
 
-/* Returns an errno value. */
-static int open_listener(struct server *server, const struct address *address)
-{
-    struct listener *listener = calloc(1, sizeof *listener);
-    if (!listener)
-        return ENOMEM;
-    list_append(&server->listeners, &listener->link);
-    listener->number = ++server->listeners_opened;
-    listener->address = *address;
-    listener->udp = socket_listen(address, SOCK_DGRAM);
-    int stream = listener->udp < 0 ? -1 : socket_listen(address, SOCK_STREAM);
-    int error = stream < 0 ? errno : ENOMEM;
-    if (stream >= 0 &&
-        (listener->tcp = acceptor_new(server->base, stream, tcp_accept, &server->tcp)))
-        return 0;
-    close_listener(listener);
-    return error;
-}
-
 static bool covers(const struct address *a, const struct address *b)
 {
     return address_equal(a, b) ||
            (address_is_wildcard(a) && a->size == b->size && a->port == b->port);
 }
 
-/* An address beside its own wildcard needs no socket. */
-static bool needs_socket(const struct config *config, const struct address *address)
+static bool overlaps(const struct listener *listener, const struct address *address)
 {
-    bool listed = false;
-    for (size_t i = 0; i < config->listen_count; i++) {
-        if (address_equal(&config->listen[i], address))
-            listed = true;
-        else if (covers(&config->listen[i], address))
-            return false;
-    }
-    return listed;
+    return covers(&listener->address, address) || covers(address, &listener->address);
 }
 
-static const struct listener *find_overlap(struct server *server, const struct address *address)
+/* Returns an errno value. */
+static int open_tcp(struct server *server, struct listener *listener)
+{
+    int fd = socket_listen(&listener->address, SOCK_STREAM, false);
+    if (fd < 0)
+        return errno;
+    listener->tcp = acceptor_new(server->base, fd, tcp_accept, &server->tcp);
+    return listener->tcp ? 0 : ENOMEM;
+}
+
+/* A listener that has the port answers UDP until the new one stands, but must let go of TCP. */
+static bool make_way(struct server *server, const struct address *address)
+{
+    bool shares = false;
+    for (struct list *link = server->listeners.next; link != &server->listeners;
+         link = link->next) {
+        struct listener *listener = listener_at(link);
+        if (!overlaps(listener, address))
+            continue;
+        socket_share(listener->udp, shares = true);
+        acceptor_free(listener->tcp);
+        listener->tcp = NULL;
+    }
+    return shares;
+}
+
+/* Returns an errno value. */
+static int open_listener(struct server *server, const struct address *address)
+{
+    struct listener *listener = calloc(1, sizeof *listener);
+    if (!listener)
+        return ENOMEM;
+    listener->udp = socket_listen(address, SOCK_DGRAM, make_way(server, address));
+    listener->number = ++server->listeners_opened;
+    listener->address = *address;
+    list_append(&server->listeners, &listener->link);
+    int error = listener->udp < 0 ? errno : open_tcp(server, listener);
+    if (error)
+        close_listener(listener);
+    return error;
+}
+
+/* One address of the config, as the host has it now. */
+struct wanted {
+    struct address address;
+    int absence; /* as from socket_find_address */
+    bool needs_socket;
+};
+
+static struct wanted wanted_at(const struct config *config, size_t index)
+{
+    struct wanted wanted = {.address = config->listen[index]};
+    const char *interface = config->listen_interfaces[index];
+    wanted.absence = socket_find_address(&wanted.address, interface);
+    wanted.needs_socket = wanted.absence != EAFNOSUPPORT && (!interface || wanted.address.scope);
+    /* An address beside its own wildcard needs none. */
+    for (size_t i = 0; !address_is_wildcard(&wanted.address) && i < config->listen_count; i++)
+        wanted.needs_socket &= !address_is_wildcard(&config->listen[i]) ||
+                               !covers(&config->listen[i], &wanted.address);
+    return wanted;
+}
+
+static struct listener *find_listener(struct server *server, const struct address *address,
+                                      bool or_overlap)
 {
     for (struct list *link = server->listeners.next; link != &server->listeners; link = link->next)
-        if (covers(&listener_at(link)->address, address) ||
-            covers(address, &listener_at(link)->address))
+        if (or_overlap ? overlaps(listener_at(link), address)
+                       : address_equal(&listener_at(link)->address, address))
             return listener_at(link);
     return NULL;
 }
 
-static bool ensure_listener(struct server *server, const struct config *config,
-                            const struct address *address, struct problem *problem)
+/* Marks the listeners that stay. True if one that works would go for an address that the host
+ * lacks, which may be a typing mistake. */
+static bool must_keep_old(struct server *server, const struct config *config,
+                          struct problem *problem)
 {
-    const struct listener *overlap = find_overlap(server, address);
-    if (overlap && address_equal(&overlap->address, address))
-        return true;
-    if (overlap) {
-        problem_set(problem, "cannot move from %s to %s while running, as both need the same port",
-                    address_text(&overlap->address).text, address_text(address).text);
-        return problem_fix(problem, "restart hearth");
+    bool adds_absent = false;
+    bool has_present = false;
+    bool drops_present = false;
+    for (struct list *link = server->listeners.next; link != &server->listeners; link = link->next)
+        listener_at(link)->is_wanted = false;
+    for (size_t i = 0; i < config->listen_count; i++) {
+        struct wanted wanted = wanted_at(config, i);
+        struct listener *listener =
+            wanted.needs_socket ? find_listener(server, &wanted.address, false) : NULL;
+        bool is_new_and_absent = wanted.absence && wanted.needs_socket && !listener;
+        if (listener)
+            listener->is_wanted = true;
+        if (wanted.absence && !adds_absent)
+            socket_explain(&wanted.address, wanted.absence, "listen", problem);
+        adds_absent |= is_new_and_absent;
+        has_present |= !wanted.absence;
+        server->awaits_address |= config->listen_interfaces[i] != NULL;
     }
-    int error = open_listener(server, address);
-    if (!error || (config->listen_is_default && error == EAFNOSUPPORT))
-        return true;
-    socket_explain(address, error, "listen", problem);
-    return false;
+    for (struct list *link = server->listeners.next; link != &server->listeners; link = link->next)
+        drops_present |= !listener_at(link)->is_wanted &&
+                         !socket_find_address(&listener_at(link)->address, NULL);
+    return drops_present && (adds_absent || !has_present);
+}
+
+static bool open_wanted(struct server *server, const struct config *config, bool keeps_old,
+                        struct problem *problem)
+{
+    for (size_t i = 0; i < config->listen_count; i++) {
+        struct wanted wanted = wanted_at(config, i);
+        if (!wanted.needs_socket || (keeps_old && wanted.absence) ||
+            find_listener(server, &wanted.address, keeps_old))
+            continue;
+        int error = open_listener(server, &wanted.address);
+        if (error) {
+            socket_explain(&wanted.address, error, "listen", problem);
+            return false;
+        }
+    }
+    return true;
 }
 
 bool listeners_update(struct server *server, const struct config *config, struct problem *problem)
 {
     uint64_t last_old = server->listeners_opened;
-    bool opened = true;
-    for (size_t i = 0; opened && i < config->listen_count; i++)
-        opened = !needs_socket(config, &config->listen[i]) ||
-                 ensure_listener(server, config, &config->listen[i], problem);
+    server->awaits_address = false;
+    bool keeps_old = must_keep_old(server, config, problem);
+    bool opened = open_wanted(server, config, keeps_old, problem);
+    server->awaits_address |= keeps_old;
     for (struct list *link = server->listeners.next, *next; link != &server->listeners;
          link = next) {
         struct listener *listener = listener_at(link);
         next = link->next;
-        if (opened ? !needs_socket(config, &listener->address) : listener->number > last_old)
+        if (listener->number > last_old ? !opened : opened && !keeps_old && !listener->is_wanted)
             close_listener(listener);
     }
-    return opened;
+    for (struct list *link = server->listeners.next; link != &server->listeners;
+         link = link->next) {
+        struct listener *listener = listener_at(link);
+        int error = listener->tcp ? 0 : open_tcp(server, listener);
+        socket_share(listener->udp, false);
+        server->awaits_address |= error != 0;
+        if (error)
+            log_error("cannot listen for TCP on %s again: %s",
+                      address_text(&listener->address).text, strerror(error));
+    }
+    return opened && !keeps_old;
+}
+
+bool listeners_report_absent(const struct config *config, struct buffer *addresses)
+{
+    bool has_present = false;
+    for (size_t i = 0; i < config->listen_count; i++) {
+        struct wanted wanted = wanted_at(config, i);
+        has_present |= !wanted.absence;
+        if (wanted.absence && addresses)
+            buffer_add(addresses, &wanted.address, sizeof wanted.address);
+        else if (wanted.absence == EAFNOSUPPORT && !config->listen_is_default)
+            log_warning("not listening on %s, as this kernel has no IPv6",
+                        address_text(&wanted.address).text);
+        else if (wanted.absence == EADDRNOTAVAIL)
+            log_warning("waiting for %s: this machine has no such address yet; it is answered on "
+                        "once it appears",
+                        address_text(&wanted.address).text);
+    }
+    return has_present;
 }
 
 static size_t wanted_workers(const struct config *config)

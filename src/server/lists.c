@@ -2,9 +2,13 @@
 
 #include <errno.h>
 #include <inttypes.h>
+#include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <time.h>
+#include <unistd.h>
+
+#include "base/log.h"
 
 /* The copy of a download starts with this line, which is not counted in its line numbers. */
 static const char heading[] = "# hearth list 1\n";
@@ -15,6 +19,32 @@ static char *copy_path(struct arena *arena, const char *state, const char *url)
     snprintf(name, sizeof name, "%016" PRIx64 ".list",
              hash_keyed(&(struct hash_key){{0, 0}}, url, strlen(url)));
     return path_join(arena, state, name);
+}
+
+/* A copy stays a plain list, so its checksum has a file of its own. */
+struct checksum_file {
+    char path[PATH_MAX], content[64];
+};
+
+static struct checksum_file checksum_file_of(const char *copy, struct text content)
+{
+    struct checksum_file file;
+    snprintf(file.path, sizeof file.path, "%s.sum", copy);
+    snprintf(file.content, sizeof file.content, "hearth list-sum 1\n%016" PRIx64 "\n",
+             hash_keyed(&(struct hash_key){{0, 0}}, content.data, content.length));
+    return file;
+}
+
+/* A copy that has no checksum passes. */
+static bool has_right_checksum(const char *copy, struct text content)
+{
+    struct checksum_file expected = checksum_file_of(copy, content);
+    struct buffer found = {0};
+    struct problem ignored;
+    bool is_right = !file_read(expected.path, &found, &ignored) ||
+                    !strcmp(buffer_text(&found), expected.content);
+    buffer_free(&found);
+    return is_right;
 }
 
 void lists_describe(const struct blocklist *list, struct buffer *out)
@@ -44,9 +74,14 @@ static struct blocklist *read_list(const char *path, bool is_copy, struct proble
         (!is_copy || text_starts_with(source_text(&source), heading) ||
          problem_set(problem, "it is damaged, or from a later hearth")))
         list = parse(text_from(source_text(&source), is_copy ? strlen(heading) : 0), problem);
-    source_free(&source);
     if (list)
         list->stamp = stamp;
+    /* Most of a list is better than none. With no time it is due to be fetched. */
+    if (list && is_copy && !has_right_checksum(path, source_text(&source))) {
+        log_warning("%s does not match its checksum; the list will be fetched again", path);
+        list->stamp.modified_ns = 0;
+    }
+    source_free(&source);
     return list;
 }
 
@@ -63,6 +98,8 @@ static struct blocklist *load_one(const struct config *config, const char *sourc
         path && !is_known && (stamp.inode || !is_url) ? read_list(path, is_url, &problem) : NULL;
     if (!list && !is_known && !is_url)
         diagnose_file(diagnostics, source, &problem);
+    else if (!list && !is_known && stamp.inode)
+        log_warning("cannot use %s: %s; the list will be fetched again", path, problem.what);
     if (list && !list->names && before && before->names)
         diagnose_warning(
             diagnostics, (struct position){.source = &(struct source){.path = source}},
@@ -109,6 +146,16 @@ void lists_free(const struct config *config, struct listed *lists)
     free(lists);
 }
 
+/* The old checksum goes first, so that a crash leaves no pair that disagrees. */
+static bool write_copy(const char *path, const struct buffer *content)
+{
+    struct checksum_file sum =
+        checksum_file_of(path, (struct text){(const char *)content->data, content->size});
+    unlink(sum.path);
+    return file_replace(path, content->data, content->size) &&
+           file_replace(sum.path, sum.content, strlen(sum.content));
+}
+
 static void keep_copy(const char *state, const char *url, struct text text)
 {
     struct arena arena = {0};
@@ -117,8 +164,8 @@ static void keep_copy(const char *state, const char *url, struct text text)
     buffer_add_text(&out, heading);
     buffer_add(&out, text.data, text.length);
     errno = ENOMEM;
-    if (!path || out.failed || !file_make_folder(state) || !file_replace(path, out.data, out.size))
-        log_warning("cannot keep %s under %s: %s", url, state, strerror(errno));
+    if (!path || out.failed || !file_make_folder(state) || !write_copy(path, &out))
+        log_warning("cannot keep a downloaded list under %s: %s", state, strerror(errno));
     buffer_free(&out);
     arena_free(&arena);
 }

@@ -2,24 +2,48 @@
 
 #include "policy/special.h"
 
-/* A domain takes from the zone around it all but the names that the zone has records for. */
-static bool yields_to(const struct auth_match *found, const struct domain *domain)
+/* A domain takes from the zone around it all but the names that the zone has records for, and from
+ * a zone of its own name those that the zone lacks. */
+static bool yields_to(struct auth_match *found, const struct domain *domain,
+                      enum recursion recursion)
 {
-    return name_is_below(domain->name, found->entry->origin) &&
-           (!found->entry->zone || found->match.kind != MATCH_EXACT ||
-            !found->match.node->set_count);
+    const struct zone *zone = found->entry->zone;
+    bool is_exact = zone && found->match.kind == MATCH_EXACT;
+    bool is_empty = is_exact && !found->match.node->set_count;
+    bool yields =
+        name_equal(domain->name, found->entry->origin)
+            ? zone && recursion == RECURSION_DESIRED &&
+                  (is_empty || found->match.kind == MATCH_NONE)
+            : name_is_below(domain->name, found->entry->origin) && (is_empty || !is_exact);
+    found->name_exists |= yields && is_empty;
+    return yields;
+}
+
+/* nsupdate and secondaries look for a zone's SOA without recursion, and need even an overlay's. */
+static bool find_for_primary(const struct snapshot *snapshot, const uint8_t *name,
+                             struct auth_match *found)
+{
+    const struct catalog_entry *entry = catalog_closest(&snapshot->catalog, name);
+    if (!entry || !entry->zone || !entry->zone->options.overlay)
+        return false;
+    const struct zone_setting *setting = snapshot_setting(snapshot, entry->origin);
+    *found = (struct auth_match){.entry = entry, .match = zone_match(entry->zone, name, TYPE_SOA)};
+    return setting->update_count || setting->transfer.allowed;
 }
 
 enum locality local_find(const struct snapshot *snapshot, const uint8_t *name, uint16_t type,
-                         bool may_recurse, struct local *local)
+                         enum recursion recursion, struct local *local)
 {
+    bool may_recurse = recursion != RECURSION_DENIED;
     const struct catalog *catalog = &snapshot->catalog;
     const struct resolver_settings *settings = &snapshot->config->resolver;
     const struct domain *domain =
         may_recurse && settings->domain_count ? settings_closest_domain(settings, name) : NULL;
     *local = (struct local){0};
-    auth_find(catalog, name, type, &local->found);
-    if (domain && local->found.entry && yields_to(&local->found, domain))
+    if (type != TYPE_SOA || recursion == RECURSION_DESIRED ||
+        !find_for_primary(snapshot, name, &local->found))
+        auth_find(catalog, name, type, &local->found);
+    if (domain && local->found.entry && yields_to(&local->found, domain, recursion))
         local->found.entry = NULL;
     const struct catalog_entry *entry = local->found.entry;
     if (entry) {
@@ -101,7 +125,7 @@ struct cache_entry *local_entry(const struct snapshot *snapshot, const uint8_t *
                                 uint64_t now)
 {
     struct local local;
-    if (local_find(snapshot, name, type, true, &local) == LOCAL_NONE)
+    if (local_find(snapshot, name, type, RECURSION_DESIRED, &local) == LOCAL_NONE)
         return NULL;
     struct reply reply;
     reply_reset(&reply);

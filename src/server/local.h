@@ -21,9 +21,11 @@ struct local {
     const uint8_t *special; /* its domain, within the name that was looked for */
 };
 
+enum recursion { RECURSION_DENIED, RECURSION_NOT_DESIRED, RECURSION_DESIRED };
+
 /* `name` is in lower case. Fills `local` in place: a copy of it stalls the CPU on every query. */
 enum locality local_find(const struct snapshot *snapshot, const uint8_t *name, uint16_t type,
-                         bool may_recurse, struct local *local);
+                         enum recursion recursion, struct local *local);
 /* As auth_answer, for any locality but LOCAL_NONE. */
 const uint8_t *local_answer(const struct snapshot *snapshot, const struct local *local,
                             const struct auth_question *question, struct reply *reply);

@@ -46,7 +46,7 @@ static bool is_our_host(const struct snapshot *snapshot, const char *header)
     name_copy_lower(name, name);
     gethostname(own, sizeof own - 1);
     return text_is(host, "localhost") || text_is(host, own) ||
-           local_find(snapshot, name, TYPE_A, false, &(struct local){0}) == LOCAL_ZONE;
+           local_find(snapshot, name, TYPE_A, RECURSION_DENIED, &(struct local){0}) == LOCAL_ZONE;
 }
 
 static void send_status(struct server *server, struct evhttp_request *request)

@@ -48,10 +48,7 @@ static void note_zone(struct server *server, const struct snapshot *before,
         history_add(history, old, zone);
     else if (history)
         history_free(history);
-    if (has_news && old && !serial_is_after(zone_serial(zone), zone_serial(old)))
-        log_warning("%s has changed but its serial has not risen, so secondaries will not follow; "
-                    "raise it, or leave it out of a YAML file",
-                    name_display(origin).text);
+
     if (has_news || snapshot_setting(before, origin)->transfer.notify_count < setting->notify_count)
         notifier_announce(&server->notifier, after->config, zone, setting);
 }

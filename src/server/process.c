@@ -17,16 +17,22 @@
 
 #include "base/file.h"
 #include "base/log.h"
+#include "base/privilege.h"
 
-static bool is_ours(const char *name)
+static bool is_ours(const char *file)
 {
     static const char *const names[] = {".", "..", "serials", "control"};
+    struct text name = text_of(file);
+    /* A crash can leave a file's replacement behind. */
+    if (text_ends_with(name, ".new"))
+        name.length -= strlen(".new");
     for (size_t i = 0; i < COUNT_OF(names); i++)
-        if (!strcmp(name, names[i]))
+        if (text_is(name, names[i]))
             return true;
-    static const char *const endings[] = {".journal", ".journal.damaged", ".secondary", ".list"};
+    static const char *const endings[] = {".journal", ".damaged",  ".secondary",
+                                          ".list",    ".list.sum", ".last-good"};
     for (size_t i = 0; i < COUNT_OF(endings); i++)
-        if (text_ends_with(text_of(name), endings[i]))
+        if (text_ends_with(name, endings[i]))
             return true;
     return false;
 }
@@ -61,7 +67,8 @@ bool process_become(const char *user, const char *state, struct problem *problem
     if (geteuid() == 0)
         hand_over(state, account);
     if (initgroups(user, gid) == 0 && setresgid(gid, gid, gid) == 0 &&
-        setresuid(uid, uid, uid) == 0 && prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) == 0)
+        prctl(PR_SET_KEEPCAPS, 1, 0, 0, 0) == 0 && setresuid(uid, uid, uid) == 0 &&
+        (uid == 0 || privilege_keep_only_binding()) && prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) == 0)
         return true;
     problem_set(problem, "cannot become the user '%s': %s", user, strerror(errno));
     return problem_fix(problem, "start hearth as root or as that user, or remove 'user'");

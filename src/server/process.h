@@ -3,7 +3,8 @@
 
 #include "base/problem.h"
 
-/* Becomes the user for good, and first gives it a `state` that is new or holds only hearth's files.
+/* Becomes the user for good, keeping only the right to bind low ports, and first gives it a `state`
+ * that is new or holds only hearth's files.
  */
 bool process_become(const char *user, const char *state, struct problem *problem);
 

@@ -117,6 +117,8 @@ static void move_sockets(struct server *server, const struct config *old,
     if (!listeners_update(server, config, &problem)) {
         problem_render(&problem, refusals);
         buffer_add_text(refusals, "warning: still listening on the addresses from before\n");
+    } else {
+        listeners_report_absent(config, NULL);
     }
     listeners_staff(server);
     if (!web_update(server, config, &problem))

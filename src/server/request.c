@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/clock.h"
+#include "resolve/time_server.h"
 #include "server/answer.h"
 #include "server/listener.h"
 #include "server/operation.h"
@@ -115,6 +116,7 @@ static bool ask_resolver(struct part *part, const struct occasion *occasion)
                                  .type = part->question.type,
                                  .done = on_resolved,
                                  .context = part,
+                                 .for_time_server = is_time_server(part->question.name),
                                  .takes_unchecked = load_u16(part->request->wire + 2) & FLAG_CD},
         occasion->now);
     upstream_wake(upstream);

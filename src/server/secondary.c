@@ -19,6 +19,7 @@ struct secondary {
     unsigned failures;
     uint32_t longest_wait; /* between tries with no copy: the retry time of the last one */
     bool is_due, is_pulling, has_thread;
+    struct address notifier; /* the one host whose NOTIFY has made it due; or size 0 */
     pthread_t thread;
     struct config *config; /* held for the pull */
     struct pull pull;
@@ -72,6 +73,7 @@ static void start_pull(struct secondary *secondary, const struct catalog_entry *
     secondary->pull = (struct pull){.config = secondary->config,
                                     .setting = source->setting,
                                     .old = zone_hold(source->zone),
+                                    .notifier = secondary->notifier,
                                     .problem.what = "no thread could be started"};
     secondary->is_due = false;
     secondary->is_pulling = true;
@@ -98,11 +100,18 @@ static void start_due_pulls(struct server *server)
     }
 }
 
+static void make_due(struct secondary *secondary, struct address notifier)
+{
+    bool has_one_cause = !secondary->is_due || address_equal(&notifier, &secondary->notifier);
+    secondary->notifier = has_one_cause ? notifier : (struct address){0};
+    secondary->is_due = true;
+}
+
 static void on_timer(evutil_socket_t fd, short what, void *context)
 {
     (void)fd, (void)what;
     struct secondary *secondary = context;
-    secondary->is_due = true;
+    make_due(secondary, (struct address){0});
     start_due_pulls(secondary->server);
 }
 
@@ -182,6 +191,8 @@ static void conclude(struct job *job)
         event_add(secondary->timer,
                   &(struct timeval){
                       .tv_sec = (time_t)MIN_OF(MAX_OF(wait, (uint64_t)1), (uint64_t)LIMIT_TTL)});
+        if (pull->succeeded && (pull->has_unasked || pull->is_hurried))
+            make_due(secondary, (struct address){0});
     }
     zone_release(pull->zone);
     zone_release(pull->old);
@@ -231,7 +242,7 @@ void secondary_configure(struct server *server)
          link = next) {
         struct secondary *secondary = CONTAINER_OF(link, struct secondary, link);
         next = link->next;
-        secondary->is_due = true;
+        make_due(secondary, (struct address){0});
         if (!secondary->is_pulling && !source_of(secondary))
             free_secondary(secondary);
     }
@@ -250,6 +261,7 @@ void secondary_stop(struct server *server)
     for (struct list *link = server->secondaries.next; link != &server->secondaries;
          link = link->next) {
         CONTAINER_OF(link, struct secondary, link)->pull.cancelled = true;
+        CONTAINER_OF(link, struct secondary, link)->pull.is_hurried = true;
         join(CONTAINER_OF(link, struct secondary, link));
     }
 }
@@ -267,7 +279,9 @@ void secondary_take_notify(struct operation *operation)
         sender.port = primaries.items[i].address.port;
         if (address_equal(&sender, &primaries.items[i].address)) {
             operation_finish(operation, RCODE_NOERROR, NULL);
-            on_timer(-1, 0, secondary);
+            make_due(secondary, sender);
+            secondary->pull.is_hurried = true;
+            start_due_pulls(server);
             return;
         }
     }

@@ -15,6 +15,9 @@
 #define HEADING "hearth serials "
 #define FORMAT_VERSION "1"
 
+/* In place of a digest: the serial was given to several versions, or to one that is not known. */
+enum { DIGEST_REUSED, DIGEST_UNKNOWN };
+
 struct entry {
     const uint8_t *origin;
     uint32_t serial;
@@ -50,6 +53,7 @@ static void remember(struct serials *serials, struct entry entry)
         buffer_add(&serials->entries, &entry, sizeof entry);
 }
 
+/* False if the line is damaged, or disagrees with the same zone's other line. */
 static bool read_line(struct serials *serials, struct text line)
 {
     struct buffer words = {0};
@@ -65,29 +69,44 @@ static bool read_line(struct serials *serials, struct text line)
     buffer_free(&words);
     if (!valid)
         return false;
-    const struct entry *known = find(serials, origin);
-    if (!known || known->serial != serial)
-        remember(serials, (struct entry){origin, (uint32_t)serial, digest});
-    return true;
+    struct entry entry = {origin, (uint32_t)serial, digest};
+    const struct entry *twin = find(serials, origin);
+    bool agrees = !twin || (twin->serial == entry.serial && twin->digest == digest);
+    entry.digest = agrees ? digest : DIGEST_UNKNOWN;
+    remember(serials, entry);
+    return agrees;
+}
+
+static bool is_later_version(struct text heading)
+{
+    uint64_t version;
+    return text_starts_with(heading, HEADING) &&
+           text_to_number(text_from(heading, strlen(HEADING)), UINT32_MAX, &version) && version > 1;
 }
 
 static void read_lines(struct serials *serials, const char *path, struct text rest)
 {
-    struct text heading = text_trim(text_before(rest, text_find(rest, '\n')));
-    serials->foreign =
-        text_starts_with(heading, HEADING) && !text_is(heading, HEADING FORMAT_VERSION);
-    if (serials->foreign) {
+    struct serials file = {0};
+    struct text heading = text_trim(text_take_line(&rest));
+    bool is_damaged = !text_is(heading, HEADING FORMAT_VERSION);
+    while (rest.length) {
+        struct text line = text_trim(text_take_line(&rest));
+        is_damaged |= line.length && !read_line(&file, line);
+    }
+    for (size_t i = 0; i < BUFFER_COUNT(&file.entries, struct entry); i++) {
+        struct entry entry = BUFFER_ITEMS(&file.entries, struct entry)[i];
+        const struct entry *known = find(serials, entry.origin);
+        if (!known || known->serial != entry.serial)
+            remember(serials, entry);
+    }
+    serials_free(&file);
+    serials->foreign = is_later_version(heading);
+    serials->unsaved |= is_damaged && !serials->foreign;
+    if (serials->foreign)
         log_warning("%s was written by a later hearth and is left alone; serials follow the clock",
                     path);
-        return;
-    }
-    size_t damaged = !text_is(heading, HEADING FORMAT_VERSION);
-    for (struct text line = heading; (rest = text_trim(text_from(rest, line.length))).length;) {
-        line = text_before(rest, text_find(rest, '\n'));
-        damaged += !read_line(serials, line);
-    }
-    if (damaged)
-        log_warning("%s is damaged; the serials that it has lost follow the clock", path);
+    else if (is_damaged)
+        log_warning("%s is damaged; any serial that it has lost follows the clock", path);
 }
 
 void serials_read(struct serials *serials, const char *state)
@@ -99,7 +118,7 @@ void serials_read(struct serials *serials, const char *state)
     serials->foreign = false;
     if (path && access(path, F_OK) == 0) {
         if (file_read(path, &content, &problem))
-            read_lines(serials, path, text_of(buffer_text(&content)));
+            read_lines(serials, path, (struct text){buffer_text(&content), content.size});
         else
             log_warning("%s: %s", path, problem.what);
     }
@@ -107,7 +126,19 @@ void serials_read(struct serials *serials, const char *state)
     arena_free(&arena);
 }
 
-uint32_t serials_choose(struct serials *serials, const struct zone *zone, bool has_more)
+bool serials_has(const struct serials *serials, const uint8_t *origin)
+{
+    return find(serials, origin);
+}
+
+void serials_raise(struct serials *serials, const uint8_t *origin, uint32_t serial)
+{
+    const struct entry *known = find(serials, origin);
+    if (!known || serial_is_after(serial, known->serial))
+        remember(serials, (struct entry){origin, serial, DIGEST_UNKNOWN});
+}
+
+struct serial_choice serials_choose(struct serials *serials, const struct zone *zone, bool has_more)
 {
     const struct entry *known = find(serials, zone_origin(zone));
     bool generated = zone->options.generated_serial;
@@ -117,10 +148,26 @@ uint32_t serials_choose(struct serials *serials, const struct zone *zone, bool h
                                   : (uint32_t)time(NULL);
     if (known && (generated || has_more) && !serial_is_after(serial, known->serial))
         serial = known->serial + !unchanged;
-    serials->unsaved |=
-        !known || serial_is_after(serial, known->serial) || (serial == known->serial && !unchanged);
-    remember(serials, (struct entry){zone_origin(zone), serial, zone->digest});
-    return serial;
+    enum serial_use use = !known || serial_is_after(serial, known->serial) ? SERIAL_FRESH
+                          : serial != known->serial                        ? SERIAL_BEHIND
+                          : unchanged                                      ? SERIAL_FRESH
+                                                                           : SERIAL_REUSED;
+    struct entry entry = {zone_origin(zone), serial,
+                          use == SERIAL_FRESH ? zone->digest : DIGEST_REUSED};
+    if (use != SERIAL_BEHIND) {
+        serials->unsaved |= !known || known->serial != serial || known->digest != entry.digest;
+        remember(serials, entry);
+    }
+    return (struct serial_choice){serial, use};
+}
+
+static void add_table(const struct serials *serials, struct buffer *out)
+{
+    for (size_t i = 0; i < BUFFER_COUNT(&serials->entries, struct entry); i++) {
+        const struct entry *entry = BUFFER_ITEMS(&serials->entries, struct entry) + i;
+        buffer_printf(out, "%s %" PRIu32 " %" PRIu64 "\n", name_text(entry->origin).text,
+                      entry->serial, entry->digest);
+    }
 }
 
 void serials_write(struct serials *serials, const char *state)
@@ -131,11 +178,10 @@ void serials_write(struct serials *serials, const char *state)
     struct arena arena = {0};
     struct buffer out = {0};
     buffer_add_text(&out, HEADING FORMAT_VERSION "\n");
-    for (size_t i = 0; i < BUFFER_COUNT(&serials->entries, struct entry); i++) {
-        const struct entry *entry = BUFFER_ITEMS(&serials->entries, struct entry) + i;
-        buffer_printf(&out, "%s %" PRIu32 " %" PRIu64 "\n", name_text(entry->origin).text,
-                      entry->serial, entry->digest);
-    }
+    /* Twice, so that one damaged line loses nothing. */
+    add_table(serials, &out);
+    buffer_add_u8(&out, '\n');
+    add_table(serials, &out);
     const char *path = path_join(&arena, state, "serials");
     errno = ENOMEM;
     serials->unsaved =

@@ -18,9 +18,19 @@ struct serials {
 
 /* Takes in what the file knows beyond the ledger. */
 void serials_read(struct serials *serials, const char *state);
+bool serials_has(const struct serials *serials, const uint8_t *origin);
+/* Notes that the zone has been served with that serial. */
+void serials_raise(struct serials *serials, const uint8_t *origin, uint32_t serial);
+
+struct serial_choice {
+    uint32_t serial;
+    enum serial_use use;
+};
+
 /* The serial that the zone is to have, which is remembered. One from the file stands, unless the
  * zone has more than its file: then it is only the least that will do. */
-uint32_t serials_choose(struct serials *serials, const struct zone *zone, bool has_more);
+struct serial_choice serials_choose(struct serials *serials, const struct zone *zone,
+                                    bool has_more);
 /* A failure is a warning: serials then follow the clock, which seldom goes back. */
 void serials_write(struct serials *serials, const char *state);
 void serials_free(struct serials *serials);

@@ -61,6 +61,13 @@ static void on_tick(evutil_socket_t fd, short what, void *context)
     /* So that the resolver sees when the clock is set. */
     upstream_wake(&server->upstream);
     fetcher_look(server);
+    /* What fails here was reported when the config was read. */
+    struct problem problem;
+    if (server->awaits_address) {
+        listeners_update(server, server->snapshot->config, &problem);
+        listeners_staff(server);
+    }
+    web_update(server, server->snapshot->config, &problem);
     /* A provider may change the IPv6 prefix at any time. */
     struct link_prefixes *links = malloc(sizeof *links);
     if (links && links_read(links) &&
@@ -125,23 +132,44 @@ static bool open_parts(struct server *server, const struct config *config)
            job_queue_open(&server->jobs, server->base) && server->watcher && watch_events(server);
 }
 
+static void log_problem(const struct problem *problem)
+{
+    struct buffer text = {0};
+    problem_render(problem, &text);
+    log_verbatim(LOG_LEVEL_ERROR, buffer_text(&text));
+    buffer_free(&text);
+}
+
+static bool bind_all(struct server *server, const struct config *config, struct problem *problem)
+{
+    if (!listeners_update(server, config, problem))
+        return false;
+    /* Whoever types an address on the command line is there to correct it. */
+    bool may_wait = !server->flags->listen.count &&
+                    (server->awaits_address || !list_is_empty(&server->listeners));
+    if (!listeners_report_absent(config, NULL) && !may_wait)
+        return false;
+    struct problem of_http;
+    if (!web_update(server, config, &of_http)) {
+        log_problem(&of_http);
+        log_warning("DNS is served all the same, and 'http' is tried again every few seconds");
+    }
+    return true;
+}
+
 /* Binding comes first: it fails sooner, and queries queue up while the zones load. The zones are
  * read as the final user, so that what works at the start also works on a reload. */
 static bool bind_and_drop_privileges(struct server *server, const struct config *config)
 {
     struct problem problem = {.what = "cannot start: out of memory or file descriptors"};
-    if (open_parts(server, config) && listeners_update(server, config, &problem) &&
-        web_update(server, config, &problem) &&
+    if (open_parts(server, config) && bind_all(server, config, &problem) &&
         (!config->user || process_become(config->user, config->state, &problem))) {
         if (config->user && config->path && access(config->path, R_OK) != 0)
             log_warning("the user %s cannot read %s, so a reload will not see changes to it",
                         config->user, config->path);
         return true;
     }
-    struct buffer text = {0};
-    problem_render(&problem, &text);
-    log_verbatim(LOG_LEVEL_ERROR, buffer_text(&text));
-    buffer_free(&text);
+    log_problem(&problem);
     return false;
 }
 
@@ -171,6 +199,8 @@ static void stop(struct server *server)
     process_notify_stopping();
     listeners_close(server);
     job_queue_close(&server->jobs);
+    if (server->snapshot)
+        backups_save(&server->backups, server->snapshot, UINT64_MAX);
     watcher_free(server->watcher);
     mailbox_close(&server->handed_over);
     fetcher_stop(server);

@@ -9,6 +9,7 @@
 #include "net/mailbox.h"
 #include "net/tcp.h"
 #include "net/upstream.h"
+#include "server/backups.h"
 #include "server/guard.h"
 #include "server/query_log.h"
 #include "server/queue.h"
@@ -36,6 +37,7 @@ struct server {
     struct tcp_service tcp;
     struct list listeners;
     uint64_t listeners_opened;
+    bool awaits_address;
     struct queue queue;
     uint8_t *reply_wire;
     atomic_bool stopping;
@@ -59,6 +61,9 @@ struct server {
 
     struct stores stores;
     struct job_queue jobs;
+    struct backups backups;
+    struct job backup_job;
+    bool is_backing_up, has_backed_up;
     struct reload *reload; /* under way */
     bool reload_again;
     struct buffer reload_callers; /* of struct waiting_caller, for the next reload */

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "server/backups.h"
 #include "server/compose.h"
 #include "server/lists.h"
 #include "server/views.h"
@@ -26,7 +27,8 @@ static bool add_primary(struct snapshot *snapshot, const struct catalog_entry *f
     const struct zone_setting *setting = file->setting;
     if (!setting->update_count || !file->zone)
         return add_source(snapshot, file->origin, file->zone, setting);
-    struct zone *updated = journals_apply(&stores->journals, snapshot->config->state, file->zone);
+    struct zone *updated =
+        journals_apply(&stores->journals, &stores->serials, snapshot->config->state, file->zone);
     bool added = updated && add_source(snapshot, file->origin, updated, setting);
     zone_release(updated);
     return added;
@@ -48,6 +50,20 @@ static bool add_secondary(struct snapshot *snapshot, const struct zone_setting *
     return added;
 }
 
+/* An update to the zone `changed` writes its serial itself. */
+static struct snapshot *note_serials(struct snapshot *snapshot, const uint8_t *changed,
+                                     struct stores *stores)
+{
+    for (size_t i = 0; snapshot && i < catalog_count(&snapshot->catalog); i++) {
+        const struct catalog_entry *entry = catalog_at(&snapshot->catalog, i);
+        const struct zone_setting *setting = catalog_at(&snapshot->sources, i)->setting;
+        if (entry->zone && setting->update_count &&
+            !(changed && name_equal(changed, entry->origin)))
+            journals_note_serial(&stores->journals, entry->zone);
+    }
+    return snapshot;
+}
+
 static struct snapshot *complete(struct snapshot *snapshot, const struct snapshot *previous,
                                  bool has_sources, struct stores *stores)
 {
@@ -67,7 +83,8 @@ struct snapshot *snapshot_build(struct config *config, const struct snapshot *pr
         return NULL;
     }
     snapshot->config = config;
-    snapshot->files = zone_set_load(config, NULL, previous ? previous->files : NULL, list);
+    snapshot->files = previous ? zone_set_load(config, NULL, previous->files, list)
+                               : backups_load(config, NULL, list);
     serials_read(&stores->serials, config->state);
 
     snapshot->lists = lists_load(config, previous ? previous->config : NULL,
@@ -80,7 +97,7 @@ struct snapshot *snapshot_build(struct config *config, const struct snapshot *pr
         added = setting->primaries.count ? add_secondary(snapshot, setting, previous)
                                          : add_primary(snapshot, entry, stores);
     }
-    return complete(snapshot, NULL, added, stores);
+    return note_serials(complete(snapshot, NULL, added, stores), NULL, stores);
 }
 
 struct snapshot *snapshot_with(const struct snapshot *previous, const uint8_t *origin,
@@ -100,7 +117,7 @@ struct snapshot *snapshot_with(const struct snapshot *previous, const uint8_t *o
                            origin && name_equal(entry->origin, origin) ? source : entry->zone,
                            entry->setting);
     }
-    return complete(snapshot, previous, added, stores);
+    return note_serials(complete(snapshot, previous, added, stores), origin, stores);
 }
 
 void snapshot_free(void *snapshot)

@@ -3,6 +3,7 @@
 #include <inttypes.h>
 
 #include "dns/name_text.h"
+#include "server/listener.h"
 #include "server/lists.h"
 #include "server/secondary.h"
 
@@ -103,7 +104,7 @@ static void write_lists(const struct server *server, struct buffer *out)
                       paused_seconds(server) ? duration_text(paused_seconds(server)).text : "");
     for (size_t i = 0; i < snapshot->config->block.list_count; i++) {
         buffer_add_text(out, "  ");
-        buffer_add_printable(out, text_of(snapshot->config->block.lists[i]));
+        buffer_add_printable(out, text_of(snapshot->config->block.shown[i]));
         buffer_add_text(out, snapshot->lists[i].list ? ": " : ": NOT LOADED");
         if (snapshot->lists[i].list)
             lists_describe(snapshot->lists[i].list, out);
@@ -119,13 +120,34 @@ static void add_lists(const struct server *server, struct json *json)
     for (size_t i = 0; i < snapshot->config->block.list_count; i++) {
         const struct blocklist *list = snapshot->lists[i].list;
         json_open(json, NULL, '{');
-        json_string(json, "source", snapshot->config->block.lists[i]);
+        json_string(json, "source", snapshot->config->block.shown[i]);
         json_bool(json, "loaded", list);
         json_number(json, "names", list ? list->names : 0);
         json_number(json, "not_understood", list ? list->not_understood : 0);
         json_close(json, '}');
     }
     json_close(json, ']');
+}
+
+static void write_absent_addresses(const struct config *config, struct buffer *out)
+{
+    struct buffer absent = {0};
+    listeners_report_absent(config, &absent);
+    for (size_t i = 0; i < BUFFER_COUNT(&absent, struct address); i++)
+        buffer_printf(out, "waiting for %s, which this machine does not have\n",
+                      address_text(BUFFER_ITEMS(&absent, struct address) + i).text);
+    buffer_free(&absent);
+}
+
+static void add_absent_addresses(const struct config *config, struct json *json)
+{
+    struct buffer absent = {0};
+    listeners_report_absent(config, &absent);
+    json_open(json, "absent_addresses", '[');
+    for (size_t i = 0; i < BUFFER_COUNT(&absent, struct address); i++)
+        json_string(json, NULL, address_text(BUFFER_ITEMS(&absent, struct address) + i).text);
+    json_close(json, ']');
+    buffer_free(&absent);
 }
 
 void status_write_text(struct server *server, struct buffer *out)
@@ -137,6 +159,7 @@ void status_write_text(struct server *server, struct buffer *out)
         "hearth " PACKAGE_VERSION ", up for %s; %" PRIu64 " reloads, %" PRIu64 " with mistakes\n",
         duration_text(uptime(server)).text,
         server->stats.reloads[false] + server->stats.reloads[true], server->stats.reloads[true]);
+    write_absent_addresses(server->snapshot->config, out);
     write_zones(server, out);
     write_lists(server, out);
     buffer_printf(
@@ -213,6 +236,7 @@ void status_write_json(struct server *server, struct json *json)
     json_number(json, "ok", server->stats.reloads[false]);
     json_number(json, "rejected", server->stats.reloads[true]);
     json_close(json, '}');
+    add_absent_addresses(snapshot->config, json);
     add_zones(server, json);
     add_lists(server, json);
     json_open(json, "queries", '{');

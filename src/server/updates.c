@@ -44,7 +44,8 @@ static unsigned commit(struct update_job *update, struct zone *source, struct ch
         !next                            ? "out of memory"
         : server->stores.serials.unsaved ? strerror(server->stores.serials.error)
         : !journal_append(journals_find(&server->stores.journals, origin), changes,
-                          catalog_find(&current->files->catalog, origin)->zone)
+                          catalog_find(&current->files->catalog, origin)->zone,
+                          zone_serial(catalog_find(&next->catalog, origin)->zone))
             ? strerror(errno)
             : NULL;
     if (failure) {
@@ -88,7 +89,7 @@ static unsigned carry_out(struct update_job *update)
         problem_describe(why, "%s",
                          message.fault ? message.fault : "its zone section is not of type SOA");
     else
-        rcode = update_plan(source, &message, rights, &changes, why);
+        rcode = update_plan(source, entry->zone, &message, rights, &changes, why);
     if (!rcode && (changeset_count(&changes) || changes.failed))
         rcode = commit(update, source, &changes);
     changeset_free(&changes);

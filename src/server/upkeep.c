@@ -69,12 +69,42 @@ static void poll_hosts(evutil_socket_t fd, short what, void *context)
     job_queue_add(&server->jobs, &server->hosts_poll->job);
 }
 
+/* In slices, so that an update does not wait for the copies of a thousand zones. */
+static void back_up(struct job *job)
+{
+    enum { SLICE_MS = 100 };
+    struct server *server = CONTAINER_OF(job, struct server, backup_job);
+    server->has_backed_up =
+        backups_save(&server->backups, server->snapshot, clock_milliseconds() + SLICE_MS);
+    /* Without the control socket, the folder may be another server's. */
+    if (server->has_backed_up && server->control.acceptor)
+        backups_prune(server->snapshot);
+}
+
+static void continue_backup(struct job *job)
+{
+    struct server *server = CONTAINER_OF(job, struct server, backup_job);
+    server->is_backing_up = !server->has_backed_up && !server->stopping;
+    if (server->is_backing_up)
+        job_queue_add(&server->jobs, job);
+}
+
+static void start_backup(struct server *server)
+{
+    server->has_backed_up = false;
+    if (server->is_backing_up)
+        return;
+    server->backup_job = (struct job){.run = back_up, .finish = continue_backup};
+    continue_backup(&server->backup_job);
+}
+
 void upkeep_follow_config(struct server *server)
 {
     enum { HOSTS_POLL_MICROSECONDS = 500000 };
     const struct config *config = server->snapshot->config;
     if (config->key_count || config->resolver.anchors)
         crypto_prepare();
+    start_backup(server);
     secondary_configure(server);
     fetcher_forgive(server);
     fetcher_look(server);

@@ -2,11 +2,12 @@
 
 #include <stdlib.h>
 
+#include "server/backups.h"
 #include "zone/layer.h"
 
 static struct zone_set *files_of(const struct snapshot *snapshot, const char *name)
 {
-    for (size_t i = 0; snapshot && i < snapshot->config->view_count; i++)
+    for (size_t i = 0; i < snapshot->config->view_count; i++)
         if (!strcmp(snapshot->config->views[i].name, name))
             return snapshot->views[i].files;
     return NULL;
@@ -21,8 +22,9 @@ bool views_open(struct snapshot *snapshot, const struct snapshot *previous,
         struct snapshot *view = &snapshot->views[i];
         view->view = &config->views[i];
         view->files =
-            list ? zone_set_load(config, view->view, files_of(previous, view->view->name), list)
-                 : zone_set_hold(previous->views[i].files);
+            !previous ? backups_load(config, view->view, list)
+            : list ? zone_set_load(config, view->view, files_of(previous, view->view->name), list)
+                   : zone_set_hold(previous->views[i].files);
         if (!view->files)
             return false;
     }

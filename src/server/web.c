@@ -11,7 +11,7 @@
 
 static const char plain_text[] = "text/plain; charset=utf-8";
 
-/* A zone on its last good version is healthy: a restart would only lose it. */
+/* A zone on its last good version is healthy: a restart would mend nothing. */
 static int check_health(const struct snapshot *snapshot, struct buffer *out)
 {
     for (size_t i = 0; i < catalog_count(&snapshot->catalog); i++) {
@@ -40,22 +40,51 @@ static void on_request(struct evhttp_request *request, void *context)
     }
 }
 
-bool web_update(struct server *server, const struct config *config, struct problem *problem)
+static void close_http(struct server *server)
 {
-    if (address_equal(&config->http, &server->http_address))
-        return true;
-    struct http *http =
-        config->http.size ? http_open(server->base, &config->http, on_request, server) : NULL;
-    if (config->http.size && !http) {
-        socket_explain(&config->http, errno, "http", problem);
-        return false;
-    }
     explain_end_all(server);
     http_close(server->http);
+    server->http = NULL;
+}
+
+/* A wildcard and a single address cannot have one port at once. Sets errno when it fails. */
+static struct http *open_in_place(struct server *server, const struct address *address)
+{
+    close_http(server);
+    struct http *http = http_open(server->base, address, on_request, server);
+    int error = errno;
+    if (!http &&
+        !(server->http = http_open(server->base, &server->http_address, on_request, server)))
+        server->http_address = (struct address){0};
+    errno = error;
+    return http;
+}
+
+bool web_update(struct server *server, const struct config *config, struct problem *problem)
+{
+    struct address address = config->http;
+    if (!config->http_interface && address_equal(&address, &server->http_address))
+        return true;
+    int absence = address.size ? socket_find_address(&address, config->http_interface) : 0;
+    if (address_equal(&address, &server->http_address))
+        return true;
+    struct http *http = address.size ? http_open(server->base, &address, on_request, server) : NULL;
+    if (address.size && !http && errno == EADDRINUSE && server->http &&
+        server->http_address.port == address.port &&
+        (address_is_wildcard(&address) || address_is_wildcard(&server->http_address)))
+        http = open_in_place(server, &address);
+    if (address.size && !http) {
+        socket_explain(&address, absence ? absence : errno, "http", problem);
+        return false;
+    }
+    close_http(server);
     server->http = http;
-    server->http_address = config->http;
-    if (http)
-        log_info("serving HTTP on %s port %u", address_host_text(&config->http).text,
-                 config->http.port);
+    server->http_address = address;
+    if (http && absence)
+        log_warning("waiting for %s: this machine has no such address yet; HTTP is served on it "
+                    "once it appears",
+                    address_text(&address).text);
+    else if (http)
+        log_info("serving HTTP on %s port %u", address_host_text(&address).text, address.port);
     return true;
 }

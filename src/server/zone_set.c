@@ -95,6 +95,7 @@ static void read_source(struct zone_load *load, struct zone_source *source,
     struct diagnostics found = {.colour = load->list->colour};
     struct zonefile file = (load->is_view ? zonefile_load_part : zonefile_load)(
         source->path, source->given_name, &found);
+    load->set->has_bare_file |= file.lacks_records;
     if (file.zone && file.lacks_records && before && before->zone &&
         before->zone->record_count > file.zone->record_count) {
         diagnose_file(
@@ -121,20 +122,28 @@ static void read_source(struct zone_load *load, struct zone_source *source,
     zone_load_keep_mistakes(load, source, &found);
 }
 
-static struct zone_source *add_source(struct zone_load *load, const char *path,
-                                      const struct zone_setting *setting)
+static struct zone_source *append(struct zone_load *load, struct zone_source source)
 {
     struct zone_set *set = load->set;
-    struct zone_source source = {.path = keep_text(load, path),
-                                 .setting = setting,
-                                 .listed_as = keep_text(load, setting->path),
-                                 .given_name = keep_name(load, setting->name)};
-    load->failed = load->failed || !buffer_reserve(&set->sources, sizeof source) ||
-                   !index_add(&set->by_path, hash_quick(path, strlen(path)), set->by_path.count);
+    source.path = keep_text(load, source.path);
+    source.listed_as = keep_text(load, source.listed_as);
+    source.given_name = keep_name(load, source.given_name);
+    load->failed =
+        load->failed || !buffer_reserve(&set->sources, sizeof source) ||
+        !index_add(&set->by_path, hash_quick(source.path, strlen(source.path)), set->by_path.count);
     if (load->failed)
         return NULL;
     buffer_add(&set->sources, &source, sizeof source);
     return zone_set_at(set, zone_set_count(set) - 1);
+}
+
+static struct zone_source *add_source(struct zone_load *load, const char *path,
+                                      const struct zone_setting *setting)
+{
+    return append(load, (struct zone_source){.path = path,
+                                             .setting = setting,
+                                             .listed_as = setting->path,
+                                             .given_name = setting->name});
 }
 
 static void load_file(struct zone_load *load, const char *path, const struct zone_setting *setting)
@@ -148,6 +157,8 @@ static void load_file(struct zone_load *load, const char *path, const struct zon
         source->zone = zone_hold(before->zone);
         source->origin = zone_origin(source->zone);
         source->stamp = before->stamp;
+        source->backup_stamp =
+            strcmp(source->listed_as, before->listed_as) ? 0 : before->backup_stamp;
         keep_includes(load, source, before->includes);
         source->line = before->line;
         source->column = before->column;
@@ -218,22 +229,38 @@ struct zone_set *zone_set_load(const struct config *config, const struct view_se
                              .settings = view ? view->zones : config->zones,
                              .setting_count = view ? view->zone_count : config->zone_count,
                              .is_view = view,
-                             .set = calloc(1, sizeof *load.set),
+                             .set = zone_set_new(),
                              .previous = previous ? previous : &none,
                              .list = list,
                              .settled_before_ns =
                                  ((int64_t)time(NULL) - SETTLED_AFTER_SECONDS) * 1000000000};
     if (!load.set)
         return NULL;
-    zone_set_hold(load.set);
+    size_t earlier_errors = list->errors;
     for (size_t i = 0; i < load.setting_count && !load.failed; i++)
         if (load.settings[i].path)
             load_setting(&load, &load.settings[i]);
     zone_choice_make(&load);
+    load.set->has_mistakes = list->errors > earlier_errors;
     if (!load.failed)
         return load.set;
     zone_set_release(load.set);
     return NULL;
+}
+
+struct zone_set *zone_set_new(void)
+{
+    struct zone_set *set = calloc(1, sizeof *set);
+    return set ? zone_set_hold(set) : NULL;
+}
+
+bool zone_set_add(struct zone_set *set, const struct zone_source *source)
+{
+    struct zone_source *added = append(&(struct zone_load){.set = set}, *source);
+    if (!added)
+        return false;
+    added->origin = zone_origin(zone_hold(added->zone));
+    return catalog_add(&set->catalog, added->origin, added->zone);
 }
 
 struct zone_set *zone_set_hold(struct zone_set *set)

@@ -17,6 +17,7 @@ struct zone_source {
     bool is_shadowed;      /* another file has the same zone */
     uint32_t line, column; /* where it names its zone */
     uint64_t stamp;        /* of its files when they were read; 0: read them again */
+    uint64_t backup_stamp; /* of its last good copy, once that has this version */
 };
 
 struct zone_set {
@@ -25,6 +26,9 @@ struct zone_set {
     struct buffer sources;
     struct index by_path;
     struct catalog catalog; /* each with its setting; secondaries are in it too, with no zone */
+    bool has_mistakes;
+    bool has_bare_file; /* one that ends before its records, which may be half written */
+    size_t backed_up;   /* how many of the sources; for the writer thread */
 };
 
 /* Mistakes in files go to the list, and do not fail the load; only lack of memory does.
@@ -33,6 +37,10 @@ struct zone_set {
  */
 struct zone_set *zone_set_load(const struct config *config, const struct view_setting *view,
                                const struct zone_set *previous, struct diagnostics *list);
+/* An empty set, and a way to fill it, for use as `previous`. Copies the source, and holds its zone.
+ */
+struct zone_set *zone_set_new(void);
+bool zone_set_add(struct zone_set *set, const struct zone_source *source);
 struct zone_set *zone_set_hold(struct zone_set *set);
 void zone_set_release(struct zone_set *set);
 

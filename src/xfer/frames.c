@@ -64,6 +64,18 @@ void frames_add_set(struct buffer *out, const uint8_t *name, struct rrset set)
     buffer_add(out, set.data, set.size);
 }
 
+bool frames_are_of_later_version(struct cursor file, const char *kind)
+{
+    char prefix[40];
+    size_t length = (size_t)snprintf(prefix, sizeof prefix, "hearth %s ", kind);
+    struct text rest = {(const char *)file.data, file.size};
+    struct text line = file.size ? text_take_line(&rest) : text_of("");
+    uint64_t version;
+    return text_starts_with(line, prefix) &&
+           text_to_number(text_from(line, length), UINT32_MAX, &version) &&
+           version > FORMAT_VERSION;
+}
+
 bool frames_read_heading(struct cursor *file, const char *kind, struct problem *problem)
 {
     char heading[40];
@@ -72,7 +84,7 @@ bool frames_read_heading(struct cursor *file, const char *kind, struct problem *
     const uint8_t *found = cursor_take(file, length);
     if (found && !memcmp(found, heading, length))
         return true;
-    return problem_set(problem, found && !memcmp(found, heading, length - 2)
+    return problem_set(problem, frames_are_of_later_version(*file, kind)
                                     ? "it was written by a later hearth"
                                     : "its heading is damaged");
 }
@@ -88,6 +100,67 @@ bool frames_next(struct cursor *file, struct cursor *frame)
     *file = ahead;
     *frame = cursor_over(data, size);
     return true;
+}
+
+/* The name is looked at first, as a checksum at every offset would take too long. */
+static bool is_boundary(struct cursor file, size_t at, const uint8_t *origin)
+{
+    struct cursor frame;
+    if (at >= file.size)
+        return at == file.size;
+    file.at = at;
+    struct cursor ahead = file;
+    size_t size = cursor_u32(&ahead);
+    cursor_u32(&ahead);
+    const uint8_t *name = size && size <= cursor_left(&ahead) ? cursor_plain_name(&ahead) : NULL;
+    return name && name_is_within(name, origin) && frames_next(&file, &frame);
+}
+
+static bool frames_reach_end(struct cursor file, size_t at)
+{
+    file.at = at;
+    for (struct cursor frame; frames_next(&file, &frame);) {
+    }
+    return !cursor_left(&file);
+}
+
+static bool differ_in_one_byte_at_most(uint32_t a, uint32_t b)
+{
+    uint32_t difference = a ^ b;
+    while (difference && !(difference & 0xff))
+        difference >>= 8;
+    return difference <= 0xff;
+}
+
+enum frames_damage frames_recover(struct cursor *file, const uint8_t *origin, struct cursor *frame)
+{
+    struct cursor head = *file;
+    size_t size = cursor_u32(&head);
+    uint32_t expected = cursor_u32(&head);
+    if (head.fault) {
+        file->at = file->size;
+        return FRAMES_TORN;
+    }
+    bool looks_torn = size > cursor_left(&head);
+    size_t end = file->at + 1;
+    while (!is_boundary(*file, end, origin))
+        end++;
+    *frame = cursor_over(file->data + head.at, end - MIN_OF(end, head.at));
+    bool is_intact =
+        frame->size && differ_in_one_byte_at_most(checksum(frame->data, frame->size), expected);
+    /* The data of a record may look like a frame, so a size that fits is believed. */
+    if (!is_intact && !looks_torn && size > frame->size &&
+        is_boundary(*file, head.at + size, origin))
+        end = head.at + size;
+    if (!is_intact && looks_torn && !frames_reach_end(*file, end))
+        end = file->size;
+    file->at = end;
+    if (is_intact)
+        return FRAMES_REPAIRED;
+    /* A torn frame starts as any other, unless even its first name is cut short. */
+    const uint8_t *name = cursor_plain_name(&head);
+    bool starts_well = name ? name_is_within(name, origin) : frame->size < NAME_SIZE;
+    return looks_torn && end == file->size && starts_well ? FRAMES_TORN : FRAMES_LOST;
 }
 
 bool frames_read_set(struct cursor *frame, const uint8_t *origin, const uint8_t **name,

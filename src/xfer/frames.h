@@ -6,7 +6,7 @@
 #include "base/problem.h"
 #include "dns/rrset.h"
 
-/* `kind` is "journal" or "secondary". NULL when memory runs out. */
+/* `kind` is the ending of the name, such as "journal". NULL when memory runs out. */
 char *frames_path(struct arena *arena, const char *state, const uint8_t *origin, const char *kind);
 
 void frames_add_heading(struct buffer *out, const char *kind);
@@ -17,8 +17,17 @@ void frames_add_set(struct buffer *out, const uint8_t *name, struct rrset set);
 
 /* Each steps over what it reads. */
 bool frames_read_heading(struct cursor *file, const char *kind, struct problem *problem);
+bool frames_are_of_later_version(struct cursor file, const char *kind);
 /* False, without moving, at the end or at a frame that is torn or damaged. */
 bool frames_next(struct cursor *file, struct cursor *frame);
+/* For a file at a frame that frames_next has turned down. */
+enum frames_damage {
+    FRAMES_TORN,     /* the file ends within the frame, as after a crash */
+    FRAMES_REPAIRED, /* only its size or checksum was wrong; `frame` has its content */
+    FRAMES_LOST,
+};
+/* Steps over the damage, to the next whole frame or the end. */
+enum frames_damage frames_recover(struct cursor *file, const uint8_t *origin, struct cursor *frame);
 /* Checks the records too, and that the name is in the zone. */
 bool frames_read_set(struct cursor *frame, const uint8_t *origin, const uint8_t **name,
                      struct rrset *set);

@@ -31,7 +31,8 @@ static void drop_oldest(struct history *history)
 
 void history_add(struct history *history, const struct zone *before, const struct zone *after)
 {
-    if (!serial_is_after(zone_serial(after), zone_serial(before)) ||
+    if (before->serial_use != SERIAL_FRESH ||
+        !serial_is_after(zone_serial(after), zone_serial(before)) ||
         (after->record_count > MAX_COMPARED_RECORDS && !zone_shared_layer(before, after))) {
         history_free(history);
         return;

@@ -12,15 +12,28 @@
 #include "dns/protocol.h"
 #include "xfer/frames.h"
 
-enum { SLACK_BYTES = 32768 };
+enum { SLACK_BYTES = 32768, MAX_DAMAGED_COPIES = 10 };
+
+/* The serial is kept as the removal of the apex's NULL records, by no key. */
+enum { TYPE_OF_SERIAL = 10 };
 
 static const char kind[] = "journal";
 
-static uint64_t digest_in(const struct zone *file, const uint8_t *name, uint16_t type)
+static struct rrset set_in(const struct zone *file, const struct change *change)
 {
-    const struct zone_node *node = zone_find(file, name);
-    struct rrset set = node ? node_rrset(node, type) : (struct rrset){0};
+    const struct zone_node *node = zone_find(file, change->name);
+    return node ? node_rrset(node, change->type) : (struct rrset){0};
+}
+
+static uint64_t digest_of(const uint8_t *name, struct rrset set)
+{
     return set.size ? rrset_digest(name, set) : 0;
+}
+
+/* Whether the file has the records that the change replaced, with whatever TTL. */
+static bool replaced(const struct change *change, struct rrset set)
+{
+    return set.size ? rrset_digest_fits(change->name, set, change->note) : !change->note;
 }
 
 static void add_change(struct buffer *out, const struct change *change, uint64_t file_digest)
@@ -30,6 +43,15 @@ static void add_change(struct buffer *out, const struct change *change, uint64_t
     buffer_add_u32(out, (uint32_t)file_digest);
     buffer_add_u32(out, change->line);
     buffer_add(out, change->label.text, strlen(change->label.text) + 1);
+}
+
+static void add_serial(struct buffer *out, const struct journal *journal, uint32_t serial)
+{
+    add_change(
+        out,
+        &(struct change){
+            .name = journal->origin, .type = TYPE_OF_SERIAL, .label.text = "", .line = serial},
+        0);
 }
 
 static bool read_change(struct journal *journal, struct cursor *frame, struct changeset *into)
@@ -45,8 +67,15 @@ static bool read_change(struct journal *journal, struct cursor *frame, struct ch
     }
     if (frame->fault || set.type == TYPE_SOA || set.type == TYPE_RRSIG)
         return false;
+    if (into && set.type == TYPE_OF_SERIAL && !*key) {
+        journal->has_serial = true;
+        journal->serial = time;
+        return true;
+    }
     struct change *change = into ? changeset_open(into, NULL, name, set.type, 0) : NULL;
     if (change) {
+        journal->update_count++;
+        journal->last_update_time = MAX_OF(journal->last_update_time, time);
         change_replace(change, set);
         changeset_label(into, change, (struct set_label){key, LABEL_UPDATE}, time);
         change->note = file_digest;
@@ -55,27 +84,46 @@ static bool read_change(struct journal *journal, struct cursor *frame, struct ch
     return true;
 }
 
-size_t journal_replay(struct journal *journal, struct cursor *file)
+/* All of an update, or none of it. */
+static bool replay_frame(struct journal *journal, struct cursor frame)
 {
-    size_t whole = file->at;
-    for (struct cursor frame; frames_next(file, &frame); whole = file->at) {
-        /* All of an update, or none of it. */
-        for (struct cursor trial = frame; cursor_left(&trial);)
-            if (!read_change(journal, &trial, NULL))
-                return whole;
-        while (cursor_left(&frame))
-            read_change(journal, &frame, &journal->live);
+    for (struct cursor trial = frame; cursor_left(&trial);)
+        if (!read_change(journal, &trial, NULL))
+            return false;
+    while (cursor_left(&frame))
+        read_change(journal, &frame, &journal->live);
+    return true;
+}
+
+struct journal_damage journal_replay(struct journal *journal, struct cursor *file)
+{
+    struct journal_damage damage = {0};
+    while (cursor_left(file)) {
+        size_t start = file->at;
+        struct cursor frame;
+        bool is_whole = frames_next(file, &frame);
+        enum frames_damage found =
+            is_whole ? FRAMES_REPAIRED : frames_recover(file, journal->origin, &frame);
+        if (found == FRAMES_TORN)
+            damage.torn_bytes = file->at - start;
+        else if (found == FRAMES_LOST || !replay_frame(journal, frame))
+            damage.lost++;
+        else if (is_whole)
+            continue;
+        else
+            damage.repaired++;
+        damage.offset = damage.offset ? damage.offset : start;
     }
-    return whole;
+    return damage;
 }
 
 static bool is_as_in_file(const struct change *change)
 {
-    return change->note ==
-           (change->data.size ? rrset_digest(change->name, change_rrset(change)) : 0);
+    return change->note == digest_of(change->name, change_rrset(change));
 }
 
-/* Writes all that still differs from the zone file as one frame, in place of the file. */
+/* Writes all that still differs from the zone file in place of the file. Each set has a frame of
+ * its own, so that damage to one does not take the others. */
 static bool rewrite(struct journal *journal)
 {
     errno = ENOMEM;
@@ -83,45 +131,112 @@ static bool rewrite(struct journal *journal)
         return false;
     struct buffer out = {0};
     frames_add_heading(&out, kind);
-    size_t start = frames_begin(&out);
-    for (size_t i = 0; i < changeset_count(&journal->live); i++)
-        if (!is_as_in_file(changeset_at(&journal->live, i)))
-            add_change(&out, changeset_at(&journal->live, i),
-                       changeset_at(&journal->live, i)->note);
-    frames_end(&out, start);
+    size_t first = out.size;
+    for (size_t i = 0; i < changeset_count(&journal->live); i++) {
+        const struct change *change = changeset_at(&journal->live, i);
+        if (is_as_in_file(change))
+            continue;
+        size_t start = frames_begin(&out);
+        add_change(&out, change, change->note);
+        frames_end(&out, start);
+    }
+    if (journal->has_serial) {
+        size_t start = frames_begin(&out);
+        add_serial(&out, journal, journal->serial);
+        frames_end(&out, start);
+    }
     errno = ENOMEM;
     bool written = !out.failed && file_replace(journal->path, out.data, out.size);
     if (written) {
         journal->file_size = journal->compact_size = out.size;
         journal->must_rewrite = false;
         changeset_free(&journal->live);
-        journal_replay(journal, &(struct cursor){out.data, out.size, start, NULL});
+        journal_replay(journal, &(struct cursor){out.data, out.size, first, NULL});
     }
     buffer_free(&out);
     return written;
 }
 
-/* A crash only ever tears the last frame. Anything else is kept for its owner to look at. */
-static void report_rest(struct journal *journal, const struct buffer *content, size_t whole)
+/* An earlier copy is not written over, unless there are too many. */
+static bool keep_damaged(const struct journal *journal, const struct buffer *content)
 {
-    size_t rest = content->size - whole;
     char copy[PATH_MAX];
-    if (rest < 8 || load_u32(content->data + whole) >= rest - 8) {
-        log_warning(
-            "%s: dropped a torn end of %zu bytes, from an update that was never acknowledged",
-            journal->path, rest);
-        if (rest <= MESSAGE_MAX_SIZE && whole > sizeof "hearth journal 1")
-            return;
-    } else {
-        log_error("%s is damaged at offset %zu; the updates after that are lost", journal->path,
-                  whole);
-    }
     snprintf(copy, sizeof copy, "%s.damaged", journal->path);
-    if (file_replace(copy, content->data, content->size))
+    for (int number = 2; number <= MAX_DAMAGED_COPIES && file_stamp(copy).inode; number++)
+        snprintf(copy, sizeof copy, "%s.%d.damaged", journal->path, number);
+    bool kept = file_replace(copy, content->data, content->size);
+    if (kept)
         log_warning("the file as it was is kept as %s", copy);
+    return kept;
 }
 
-void journal_open(struct journal *journal, const char *state, const uint8_t *origin)
+/* True if the file may be written over. */
+static bool report_damage(const struct journal *journal, const struct buffer *content,
+                          struct journal_damage damage, bool is_in_memory)
+{
+    if (!damage.lost && !damage.repaired) {
+        log_warning("%s: dropped a torn end of %zu bytes, as a crash leaves of an update that was "
+                    "never acknowledged",
+                    journal->path, damage.torn_bytes);
+        if (damage.torn_bytes <= MESSAGE_MAX_SIZE && damage.offset > sizeof "hearth journal 1")
+            return true;
+    } else if (damage.lost && !is_in_memory) {
+        log_error("%s is damaged at offset %zu; what was written there is lost, and the other "
+                  "updates are kept",
+                  journal->path, damage.offset);
+    } else {
+        log_warning("%s is damaged at offset %zu, and is repaired; no update is lost",
+                    journal->path, damage.offset);
+    }
+    return keep_damaged(journal, content);
+}
+
+static void take_updates(struct journal *journal, struct journal *before)
+{
+    changeset_free(&journal->live);
+    journal->live = before->live;
+    journal->has_serial = before->has_serial;
+    journal->serial = before->serial;
+    before->live = (struct changeset){0};
+}
+
+static bool read_content(struct journal *journal, const struct buffer *content,
+                         struct journal *before, struct problem *problem)
+{
+    struct cursor file = cursor_over(content->data, content->size);
+    bool has_heading = frames_read_heading(&file, kind, problem);
+    if (frames_are_of_later_version(file, kind))
+        return problem_set(problem, "it was written by a later hearth");
+    struct journal_damage damage = journal_replay(journal, &file);
+    if (journal->live.failed)
+        return problem_set(problem, "out of memory");
+    if (!has_heading) {
+        damage.offset = 0;
+        damage.repaired++;
+        damage.lost += file.fault != NULL;
+    }
+    journal->file_size = content->size;
+    journal->must_rewrite = damage.lost || damage.repaired || damage.torn_bytes;
+    if (!journal->must_rewrite)
+        return true;
+    /* A larger file has been put there by someone else. */
+    bool is_in_memory = before->path && !before->unusable && !before->live.failed &&
+                        before->file_size >= content->size;
+    if (is_in_memory)
+        take_updates(journal, before);
+    if (report_damage(journal, content, damage, is_in_memory)) {
+        rewrite(journal);
+    } else {
+        log_error("cannot keep a copy of %s: %s; it is left as it is, and its zone takes no "
+                  "updates until the next reload",
+                  journal->path, strerror(errno));
+        journal->unusable = true;
+    }
+    return true;
+}
+
+void journal_open(struct journal *journal, const char *state, const uint8_t *origin,
+                  struct journal *before)
 {
     *journal = (struct journal){.must_rewrite = true};
     name_copy(journal->origin, origin);
@@ -130,21 +245,13 @@ void journal_open(struct journal *journal, const char *state, const uint8_t *ori
         return;
     struct buffer content = {0};
     struct problem problem = {.what = "out of memory"};
-    bool readable = journal->path && file_read(journal->path, &content, &problem);
-    struct cursor file = cursor_over(content.data, content.size);
-    readable = readable && frames_read_heading(&file, kind, &problem);
-    journal->file_size = readable ? journal_replay(journal, &file) : 0;
-    journal->must_rewrite = journal->file_size < content.size;
-    journal->unusable =
-        !readable || (journal->live.failed && !problem_set(&problem, "out of memory"));
-    if (journal->unusable) {
-        changeset_free(&journal->live);
+    if (!journal->path || !file_read(journal->path, &content, &problem) ||
+        !read_content(journal, &content, before, &problem)) {
+        journal->unusable = true;
+        take_updates(journal, before);
         log_error("cannot use the journal of %s, %s: %s; the zone has only the updates that were "
                   "in service already, and takes none",
                   name_display(origin).text, journal->path ? journal->path : "", problem.what);
-    } else if (journal->must_rewrite) {
-        report_rest(journal, &content, journal->file_size);
-        rewrite(journal);
     }
     buffer_free(&content);
 }
@@ -163,8 +270,7 @@ static bool clashes(const struct journal *journal, const struct change *change,
     for (struct set_walk walk = node ? node_sets(node) : (struct set_walk){0};
          set_walk_next(&walk);) {
         const struct change *other = changeset_find(&journal->live, change->name, walk.set.type, 0);
-        bool is_removed =
-            other && !other->data.size && other->note == rrset_digest(node->name, walk.set);
+        bool is_removed = other && !other->data.size && replaced(other, walk.set);
         if ((change->type == TYPE_CNAME) != (walk.set.type == TYPE_CNAME) && !is_removed)
             return true;
     }
@@ -173,23 +279,25 @@ static bool clashes(const struct journal *journal, const struct change *change,
 
 void journal_yield_to(struct journal *journal, const struct zone *file)
 {
-    bool dropped = false;
+    bool has_changed = false;
     for (size_t i = 0; !journal->live.failed && i < changeset_count(&journal->live); i++) {
         struct change *change = changeset_at(&journal->live, i);
-        uint64_t digest = digest_in(file, change->name, change->type);
-        if (digest == change->note && !clashes(journal, change, file))
+        struct rrset set = set_in(file, change);
+        uint64_t digest = digest_of(change->name, set);
+        bool holds = replaced(change, set) && !clashes(journal, change, file);
+        if (holds && digest == change->note)
             continue;
-        if (!is_as_in_file(change))
+        if (!holds && !is_as_in_file(change))
             log_warning(
                 "%s %s has been edited in the zone file, which wins over the update by key %s",
                 name_display(change->name).text, rrtype_text(change->type).text,
                 change->label.text);
-        const struct zone_node *node = zone_find(file, change->name);
-        change_replace(change, node ? node_rrset(node, change->type) : (struct rrset){0});
+        if (!holds || is_as_in_file(change))
+            change_replace(change, set);
         change->note = digest;
-        dropped = true;
+        has_changed = true;
     }
-    if (dropped && !journal->unusable && !rewrite(journal)) {
+    if (has_changed && !journal->unusable && !rewrite(journal)) {
         journal->must_rewrite = true;
         log_error("cannot write %s: %s", journal->path, strerror(errno));
     }
@@ -214,14 +322,15 @@ static bool write_at_end(struct journal *journal, const struct buffer *frame)
 }
 
 bool journal_append(struct journal *journal, const struct changeset *changes,
-                    const struct zone *file)
+                    const struct zone *file, uint32_t serial)
 {
     struct buffer frame = {0};
     frames_begin(&frame);
     for (size_t i = 0; i < changeset_count(changes); i++) {
         const struct change *change = changeset_at(changes, i);
-        add_change(&frame, change, digest_in(file, change->name, change->type));
+        add_change(&frame, change, digest_of(change->name, set_in(file, change)));
     }
+    add_serial(&frame, journal, serial);
     frames_end(&frame, 0);
     errno = journal->unusable ? EINVAL : ENOMEM;
     bool possible = !journal->unusable && !frame.failed;

@@ -22,6 +22,8 @@ struct notice {
     struct address to;
     int fd;
     unsigned tries;
+    struct tsig tsig; /* as it was after signing */
+    bool has_warned;
     size_t size;
     uint8_t origin[NAME_SIZE];
     uint8_t wire[LIMIT_QUERY_BYTES + NAME_SIZE];
@@ -55,32 +57,52 @@ static void send_again(evutil_socket_t fd, short what, void *context)
 }
 
 /* The reply's signature is not checked: a forged one could only end the retries. */
+static void warn_once(struct notice *notice, const char *answer)
+{
+    if (!notice->has_warned)
+        log_warning("%s: %s answered NOTIFY with %s; check that it has this server as its primary, "
+                    "with the same key",
+                    name_display(notice->origin).text, address_text(&notice->to).text, answer);
+    notice->has_warned = true;
+}
+
+/* Only a reply that is signed as the NOTIFY was ends the retries (RFC 8945, 5.4). */
 static void on_reply(evutil_socket_t fd, short what, void *context)
 {
     (void)what;
     struct notice *notice = context;
-    uint8_t reply[HEADER_SIZE];
-    if (recv(fd, reply, sizeof reply, 0) != sizeof reply || memcmp(reply, notice->wire, 2) != 0 ||
-        !(load_u16(reply + 2) & FLAG_QR))
+    uint8_t wire[sizeof notice->wire];
+    ssize_t size = recv(fd, wire, sizeof wire, 0);
+    if (size < HEADER_SIZE || memcmp(wire, notice->wire, 2) != 0 || !(load_u16(wire + 2) & FLAG_QR))
         return;
-    if (reply[3] & FLAG_RCODE)
-        log_warning("%s: %s answered NOTIFY with %s; check that it has this server as its primary, "
-                    "with the same key",
-                    name_display(notice->origin).text, address_text(&notice->to).text,
-                    rcode_text(reply[3] & FLAG_RCODE).text);
-    free_notice(notice);
+    struct message reply;
+    struct problem problem = {.what = "it is damaged"};
+    struct tsig tsig = notice->tsig;
+    bool is_trusted = (message_parse(&reply, wire, (size_t)size) || !tsig.in_use) &&
+                      tsig_check_reply(&tsig, (struct rdata){wire, (uint16_t)size}, reply.tsig_at,
+                                       (uint64_t)time(NULL), &problem);
+    message_free(&reply);
+    tsig_free(&tsig);
+    if (wire[3] & FLAG_RCODE) {
+        warn_once(notice, rcode_text(wire[3] & FLAG_RCODE).text);
+    } else if (!is_trusted) {
+        struct problem answer;
+        problem_describe(&answer, "a reply that cannot be trusted (%.300s)", problem.what);
+        warn_once(notice, answer.what);
+    }
+    if (is_trusted)
+        free_notice(notice);
 }
 
 static void write_notice(struct notice *notice, const struct zone *zone, const struct tsig_key *key)
 {
     struct writer writer;
-    struct tsig tsig;
-    tsig_start(&tsig, key);
-    writer_start(&writer, notice->wire, sizeof notice->wire - tsig_room(&tsig));
+    tsig_start(&notice->tsig, key);
+    writer_start(&writer, notice->wire, sizeof notice->wire - tsig_room(&notice->tsig));
     writer_add_question(&writer, notice->origin, TYPE_SOA, CLASS_IN);
     writer_add_rrset(&writer, SECTION_ANSWER, notice->origin, zone->soa);
     notice->size = tsig_sign(
-        &tsig, notice->wire,
+        &notice->tsig, notice->wire,
         writer_finish(&writer, (uint16_t)random_key().words[0], OPCODE_NOTIFY << 11 | FLAG_AA),
         (uint64_t)time(NULL));
 }

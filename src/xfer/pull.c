@@ -46,10 +46,11 @@ static bool ask(struct conversation *talk, uint16_t type)
     tsig_start(&talk->tsig, pull->setting->primary_key);
     size_t size = tsig_sign(&talk->tsig, talk->wire, writer_finish(&writer, talk->id, 0),
                             (uint64_t)time(NULL));
-    talk->link =
-        (struct client_link){socket_connect_from(&pull->from, SOCK_STREAM, pull->config->listen,
-                                                 pull->config->listen_count),
-                             true, clock_milliseconds() + REPLY_WAIT_MS, &pull->cancelled};
+    talk->link = (struct client_link){
+        socket_connect_from(&pull->from, SOCK_STREAM, pull->config->listen,
+                            pull->config->listen_count),
+        true, clock_milliseconds() + REPLY_WAIT_MS,
+        pull->succeeded && type == TYPE_SOA ? &pull->is_hurried : &pull->cancelled};
     return client_send(&talk->link, talk->wire, size) || lost(talk);
 }
 
@@ -143,14 +144,31 @@ static bool pull_from_one(struct conversation *talk)
     return transfer(talk, TYPE_IXFR) || (!pull->cancelled && transfer(talk, TYPE_AXFR));
 }
 
+/* One that is current does not end the search, as another may be ahead of it. */
+static void ask_primaries(struct conversation *talk, bool on_notifier)
+{
+    struct pull *pull = talk->pull;
+    const struct upstreams *primaries = &pull->setting->primaries;
+    for (size_t i = 0; !pull->zone && i < primaries->count; i++) {
+        struct address host = pull->notifier;
+        host.port = primaries->items[i].address.port;
+        if (address_equal(&host, &primaries->items[i].address) != on_notifier)
+            continue;
+        pull->from = primaries->items[i].address;
+        pull->succeeded |= pull_from_one(talk);
+        pull->has_unasked = pull->zone && !on_notifier && i + 1 < primaries->count;
+    }
+}
+
 void pull_run(struct pull *pull)
 {
     struct conversation *talk = malloc(sizeof *talk);
     problem_describe(&pull->problem, "out of memory");
-    for (size_t i = 0; talk && !pull->succeeded && i < pull->setting->primaries.count; i++) {
+    if (talk) {
         talk->pull = pull;
-        pull->from = pull->setting->primaries.items[i].address;
-        pull->succeeded = pull_from_one(talk);
+        ask_primaries(talk, true);
+        if (!pull->succeeded)
+            ask_primaries(talk, false);
     }
     free(talk);
     if (pull->zone)

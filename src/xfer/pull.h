@@ -6,13 +6,16 @@
 struct pull {
     const struct config *config;
     const struct zone_setting *setting;
-    struct zone *old; /* or NULL */
+    struct zone *old;        /* or NULL */
+    struct address notifier; /* the host to ask first; size 0: ask all in their order */
     atomic_bool cancelled;
+    atomic_bool is_hurried; /* once one primary has answered, do not wait for another's serial */
 
     /* Results. */
     bool succeeded;
     struct zone *zone; /* NULL if the old one is current */
     bool was_incremental;
+    bool has_unasked;  /* a primary that was not asked may have a later version still */
     uint64_t copy_age; /* after a failure: seconds since the old zone was known to be current */
     struct address from;
     struct problem problem;

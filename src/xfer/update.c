@@ -4,7 +4,7 @@
 #include "dns/rdata_text.h"
 
 struct update {
-    const struct zone *zone;
+    const struct zone *zone, *served;
     const struct update_setting *rights;
     struct changeset *changes;
     struct problem *why;
@@ -18,17 +18,17 @@ static unsigned turn_down(struct update *update, unsigned rcode, const uint8_t *
     return rcode;
 }
 
-static const struct zone_node *node_of(const struct update *update, const uint8_t *name)
+static const struct zone_node *node_of(const struct zone *zone, const uint8_t *name)
 {
     uint8_t lower[NAME_SIZE];
     name_copy_lower(lower, name);
-    return zone_find(update->zone, lower);
+    return zone_find(zone, lower);
 }
 
 static unsigned check_prerequisite(struct update *update, const struct record *record,
                                    struct changeset *expected)
 {
-    const struct zone_node *node = node_of(update, record->owner);
+    const struct zone_node *node = node_of(update->served, record->owner);
     bool exists =
         node && (record->type == TYPE_ANY ? node->set_count : node_rrset(node, record->type).size);
     if (record->ttl ||
@@ -69,7 +69,7 @@ static unsigned check_prerequisites(struct update *update, const struct message 
             rcode = check_prerequisite(update, &message->records[i], &expected);
     for (size_t i = 0; !rcode && i < changeset_count(&expected); i++) {
         const struct change *set = changeset_at(&expected, i);
-        const struct zone_node *node = node_of(update, set->name);
+        const struct zone_node *node = node_of(update->served, set->name);
         if (!node || !same_records(node_rrset(node, set->type), change_rrset(set)))
             rcode = turn_down(update, RCODE_NXRRSET, set->name, set->type, "has other records");
     }
@@ -104,7 +104,7 @@ static bool may_change_type(const struct update *update, uint16_t type)
 /* Opens a change for each of the name's sets, so that they can all be found in the changeset. */
 static void open_all(struct update *update, const uint8_t *name)
 {
-    const struct zone_node *node = node_of(update, name);
+    const struct zone_node *node = node_of(update->zone, name);
     for (struct set_walk walk = node ? node_sets(node) : (struct set_walk){0};
          set_walk_next(&walk);)
         if (walk.set.type != TYPE_SOA && walk.set.type != TYPE_RRSIG)
@@ -203,12 +203,12 @@ static void keep_differences(const struct update *update, struct changeset *chan
     }
 }
 
-unsigned update_plan(const struct zone *zone, const struct message *message,
-                     const struct update_setting *rights, struct changeset *changes,
-                     struct problem *why)
+unsigned update_plan(const struct zone *zone, const struct zone *served,
+                     const struct message *message, const struct update_setting *rights,
+                     struct changeset *changes, struct problem *why)
 {
     struct changeset working = {0};
-    struct update update = {zone, rights, &working, why};
+    struct update update = {zone, served, rights, &working, why};
     for (size_t i = 0; i < message->count; i++) {
         const struct record *record = &message->records[i];
         if (record->section != SECTION_ADDITIONAL &&

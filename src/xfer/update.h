@@ -5,7 +5,8 @@
 #include "dns/message.h"
 #include "zone/changeset.h"
 
-/* Returns an rcode, and unless that is NOERROR a reason. The changes may be none. */
-unsigned update_plan(const struct zone *zone, const struct message *message,
-                     const struct update_setting *rights, struct changeset *changes,
-                     struct problem *why);
+/* Returns an rcode, and unless that is NOERROR a reason. The changes, which may be none, are to
+ * `zone`; prerequisites are about `served`, which has its serial and the names from hosts files. */
+unsigned update_plan(const struct zone *zone, const struct zone *served,
+                     const struct message *message, const struct update_setting *rights,
+                     struct changeset *changes, struct problem *why);

@@ -54,6 +54,13 @@ uint64_t rrset_digest(const uint8_t *owner, struct rrset set)
                      SOA_SERIAL_FROM_END - 4);
 }
 
+bool rrset_digest_fits(const uint8_t *owner, struct rrset set, uint64_t digest)
+{
+    uint64_t ttl_and_type =
+        hash_unmix(hash_less(digest, set.data, set.size), hash_more(0, owner, name_length(owner)));
+    return (uint16_t)ttl_and_type == set.type && ttl_and_type >> 16 <= TTL_MAX;
+}
+
 const struct zone_node *layer_find(const struct zone *layer, const uint8_t *name)
 {
     size_t length = name_length(name);
@@ -146,7 +153,7 @@ const struct zone_node *zone_next_node(const struct zone *zone, const struct zon
 const struct zone_set_header *node_written_set(const struct zone_node *node)
 {
     for (struct set_walk walk = node_sets(node); set_walk_next(&walk);)
-        if (walk.header->line || walk.header->file & FILE_IS_LABEL)
+        if (set_is_written(walk.header))
             return walk.header;
     return NULL;
 }

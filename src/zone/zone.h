@@ -50,14 +50,22 @@ struct set_label {
 
 enum reverse_mode { REVERSE_NONE, REVERSE_PRIVATE, REVERSE_ALL };
 
+/* What an overlay answers for: every type of the names in its file, or only the types there. */
+enum overlay_mode { OVERLAY_NONE, OVERLAY_NAMES, OVERLAY_TYPES };
+
 struct zone_options {
-    bool overlay;
+    enum overlay_mode overlay;
     bool generated_serial;
     enum reverse_mode reverse;
 };
 
+/* A secondary may hold other records under a serial that is not fresh. */
+enum serial_use { SERIAL_FRESH, SERIAL_REUSED, SERIAL_BEHIND };
+
 struct zone {
     atomic_uint references;
+    enum serial_use serial_use;
+    bool is_restored;      /* from its last good copy under `state`, and not from its file */
     bool is_shared;        /* other threads may be reading it */
     struct zone *below;    /* what this is a layer over (layer.h), or NULL */
     uint32_t first_offset; /* offsets run on through the layers */
@@ -113,6 +121,8 @@ const struct zone_node *layer_next_node(const struct zone *layer, const struct z
 bool zone_add_file(struct zone *zone, const char *path, size_t total);
 /* A zone's digest is the sum of these, so that the order of the file does not matter. */
 uint64_t rrset_digest(const uint8_t *owner, struct rrset set);
+/* Whether the digest is that of the set with any TTL. Not for an SOA. */
+bool rrset_digest_fits(const uint8_t *owner, struct rrset set, uint64_t digest);
 size_t node_size(const struct zone_node *node);
 
 /* Sorts an array of offsets by the canonical order of their names. */
@@ -158,6 +168,12 @@ static inline struct rrset node_rrset(const struct zone_node *node, uint16_t typ
         if (walk.set.type == type)
             return walk.set;
     return (struct rrset){0};
+}
+
+/* False for one that hearth has generated. */
+static inline bool set_is_written(const struct zone_set_header *header)
+{
+    return header->line || header->file & FILE_IS_LABEL;
 }
 
 /* The first of its sets that was written in a file, or NULL. */

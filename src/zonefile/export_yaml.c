@@ -225,7 +225,8 @@ void export_yaml(const struct zone *zone, struct buffer *out)
     if (zone->options.reverse != REVERSE_PRIVATE)
         buffer_printf(out, "reverse: %s\n", zone->options.reverse == REVERSE_ALL ? "all" : "false");
     if (zone->options.overlay)
-        buffer_add_text(out, "overlay: true\n");
+        buffer_printf(out, "overlay: %s\n",
+                      zone->options.overlay == OVERLAY_TYPES ? "types" : "true");
     add_soa_settings(&export);
     buffer_add_text(out, "records:\n");
     size_t start = out->size;

@@ -43,6 +43,18 @@ static void read_reverse(struct draft *draft, const struct yaml_value *value)
         diagnose_fix(draft->diagnostics, "or write 'all', for public addresses too");
 }
 
+static void read_overlay(struct draft *draft, const struct yaml_value *value)
+{
+    bool wanted;
+    if (text_is(text_trim(value->text), "types"))
+        draft->options.overlay = OVERLAY_TYPES;
+    else if (yaml_to_bool(value, "overlay", &wanted, draft->diagnostics))
+        draft->options.overlay = wanted ? OVERLAY_NAMES : OVERLAY_NONE;
+    else
+        diagnose_fix(draft->diagnostics,
+                     "or write 'types', to leave a name's other types to the outside");
+}
+
 static void read_setting(struct native *native, enum key key, const struct yaml_value *value)
 {
     struct draft *draft = native->draft;
@@ -59,7 +71,7 @@ static void read_setting(struct native *native, enum key key, const struct yaml_
         read_reverse(draft, value);
         break;
     case KEY_OVERLAY:
-        yaml_to_bool(value, "overlay", &draft->options.overlay, draft->diagnostics);
+        read_overlay(draft, value);
         break;
     default:
         if (yaml_expect(value, YAML_MAP, "soa", draft->diagnostics))

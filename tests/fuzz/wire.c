@@ -6,6 +6,7 @@
 #include "xfer/frames.h"
 #include "xfer/history.h"
 #include "xfer/journal.h"
+#include "xfer/last_good.h"
 #include "xfer/receiver.h"
 #include "xfer/tsig.h"
 #include "xfer/update.h"
@@ -59,7 +60,7 @@ void fuzz_update(struct text input)
         struct changeset changes = {0};
         struct problem why;
         if (message_parse(&message, bytes_of(part), part.length) &&
-            !update_plan(zone, &message, &(struct update_setting){0}, &changes, &why)) {
+            !update_plan(zone, zone, &message, &(struct update_setting){0}, &changes, &why)) {
             struct zone *next = zone_change(zone, &changes);
             require(next && node_rrset(next->apex, TYPE_NS).size,
                     "an update leaves the zone its NS");
@@ -115,9 +116,13 @@ void fuzz_journal(struct text input)
     }
     struct cursor cursor = cursor_over(file.data, file.size);
     struct zone *zone = NULL;
+    struct last_good copy;
     if (frames_read_heading(&cursor, "journal", &problem)) {
-        require(journal_replay(&journal, &cursor) <= file.size, "a journal ends within its file");
+        require(journal_replay(&journal, &cursor).offset <= file.size,
+                "a journal ends within its file");
         zone = zone_change(sample_zone(), &journal.live);
+    } else if (last_good_parse(&(struct cursor){file.data, file.size, 0, NULL}, &copy, &problem)) {
+        zone = copy.zone;
     } else {
         zone =
             copy_parse(&(struct cursor){file.data, file.size, 0, NULL}, journal.origin, &problem);

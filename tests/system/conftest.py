@@ -1,12 +1,14 @@
 """Every test runs in a network namespace of its own, which has only loopback."""
 
 import ctypes
+import mmap
 import os
 import subprocess
+from pathlib import Path
 
 import pytest
 
-from servers import Lab
+from servers import SANITIZED, Lab, sh
 
 CLONE_NEWNET = 0x40000000
 
@@ -24,3 +26,25 @@ def lab(own_network, tmp_path):
     lab = Lab(tmp_path)
     yield lab
     lab.close()
+
+
+class Faults(ctypes.Structure):
+    _fields_ = [(name, ctypes.c_int64) for name in (
+        "allocations", "fail_from", "fail_until", "date_offset", "spared", "disk_is_stuck", "stuck_calls", "no_ipv6")]
+
+
+@pytest.fixture
+def faulty(lab, monkeypatch):
+    """Restarts a hearth with faults.c in it."""
+    library, path = lab.folder / "faults.so", lab.folder / "faults"
+    sh("cc", "-D_GNU_SOURCE", "-shared", "-fPIC", "-o", library, Path(__file__).with_name("faults.c"))
+
+    def restart(server, **faults):
+        server.stop()
+        path.write_bytes(Faults(spared=3 * SANITIZED, **faults))  # the sanitizers abort if their own fail
+        with monkeypatch.context() as patch, open(path, "r+b") as file:
+            patch.setenv("LD_PRELOAD", str(library))
+            patch.setenv("HEARTH_FAULTS", str(path))
+            patch.setenv("ASAN_OPTIONS", "verify_asan_link_order=0")
+            return lab.start_hearth(server.folder), Faults.from_buffer(mmap.mmap(file.fileno(), 0))
+    return restart

@@ -1,5 +1,5 @@
-/* Preloaded into hearth, this fails allocations and moves the date when a test says so, through
- * the file that HEARTH_FAULTS names. */
+/* Preloaded into hearth, this fails allocations, moves the date, holds up the disk and takes IPv6
+ * away when a test says so, through the file that HEARTH_FAULTS names. */
 #include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
@@ -9,6 +9,7 @@
 #include <stddef.h>
 #include <stdlib.h>
 #include <sys/mman.h>
+#include <sys/socket.h>
 #include <sys/time.h>
 #include <time.h>
 #include <unistd.h>
@@ -18,6 +19,8 @@ static struct {
     _Atomic int64_t fail_from, fail_until; /* by their number */
     _Atomic int64_t date_offset;
     int64_t spared; /* at the start of each thread */
+    _Atomic int64_t disk_is_stuck, stuck_calls;
+    int64_t no_ipv6;
 } * faults;
 
 __attribute__((constructor)) static void open_faults(void)
@@ -76,4 +79,32 @@ time_t time(time_t *timer)
     clock_gettime(CLOCK_REALTIME, &now);
     now.tv_sec += faults ? faults->date_offset : 0;
     return timer ? *timer = now.tv_sec : now.tv_sec;
+}
+
+static void wait_for_disk(void)
+{
+    faults->stuck_calls += faults->disk_is_stuck;
+    while (faults->disk_is_stuck)
+        usleep(1000);
+}
+
+int fsync(int fd)
+{
+    wait_for_disk();
+    PASS_ON(fsync, fd);
+}
+
+int fdatasync(int fildes)
+{
+    wait_for_disk();
+    PASS_ON(fdatasync, fildes);
+}
+
+int socket(int domain, int type, int protocol)
+{
+    if (domain == AF_INET6 && faults->no_ipv6) {
+        errno = EAFNOSUPPORT;
+        return -1;
+    }
+    PASS_ON(socket, domain, type, protocol);
 }

@@ -1,5 +1,6 @@
 """Starts hearth and real peers for a test."""
 
+import json
 import os
 import signal
 import subprocess
@@ -185,6 +186,20 @@ class Lab:
         (folder / "log").write_text("")
         server = self.keep(Hearth([HEARTH, "serve", "-c", folder / "hearth.yaml", *flags], folder, address, port))
         return server.wait_until_answering()
+
+    def restart(self, server):
+        server.stop()
+        return self.start_hearth(server.folder, server.address, server.port)
+
+    def pebble(self, folder, dns_server):
+        """An ACME server on 127.0.0.1:14000, whose certificate is tls.pem in the folder."""
+        sh("openssl", "req", "-x509", "-newkey", "rsa:2048", "-nodes", "-subj", "/CN=x", "-addext",
+           "subjectAltName=IP:127.0.0.1", "-keyout", "tls.key", "-out", "tls.pem", cwd=folder)
+        (folder / "pebble.json").write_text(json.dumps(
+            {"pebble": {"listenAddress": "127.0.0.1:14000", "certificate": "tls.pem", "privateKey": "tls.key"}}))
+        environment = {"PATH": os.environ["PATH"], "PEBBLE_VA_NOSLEEP": "1", "PEBBLE_WFE_NONCEREJECT": "0"}
+        self.keep(Server(["pebble", "-config", "pebble.json", "-dnsserver", f"{dns_server}:53"], folder, "",
+                         cwd=folder, env=environment)).wait_for("Listening on")
 
     def nsd(self, address, zones, port=53, options="", clauses=""):
         """`zones` maps origins to master files; one without an SOA gets one. `options` are for each zone."""

@@ -210,3 +210,40 @@ def test_the_daily_refresh_keeps_the_last_good_list(lab, site, reply, words):
     assert words in server.log()
     assert (dig("one.example") == [], dig("new.example") == []) == (words != "fetched", words == "fetched")
     assert ("new.example" in copy.read_text()) == (words == "fetched")
+
+
+def test_canary_names_get_nxdomain_whatever_the_answer(lab):
+    (lab.folder / "list").write_text("use-application-dns.net\nmask-h2.icloud.com\none.example\n")
+    Mock(lab, "127.0.0.2", lambda query: answer(query, f"{query.question[0].name} 300 CNAME one.example."))
+    server = lab.hearth(resolver={"forward": "127.0.0.2"}, block={"lists": "../list", "answer": "zero"})
+    for name in ("use-application-dns.net", "Mask.iCloud.com", "mask-h2.icloud.com"):
+        assert {status(server.ask(name, rdtype)) for rdtype in ("A", "AAAA", "HTTPS")} == {"NXDOMAIN"}
+    assert server.values("one.example") == ["0.0.0.0"]
+
+
+def test_the_credentials_of_a_url_are_shown_nowhere(lab, site):
+    site.open.set()
+    urls = ["http://me:hunter2@127.0.0.1/moved?token=hunter2", "http://me:hunter2@127.0.0.1:81/list"]
+    server = lab.hearth(resolver={"forward": "127.0.0.2"}, block={"lists": urls}, http="127.0.0.1:8053")
+    server.wait_for("fetched http://***@127.0.0.1/moved?token=***: 9 names")
+    server.wait_for("cannot fetch http://***@127.0.0.1:81/list")
+    commands = [["status"], ["status", "--json"], ["explain", "one.example"], ["check"], ["reload"]]
+    shown = [server.command(*command) for command in commands]
+    with open(server.folder / "hearth.yaml", "a") as config:
+        config.write(f"oops: [{urls[0]}, {urls[1]}]\n")
+    shown += [server.command(*command) for command in reversed(commands)]
+    pages = [get(path) for path in ("/page/status", "/page/explain?name=one.example", "/metrics")]
+    assert "hunter2" not in str([shown, pages, server.log()]) and {code for code, _ in pages} == {200}
+
+
+@pytest.mark.parametrize("old, new", [("plain", "plaim"), ("list 1", "lisu 1"), ("star", "st\0r")])
+def test_a_damaged_copy_is_fetched_again(lab, site, old, new):
+    site.open.set()
+    site.reply = (200, {}, LIST.lower().encode())
+    server = start(lab, "http://127.0.0.1/list")
+    server.wait_for("fetched")
+    copy, = (server.folder / "state").glob("*.list")
+    whole = copy.read_text()
+    copy.write_text(whole.replace(old, new))
+    server = lab.restart(server)
+    assert server.wait_for("will be fetched again") and server.wait_for("fetched http") and copy.read_text() == whole

@@ -53,12 +53,12 @@ def sign_leaves(lab):
     return zones
 
 
-def start_hierarchy(lab, leaves, denial=(), server=LEAVES):
+def start_hierarchy(lab, leaves, denial=(), server=LEAVES, times=()):
     """Returns the path of the root's DS record."""
     delegations = "".join(f"{label} NS ns.{label}\nns.{label} A {server}\n{ds}\n" for label, (_, ds) in leaves.items())
-    com, com_ds = sign(lab, "com.", f"@ NS ns\nns A {TLD}\n{delegations}", options=denial)
+    com, com_ds = sign(lab, "com.", f"@ NS ns\nns A {TLD}\n{delegations}", options=[*denial, *times])
     root, root_ds = sign(lab, ".", f"@ NS ns.root.\nns.root. A {ROOT}\ncom NS ns.com.\nns.com. A {TLD}\n{com_ds}",
-                         "RSASHA256")
+                         "RSASHA256", times)
     zones = {f"{label}.com.": zone for label, (zone, _) in leaves.items()}
     com = without(com, r"^stripped-ds\.com\..*\tDS\s")
     lab.nsd(ROOT, {".": root})
@@ -187,3 +187,20 @@ def test_explain_and_trace_show_the_chain_and_where_it_broke(lab, anchor):
         ("www.bad.com A", "bogus")]
     assert trace.returncode == 1 and broken in trace.stderr
     assert run("query", "--trace", f"@{ROOT}", "www.bad.com").returncode == 0
+
+
+@pytest.mark.parametrize("denial", [[], ["-n", "-p"]])
+def test_a_slow_clock_finds_its_time_server_and_nothing_else(lab, denial):
+    """The clock is right here, and every signature is from the future."""
+    future = ["-i", "20370101", "-e", "20380101"]
+    body = "@ NS ns.com.\nwww A 192.0.2.1\ntime A 192.0.2.2\nntp CNAME www.plain.com.\nntp2 A 192.0.2.3"
+    zone, ds = sign(lab, "signed.com.", body, options=future)
+    leaves = {"signed": (zone.replace("192.0.2.3", "192.0.2.66"), ds), "plain": (body, "")}
+    server = lab.hearth(resolver={"start": ROOT, "trust-anchors": start_hierarchy(lab, leaves, denial, times=future)})
+    for _ in range(2):
+        for name, address in (("time.signed.com", "192.0.2.2"), ("time.plain.com", "192.0.2.2"),
+                              ("ntp.signed.com", "192.0.2.1")):
+            reply = server.ask(name, want_dnssec=True)
+            assert address in values(reply) and "AD" not in flags(reply) and extended_error(reply)[0] == 8
+        for name, error in (("www.signed.com", 8), ("www.plain.com", 8), ("ntp2.signed.com", 6)):
+            assert (status(reply := server.ask(name)), extended_error(reply)[0]) == ("SERVFAIL", error)

@@ -1,5 +1,7 @@
 """Forwarders, over TLS too; domains; several questions; floods and outages."""
 
+import contextlib
+import itertools
 import socket
 import ssl
 import struct
@@ -8,8 +10,10 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 
 import dns.edns
+import dns.flags
 import dns.message
 import dns.query
+import dns.rcode
 import pytest
 
 import hierarchy
@@ -87,6 +91,74 @@ def test_a_tls_connection_that_dies_is_replaced(lab, then):
     threading.Thread(target=answer_once_a_connection, daemon=True).start()
     server = lab.hearth(resolver={"forward": "tls://127.0.0.2", "ca-file": path})
     assert server.values("a.example") == server.values("b.example") == ["192.0.2.1"] and len(kept) == 2
+
+
+def serve_streams(listener, talk):
+    def accept():
+        with contextlib.suppress(OSError):
+            while True:
+                threading.Thread(target=converse, args=[listener.accept()[0]], daemon=True).start()
+
+    def converse(connection):
+        with contextlib.suppress(OSError, EOFError), connection:
+            talk(connection)
+    threading.Thread(target=accept, daemon=True).start()
+
+
+def tls_forwarder(path, replies_each):
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(path, f"{path}.key")
+
+    def talk(connection):
+        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        with context.wrap_socket(connection, server_side=True) as stream:
+            for _ in range(next(replies_each)):
+                dns.query.send_tcp(stream, any_address(dns.query.receive_tcp(stream)[0]))
+    serve_streams(socket.create_server(("127.0.0.2", 853)), talk)
+
+
+@pytest.mark.parametrize("replies", [[1], [3], [0, 2]])
+def test_a_tls_forwarder_that_keeps_closing_is_asked_again(lab, replies):
+    tls_forwarder(path := certificate(lab.folder, "right.pem"), itertools.cycle(replies))
+    server = lab.hearth(resolver={"forward": "tls://127.0.0.2", "ca-file": path})
+    with ThreadPoolExecutor(20) as pool:
+        assert list(pool.map(lambda n: server.values(f"h{n}.example"), range(60))) == [["192.0.2.1"]] * 60
+
+
+def test_a_tcp_connection_that_is_closed_before_the_reply_is_tried_again(lab):
+    def talk(connection):
+        query = dns.query.receive_tcp(connection)[0]
+        if next(connections_so_far):
+            dns.query.send_tcp(connection, any_address(query))
+    connections_so_far = itertools.count()
+    Mock(lab, "127.0.0.2", lambda query: answer(query, flags=dns.flags.TC))
+    serve_streams(socket.create_server(("127.0.0.2", 53)), talk)
+    assert lab.hearth(resolver={"forward": "127.0.0.2"}).values("a.example") == ["192.0.2.1"]
+
+
+@pytest.mark.parametrize("days, name, finds_time", [
+    (-3, "dns.example", True), (-20000, "dns.example", True), (-3, "other.example", False), (99, "dns.example", False)])
+def test_a_slow_clock_finds_its_time_server_over_tls_and_nothing_else(lab, faulty, days, name, finds_time):
+    tls_forwarder(path := certificate(lab.folder, "right.pem"), itertools.repeat(100))
+    server, faults = faulty(lab.hearth(resolver={"forward": f"tls://127.0.0.2#{name}", "ca-file": path}),
+                            date_offset=days * 86400)
+    for number, time_server in enumerate(("2.debian.pool.ntp.org", "time.cloudflare.com")):
+        assert bool(server.values(time_server)) == finds_time
+        assert "certificate is refused" in extended_error(server.ask(f"bank{number}.example"))[1]
+    faults.date_offset = 0
+    assert bool(server.values("shop.example")) == (name == "dns.example")
+
+
+@pytest.mark.parametrize("extended", [15, 17])
+def test_a_filters_refusal_is_not_taken_to_the_next_forwarder(lab, extended):
+    def refuse(query):
+        reply = answer(query, rcode=dns.rcode.REFUSED)
+        reply.use_edns(0, options=[dns.edns.GenericOption(15, struct.pack(">H", extended))])
+        return reply
+    Mock(lab, "127.0.0.2", refuse)
+    second = Mock(lab, "127.0.0.3")
+    server = lab.hearth(resolver={"forward": ["127.0.0.2", "127.0.0.3"]})
+    assert extended_error(server.ask("ads.example"))[0] == extended and not second.asked
 
 
 def test_a_start_that_recurses_is_forwarded_to_and_said_once(lab, ca):

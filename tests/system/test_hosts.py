@@ -119,3 +119,14 @@ def test_too_many_names_leave_the_last_good_ones(lab):
     (lab.folder / "leases").write_text("".join(f"10.0.0.1 h{n}\n" for n in range(70_000)))
     server.wait_for("65,536")
     assert dig("tv.home.arpa") == ["10.0.0.1"] and dig("h1.home.arpa") == []
+
+
+@pytest.mark.parametrize("files", [["hosts", "leases"], ["leases", "hosts"]])
+def test_a_device_cannot_take_a_name_from_a_hosts_file_but_wins_over_a_wildcard(lab, files):
+    (lab.folder / "hosts").write_text("192.168.1.2 vault\n")
+    (lab.folder / "leases").write_text(f"{LATER} 2:0:0:0:0:1 192.168.1.66 vault *\n{LATER} 1 fd00::66 vault *\n"
+                                       f"{LATER} 2:0:0:0:0:2 192.168.1.3 tv *\n")
+    server = lab.hearth({"home.arpa.yaml": "records: {'*': 192.168.1.1}"},
+                        hosts=[{"file": f"../{file}", "zone": "home.arpa"} for file in files])
+    assert server.values("vault.home.arpa") + server.values("vault.home.arpa", "AAAA") == ["192.168.1.2"]
+    assert server.values("66.1.168.192.in-addr.arpa", "PTR") == [] and server.values("tv.home.arpa") == ["192.168.1.3"]

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+import hierarchy
 from servers import SANITIZED, TOP, Hearth, dig, run, sh, until
 
 pytestmark = pytest.mark.skipif(SANITIZED, reason="builds a hearth of its own")
@@ -45,17 +46,34 @@ def test_an_installed_hearth_runs_without_its_sources(lab, clone, tmp_path):
     assert (prefix / "var/lib/hearth/serials").exists()
 
 
-def test_the_readme_starts_a_server(lab, clone, tmp_path):
+def test_the_readme_does_the_main_job(lab, clone, tmp_path):
     readme = (clone / "README.md").read_text()
     assert "scripts/run" in readme[:800] and "scripts/test" in readme[:800]
-    server = lab.keep(Hearth(["scripts/run"], tmp_path, "127.0.0.1", 2053, cwd=clone))
-    until(lambda: "listening on" in server.log() or server.process.poll() is not None, seconds=300)
+    hierarchy.start(lab)
+
+    def start():
+        server = lab.keep(Hearth(["scripts/run", "--start", hierarchy.ROOT], lab.new_folder("run"), "127.0.0.1", 2053,
+                                 cwd=clone))
+        until(lambda: "listening on" in server.log() or server.process.poll() is not None, seconds=300)
+        return server
+    server = start()
     command, = [line.split() for line in server.log().splitlines() if line.strip().startswith("dig ")]
     assert " ".join(command) in readme
     output = sh(*command)
-    assert "192.168.1.10" in output and " ra;" in output
+    assert "192.168.1.10" in output and "qr aa rd ra;" in output
     arguments = re.search(r"`hearth (explain .*?)`", readme)[1].split()
     assert sh(clone / "build/run/hearth", *arguments).split("\n\n")[-1] in readme
+    assert server.values("www.shop.com") == ["192.0.2.1"]
+
+    example = clone / "zones/example.yaml"
+    example.write_text(example.read_text().replace("192.168.1.10", "192.168.1.11"))
+    server.reload()
+    assert server.values("nas.home.arpa") == ["192.168.1.11"]
+    example.write_text(example.read_text().replace("192.168.1.11", "192.168.1.300"))
+    assert "zones/example.yaml:" in server.reload()
+    server.stop()
+    server = start()
+    assert server.values("nas.home.arpa") == ["192.168.1.11"] and "keeping the last good version" in server.log()
 
 
 def test_the_package_is_clean_and_serves_as_its_own_user(lab, clone, tmp_path):

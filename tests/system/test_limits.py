@@ -3,7 +3,6 @@
 import contextlib
 import ctypes
 import json
-import mmap
 import os
 import resource
 import signal
@@ -11,6 +10,7 @@ import socket
 import struct
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import dns.message
@@ -202,27 +202,6 @@ def test_signals_in_bursts(lab):
         until(lambda: server.values("version.z", "TXT") == ['"v100"'])
 
 
-class Faults(ctypes.Structure):
-    _fields_ = [(name, ctypes.c_int64) for name in ("allocations", "fail_from", "fail_until", "date_offset", "spared")]
-
-
-@pytest.fixture
-def faulty(lab, monkeypatch):
-    """Restarts a hearth with faults.c in it."""
-    library, path = lab.folder / "faults.so", lab.folder / "faults"
-    sh("cc", "-D_GNU_SOURCE", "-shared", "-fPIC", "-o", library, Path(__file__).with_name("faults.c"))
-    path.write_bytes(Faults(spared=3 * SANITIZED))  # the sanitizers abort if their own fail
-
-    def restart(server):
-        server.stop()
-        with monkeypatch.context() as patch, open(path, "r+b") as file:
-            patch.setenv("LD_PRELOAD", str(library))
-            patch.setenv("HEARTH_FAULTS", str(path))
-            patch.setenv("ASAN_OPTIONS", "verify_asan_link_order=0")
-            return lab.start_hearth(server.folder), Faults.from_buffer(mmap.mmap(file.fileno(), 0))
-    return restart
-
-
 def reload_by_socket(server):
     """What it says, if it has the memory to say anything."""
     with socket.socket(socket.AF_UNIX) as control, contextlib.suppress(ConnectionError), \
@@ -347,3 +326,39 @@ def test_a_clock_that_jumps(lab, faulty):
             assert 280 < server.ask("shop.com").answer[0].ttl <= 300 and server.values(f"new{version}.com")
     assert all(0 < (later - earlier) % 2**32 < 2**31 for earlier, later in zip(serials, serials[1:]))
     assert serials[2] > time.time() + 86400 and lab.mock.asked.count("shop.com. A") == 1
+
+
+@pytest.mark.parametrize("cause", ["update", "lease"])
+def test_a_stuck_disk_holds_up_no_query(lab, faulty, cause):
+    (lab.folder / "leases").write_text("")
+    server, faults = faulty(start(lab, hosts={"file": "../leases", "zone": "z"}))
+    assert server.command("reload").returncode == 0 and update(server, "add first 60 TXT x") == "NOERROR"
+    faults.disk_is_stuck = 1
+    try:
+        with ThreadPoolExecutor() as pool:
+            if cause == "update":
+                pending = pool.submit(update, server, "add tv 60 A 10.0.0.5")
+            else:
+                (lab.folder / "leases").write_text("10.0.0.5 tv\n")
+            until(lambda: faults.stuck_calls)
+            assert server.values("miss.example", timeout=3) == ["192.0.2.1"] and server.values("nas.z", tcp=True)
+            assert get("/healthz")[0] == 200 and server.command("status").returncode == 0
+            assert cause != "update" or not pending.done()
+            faults.disk_is_stuck = 0
+    finally:
+        faults.disk_is_stuck = 0
+    until(lambda: server.values("tv.z") == ["10.0.0.5"])
+
+
+@pytest.mark.parametrize("start_of_request", [
+    b"POST / HTTP/1.1\r\nHost: localhost\r\nTransfer-Encoding: chunked\r\n\r\n",
+    b"GET / HTTP/1.1\r\nHost: localhost\r\nTransfer-Encoding: chunked\r\n\r\n",
+    b"GET / HTTP/1.1\r\nHost: localhost\r\nTransfer-Encoding: chunked\r\n\r\n0\r\nTrailer: ",
+    b"GET / HTTP/1.1\r\nHost: ", b"GET /"])
+def test_an_endless_line_of_http_is_hung_up_on(lab, start_of_request):
+    server = start(lab)
+    with socket.create_connection(("127.0.0.1", 8053), 3) as client, contextlib.suppress(ConnectionError):
+        client.sendall(start_of_request + b"0" * 40000)
+        while client.recv(4096):
+            pass
+    assert get("/healthz")[0] == 200 and server.values("miss.example") == ["192.0.2.1"]

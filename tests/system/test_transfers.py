@@ -280,3 +280,48 @@ def test_secrets_stay_out_of_messages(lab, line):
     (server.folder / "hearth.yaml").write_text(f"state: state\nkeys:\n  {line.replace('S', SECRET)}\n")
     said = server.command("reload").stderr + server.command("status", "--json").stdout + server.log()
     assert "error" in said and SECRET[8:24] not in said
+
+
+@pytest.mark.parametrize("by", ["notify", "refresh"])
+def test_the_second_primary_is_followed_when_it_is_ahead(lab, by):
+    timers = "1 1 86400" if by == "refresh" else "3600 600 86400"
+    transfer = {"to": "127.0.0.1" if by == "notify" else "127.0.0.0/8"}
+    _, second = (lab.hearth({"z.zone": zone(1, timers)}, address=address,
+                            zones_key=["zones", {"name": "z", "transfer": transfer}])
+                 for address in ("127.0.0.2", "127.0.0.3"))
+    server = lab.hearth(zones_key={"name": "z", "primary": ["127.0.0.2", "127.0.0.3"]})
+    for serial in (2, 3):
+        second.write("z.zone", zone(serial, timers))
+        second.reload()
+        follows(server, serial)
+
+
+def test_a_silent_second_primary_does_not_hold_up_the_first(lab):
+    first = lab.hearth({"z.zone": zone(1)}, address="127.0.0.2",
+                       zones_key=["zones", {"name": "z", "transfer": {"to": "127.0.0.1"}}])
+    with socket.create_server(("127.0.0.3", 53)) as silent:
+        silent.settimeout(10)
+        server = lab.hearth(zones_key={"name": "z", "primary": ["127.0.0.2", "127.0.0.3"]})
+        with silent.accept()[0] as waiting:
+            first.write("z.zone", zone(2))
+            first.reload()
+            until(lambda: server.values("v.z") == ["10.0.0.2"], 8)
+            assert waiting.recv(512)
+
+
+@pytest.mark.parametrize("forgery", [None, dns.tsig.Key("k", b"another secret")])
+def test_only_a_signed_reply_ends_notify(lab, forgery):
+    with socket.socket(type=socket.SOCK_DGRAM) as secondary:
+        secondary.bind(("127.0.0.2", 53))
+        secondary.settimeout(5)
+        server = lab.hearth({"z.zone": zone(1)}, keys=KEYS,
+                            zones_key=["zones", {"name": "z", "transfer": {"key": "k", "to": "127.0.0.2"}}])
+        for key in (forgery, KEY):
+            wire, peer = secondary.recvfrom(4096)
+            reply = dns.message.make_response(dns.message.from_wire(wire, keyring=KEY))
+            reply.keyring, reply.tsig = key, reply.tsig if key else None
+            secondary.sendto(reply.to_wire(), peer)
+        assert server.wait_for("cannot be trusted")
+        secondary.settimeout(2.5)
+        with pytest.raises(TimeoutError):
+            secondary.recv(4096)

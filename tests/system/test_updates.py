@@ -1,6 +1,5 @@
 """Updates, and the journal."""
 
-import json
 import os
 import random
 import re
@@ -15,7 +14,7 @@ import yaml
 
 from keys import KEYS, SECRET, transferred, update
 from mock import Mock, answer
-from servers import HEARTH, TOP, Hearth, Server, run, sh, status, until
+from servers import HEARTH, TOP, Hearth, run, sh, status, until
 
 ZONE = "records:\n  a: 10.0.0.1\n  www: {CNAME: a}\n"
 
@@ -23,11 +22,6 @@ ZONE = "records:\n  a: 10.0.0.1\n  www: {CNAME: a}\n"
 def start(lab, text=ZONE, file="z.yaml", **rights):
     return lab.hearth({file: text}, keys=KEYS | {"other": {"secret": SECRET}},
                       zones_key={"file": f"zones/{file}", "update": {"key": "k", **rights}, "transfer": {"key": "k"}})
-
-
-def restart(lab, server):
-    server.stop()
-    return lab.start_hearth(server.folder)
 
 
 @pytest.mark.parametrize("tool", ["nsupdate", "knsupdate"])
@@ -89,7 +83,7 @@ def test_random_updates_agree_with_knot(lab, seed, filler):
     ours = transferred(server)
     assert sorted(ours[1:-1]) == sorted(transferred(knot)[1:-1])
     server.reload()
-    assert sorted(transferred(server)) == sorted(transferred(restart(lab, server))) == sorted(ours)
+    assert sorted(transferred(server)) == sorted(transferred(lab.restart(server))) == sorted(ours)
 
 
 def test_a_later_edit_of_the_file_wins(lab):
@@ -101,7 +95,7 @@ def test_a_later_edit_of_the_file_wins(lab):
     assert "a.z A has been edited in the zone file" in log and "b.z A has been" in log and server.serial("z") > serial
     assert server.values("b.z") + server.values("a.z", "TXT") == ["a.z.", "10.0.0.4", '"kept"']
     server.write("z.yaml", ZONE)
-    server = restart(lab, server)
+    server = lab.restart(server)
     assert server.values("a.z") == ["10.0.0.1"] and status(server.ask("www.z")) == "NXDOMAIN"
 
 
@@ -134,7 +128,7 @@ def test_a_journal_that_has_gone_is_written_again(lab):
     assert update(server, "add one 60 A 10.0.0.7") == "NOERROR"
     (server.folder / "state/z.journal").unlink()
     assert update(server, "add two 60 A 10.0.0.8") == "NOERROR"
-    server = restart(lab, server)
+    server = lab.restart(server)
     assert server.values("one.z") + server.values("two.z") == ["10.0.0.7", "10.0.0.8"]
 
 
@@ -155,7 +149,7 @@ def test_the_journal_is_compacted(lab):
     for n in range(400):
         update(server, f"replace t 60 TXT {n:x<250}")
     assert (server.folder / "state/z.journal").stat().st_size < 40000
-    assert restart(lab, server).values("t.z", "TXT") == [f'"{399:x<250}"']
+    assert lab.restart(server).values("t.z", "TXT") == [f'"{399:x<250}"']
 
 
 def test_version_1_of_a_journal_is_read(lab):
@@ -163,13 +157,13 @@ def test_version_1_of_a_journal_is_read(lab):
     (server.folder / "state/z.journal").write_bytes(b"hearth journal 1\n" + bytes.fromhex(
         "00000000737700d700000021186ee7270161017a0000010000003c000600040a00000289aa1871e4fa9c356b2957256b0000"
         "00001f5103f7240162017a0000100000003c00040002017800000000000000006b2957256b00"))
-    server = restart(lab, server)
+    server = lab.restart(server)
     assert server.values("a.z") + server.values("b.z", "TXT") == ["10.0.0.2", '"x"'] and "warning" not in server.log()
 
 
 @pytest.mark.parametrize("damage, words, left", [
     (lambda data: data[:-3], "torn end", 2), (lambda data: data + b"\0" * 5, "torn end", 3),
-    (lambda data: data.replace(b"\2n1", b"\2nX"), "is damaged at offset", 1),
+    (lambda data: data.replace(b"\2n1", b"\2nX"), "is damaged at offset", 2),
     (lambda data: data.replace(b"journal 1", b"journal 2"), "later hearth", 0)])
 def test_a_damaged_journal(lab, damage, words, left):
     server = start(lab)
@@ -177,11 +171,11 @@ def test_a_damaged_journal(lab, damage, words, left):
         update(server, f"add n{n} 60 TXT x")
     path = server.folder / "state/z.journal"
     path.write_bytes(damaged := damage(path.read_bytes()))
-    server = restart(lab, server)
+    server = lab.restart(server)
     assert server.wait_for(words) and sum(bool(server.values(f"n{n}.z", "TXT")) for n in range(3)) == left
     assert update(server, "add later 60 TXT x") == ("NOERROR" if left else "SERVFAIL")
-    assert left > 1 or damaged in [file.read_bytes() for file in path.parent.glob("z.journal*")]
-    assert bool(restart(lab, server).values("later.z", "TXT")) == bool(left)
+    assert words == "torn end" or damaged in [file.read_bytes() for file in path.parent.glob("z.journal*")]
+    assert bool(lab.restart(server).values("later.z", "TXT")) == bool(left)
 
 
 def test_a_full_disk_refuses_the_update(lab):
@@ -221,14 +215,8 @@ def test_certbot_gets_a_certificate_from_pebble_by_the_manuals_recipe(lab):
     sh("ip", "address", "add", "192.168.1.2", "dev", "lo")
     server = lab.hearth({"example.org.yaml": "records: {'@': 192.168.1.2}"}, address="192.168.1.2",
                         keys={"acme": {"secret-file": f"{folder}/acme.key"}}, zones_key=yaml.safe_load(config)["zones"])
-    sh("openssl", "req", "-x509", "-newkey", "rsa:2048", "-nodes", "-subj", "/CN=x", "-addext",
-       "subjectAltName=IP:127.0.0.1",
-       "-keyout", "tls.key", "-out", "tls.pem", cwd=folder)
-    (folder / "pebble.json").write_text(json.dumps(
-        {"pebble": {"listenAddress": "127.0.0.1:14000", "certificate": "tls.pem", "privateKey": "tls.key"}}))
+    lab.pebble(folder, "192.168.1.2")
     plain = {"PATH": os.environ["PATH"]}
-    lab.keep(Server(["pebble", "-config", "pebble.json", "-dnsserver", "192.168.1.2:53"], folder, "", cwd=folder,
-                    env=plain | {"PEBBLE_VA_NOSLEEP": "1", "PEBBLE_WFE_NONCEREJECT": "0"})).wait_for("Listening on")
     sh(*shlex.split(command), "-n", "--agree-tos", "--register-unsafely-without-email", "--server",
        "https://127.0.0.1:14000/dir", "--dns-rfc2136-propagation-seconds", 0,
        *(f"--{kind}-dir=." for kind in ("config", "work", "logs")), cwd=folder, env=plain |

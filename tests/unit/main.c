@@ -1,7 +1,10 @@
+#include <ftw.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/file.h"
+#include "base/log.h"
 #include "dns/encoding.h"
 #include "unit.h"
 
@@ -56,8 +59,43 @@ struct zone *zone_from(const char *text)
     return zone;
 }
 
+static char scratch[] = "/tmp/hearth-unit-XXXXXX";
+
+static int remove_entry(const char *path, const struct stat *status, int kind, struct FTW *place)
+{
+    (void)status, (void)kind, (void)place;
+    return remove(path);
+}
+
+static void remove_scratch(void)
+{
+    nftw(scratch, remove_entry, 8, FTW_DEPTH | FTW_PHYS);
+}
+
+const char *scratch_folder(void)
+{
+    ck_assert(mkdtemp(scratch));
+    ck_assert(!atexit(remove_scratch));
+    return scratch;
+}
+
+void put_file(const char *path, const void *data, size_t size)
+{
+    FILE *file = fopen(path, "wb");
+    ck_assert(file && (!size || fwrite(data, size, 1, file) == 1) && !fclose(file));
+}
+
+struct buffer file_content(const char *path)
+{
+    struct buffer content = {0};
+    struct problem problem;
+    ck_assert_msg(file_read(path, &content, &problem), "%s: %s", path, problem.what);
+    return content;
+}
+
 int main(void)
 {
+    log_set_level(LOG_LEVEL_ALWAYS);
     srunner_run_all(runner, CK_SILENT);
     int failed = srunner_ntests_failed(runner);
     if (failed)

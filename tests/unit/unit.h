@@ -28,3 +28,8 @@ const uint8_t *wire_name(const char *text);
 struct cursor hex_bytes(const char *hex);
 /* A zone file, in any format, that must load. */
 struct zone *zone_from(const char *text);
+/* A new empty folder, which goes when the test ends. */
+const char *scratch_folder(void);
+void put_file(const char *path, const void *data, size_t size);
+/* The caller frees it. */
+struct buffer file_content(const char *path);

@@ -1,0 +1,10 @@
+/* The one capability that outlasts `user`: binding a port below 1024, which a reload may need. It
+ * is in effect only around the call that binds. */
+#pragma once
+
+#include <stdbool.h>
+
+/* After a change of user with PR_SET_KEEPCAPS, drops every other capability of this thread. */
+bool privilege_keep_only_binding(void);
+/* False if there was nothing to change. */
+bool privilege_to_bind(bool is_effective);

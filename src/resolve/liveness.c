@@ -1,0 +1,50 @@
+#include "resolve/liveness.h"
+
+enum { CHECK_EVERY_MS = 1000 };
+
+void liveness_check(struct task *task, const struct candidate *forwarder)
+{
+    struct resolver *resolver = task->resolver;
+    for (struct list *link = resolver->liveness_checks.next; link != &resolver->liveness_checks;
+         link = link->next)
+        if (address_equal(&CONTAINER_OF(link, struct task, probe_link)->cut.candidates[0].address,
+                          &forwarder->address))
+            return;
+    struct budget *budget = budget_new();
+    struct task *check =
+        budget ? task_new(resolver, task->cut.zone, *task->cut.zone ? TYPE_SOA : TYPE_NS, budget)
+               : NULL;
+    budget_release(budget);
+    if (!check)
+        return;
+    check->checks_liveness = true;
+    check->cut.candidate_count = 1;
+    check->cut.candidates[0] =
+        (struct candidate){.address = forwarder->address, .tls = forwarder->tls};
+    list_append(&resolver->liveness_checks, &check->probe_link);
+}
+
+void liveness_advance(struct task *check)
+{
+    struct resolver *resolver = check->resolver;
+    struct candidate *forwarder = check->cut.candidates;
+    const struct server_health *health =
+        health_of(&resolver->health, &forwarder->address, resolver->now);
+    if (check->cut.candidate_count && resolver->now < check->patience) {
+        timer_set(resolver, &check->timer, check->patience);
+        return;
+    }
+    if (!check->cut.candidate_count || (check->begun && health->avoid_until <= resolver->now)) {
+        task_free(check);
+        return;
+    }
+    struct exchange plan = {.candidate = forwarder,
+                            .transport = forwarder->tls ? TRANSPORT_TLS : TRANSPORT_UDP,
+                            .edns = health->speaks_edns,
+                            .recursion = true};
+    exchange_limit_open(check);
+    exchange_send(check, plan, check->name, check->type);
+    check->begun = true;
+    check->patience = resolver->now + CHECK_EVERY_MS;
+    timer_set(resolver, &check->timer, check->patience);
+}

@@ -1,0 +1,9 @@
+/* Tells a forwarder that is slow with one name from one that is dead, by asking it something that
+ * it always has at hand. The reply only goes into its health. */
+#pragma once
+
+#include "resolve/state.h"
+
+/* Starts a task for that, unless the server has one. It goes on while the server is avoided. */
+void liveness_check(struct task *task, const struct candidate *forwarder);
+void liveness_advance(struct task *check);

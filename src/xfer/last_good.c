@@ -1,0 +1,185 @@
+#include "xfer/last_good.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <unistd.h>
+
+#include "base/file.h"
+#include "base/hash.h"
+#include "xfer/frames.h"
+#include "zone/builder.h"
+#include "zone/reverse.h"
+
+/* A large zone is written a frame at a time, so that it never takes its memory twice. */
+enum { FRAME_BYTES = 65536 };
+
+static const char kind[] = "last-good";
+
+char *last_good_path(struct arena *arena, const char *state, const uint8_t *origin,
+                     const char *view)
+{
+    char ending[32];
+    snprintf(ending, sizeof ending, "~%08x.%s",
+             (uint32_t)hash_keyed(&(struct hash_key){{0, 0}}, view, strlen(view)), kind);
+    return frames_path(arena, state, origin, *view ? ending : kind);
+}
+
+static void add_string(struct buffer *out, const char *text)
+{
+    buffer_add(out, text, strlen(text) + 1);
+}
+
+static void add_description(struct buffer *out, const struct last_good *copy)
+{
+    const struct zone *zone = copy->zone;
+    size_t start = frames_begin(out);
+    buffer_add(out, zone_origin(zone), zone->apex->name_length);
+    buffer_add_u8(out, (uint8_t)zone->options.overlay);
+    buffer_add_u8(out, (uint8_t)zone->options.reverse);
+    buffer_add_u8(out, zone->options.generated_serial);
+    buffer_add_u8(out, copy->has_given_name);
+    add_string(out, copy->view);
+    add_string(out, copy->listed_as);
+    add_string(out, copy->in_folder);
+    buffer_add_u16(out, (uint16_t)zone->file_count);
+    for (size_t i = 0; i < zone->file_count; i++)
+        add_string(out, zone->files[i]);
+    frames_end(out, start);
+}
+
+/* Returns the node to go on with, or NULL. */
+static const struct zone_node *add_nodes(struct buffer *out, const struct zone *zone,
+                                         const struct zone_node *node)
+{
+    size_t start = frames_begin(out);
+    for (; node && out->size < FRAME_BYTES && !out->failed; node = zone_next_node(zone, node)) {
+        for (struct set_walk walk = node_sets(node); set_walk_next(&walk);) {
+            frames_add_set(out, node->name, walk.set);
+            buffer_add_u32(out, walk.header->line);
+            buffer_add_u16(out, walk.header->file);
+        }
+    }
+    frames_end(out, start);
+    return node;
+}
+
+static bool emit(const struct last_good *copy, int fd,
+                 bool (*take)(int fd, const void *data, size_t size))
+{
+    struct buffer out = {0};
+    bool going = true;
+    frames_add_heading(&out, kind);
+    add_description(&out, copy);
+    for (const struct zone_node *node = zone_next_node(copy->zone, NULL); going && node;
+         out.size = 0) {
+        size_t start = out.size;
+        node = add_nodes(&out, copy->zone, node);
+        /* One empty frame ends the file, so that a cut between two frames shows. */
+        if (!node && !out.failed && load_u32(out.data + start))
+            frames_end(&out, frames_begin(&out));
+        errno = ENOMEM;
+        going = !out.failed && take(fd, out.data, out.size);
+    }
+    int error = errno;
+    buffer_free(&out);
+    errno = error;
+    return going;
+}
+
+static bool comes_next(int fd, const void *data, size_t size)
+{
+    uint8_t found[8192];
+    for (const uint8_t *rest = data; size;) {
+        ssize_t got = read(fd, found, MIN_OF(size, sizeof found));
+        if (got <= 0 || memcmp(found, rest, (size_t)got) != 0)
+            return false;
+        rest += got;
+        size -= (size_t)got;
+    }
+    return true;
+}
+
+bool last_good_write(const char *path, const struct last_good *copy)
+{
+    int fd = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+    bool is_right = fd >= 0 && emit(copy, fd, comes_next);
+    if (fd >= 0)
+        close(fd);
+    if (is_right)
+        return true;
+    fd = file_replace_begin(path);
+    return file_replace_end(path, fd, fd >= 0 && emit(copy, fd, file_write));
+}
+
+static const char *read_string(struct cursor *frame)
+{
+    const char *text = (const char *)frame->data + frame->at;
+    while (cursor_u8(frame)) {
+    }
+    return text;
+}
+
+static bool read_sets(struct cursor *frame, struct zone_builder *builder, size_t file_count)
+{
+    const uint8_t *name;
+    for (struct rrset set;
+         cursor_left(frame) && frames_read_set(frame, builder->origin, &name, &set);) {
+        struct place place = {.line = cursor_u32(frame)};
+        place.file = cursor_u16(frame);
+        if (place.file >= MIN_OF(file_count, (size_t)FILE_IS_LABEL))
+            return false;
+        for (struct rdata rdata; rrset_next(&set, &rdata);)
+            builder_add(builder, builder_owner(builder, name), set.type, set.ttl, rdata, place);
+    }
+    return !frame->fault;
+}
+
+static struct zone *read_zone(struct cursor *file, const uint8_t *origin, size_t file_count)
+{
+    struct zone_builder builder;
+    struct cursor frame;
+    bool is_whole;
+    builder_init(&builder, origin);
+    while ((is_whole = frames_next(file, &frame) && read_sets(&frame, &builder, file_count)) &&
+           frame.size) {
+    }
+    struct zone *zone = is_whole ? builder_finish(&builder) : NULL;
+    builder_free(&builder);
+    return zone;
+}
+
+bool last_good_parse(struct cursor *file, struct last_good *copy, struct problem *problem)
+{
+    struct cursor frame;
+    if (!frames_read_heading(file, kind, problem))
+        return false;
+    problem_describe(problem, "it is damaged");
+    if (!frames_next(file, &frame))
+        return false;
+    const uint8_t *origin = cursor_plain_name(&frame);
+    struct zone_options options = {.overlay = cursor_u8(&frame)};
+    options.reverse = cursor_u8(&frame);
+    options.generated_serial = cursor_u8(&frame);
+    copy->has_given_name = cursor_u8(&frame);
+    copy->view = read_string(&frame);
+    copy->listed_as = read_string(&frame);
+    copy->in_folder = read_string(&frame);
+    size_t file_count = cursor_u16(&frame);
+    struct zone *zone = frame.fault ? NULL : read_zone(file, origin, file_count);
+    bool is_whole = zone && zone->soa.size;
+    for (size_t i = 0; is_whole && i < file_count; i++) {
+        const char *path = read_string(&frame);
+        is_whole = !frame.fault && zone_add_file(zone, path, file_count);
+    }
+    if (is_whole) {
+        zone->options = options;
+        zone->is_restored = true;
+    }
+    if (is_whole && reverse_build(zone)) {
+        copy->zone = zone;
+        return true;
+    }
+    zone_release(zone);
+    return false;
+}

@@ -3,7 +3,7 @@
  *   own zone|cached ZONE-FILE QUERIES
  *
  * For `cached`, the zone's answers are put into the cache, and the zone is then taken away. */
-#include "base/clock.h"
+#include "os/clock.h"
 #include "queries.h"
 #include "server/stats.h"
 

@@ -3,8 +3,8 @@
  *   parse YAML-FILE */
 #include <yaml.h>
 
-#include "base/clock.h"
-#include "base/file.h"
+#include "os/clock.h"
+#include "os/file.h"
 
 int main(int argc, char **argv)
 {

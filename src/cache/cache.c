@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "base/limits.h"
-#include "base/random.h"
+#include "os/random.h"
 
 typedef _Atomic(struct cache_entry *) chain_link;
 
@@ -23,7 +23,7 @@ static uint64_t cost_of(const struct cache_entry *entry)
 
 static struct heap *heap_of(struct cache *cache, const struct cache_entry *entry)
 {
-    return entry->for_client ? &cache->answers : &cache->notes;
+    return entry->for_client ? &cache->answers : &cache->infra;
 }
 
 static struct cache_table *new_table(size_t chains)
@@ -74,8 +74,8 @@ struct cache_entry *cache_find_answer(struct cache *cache, const uint8_t *name, 
     return best;
 }
 
-struct cache_entry *cache_find_note(struct cache *cache, enum entry_kind kind, const uint8_t *name,
-                                    uint16_t type, uint64_t valid_at)
+struct cache_entry *cache_find_infra(struct cache *cache, enum entry_kind kind, const uint8_t *name,
+                                     uint16_t type, uint64_t valid_at)
 {
     size_t length = name_length(name);
     uint32_t hash = (uint32_t)hash_keyed(&cache->key, name, length);
@@ -123,7 +123,7 @@ static void evict(struct cache *cache)
              CONTAINER_OF(least_recently_used(&cache->answers)->node, struct cache_entry, by_use));
     while (cache->bytes > cache->limits.bytes) {
         const struct heap_item *answer = least_recently_used(&cache->answers);
-        const struct heap_item *note = least_recently_used(&cache->notes);
+        const struct heap_item *note = least_recently_used(&cache->infra);
         const struct heap_item *oldest =
             !answer || (note && note->key < answer->key) ? note : answer;
         if (!oldest)
@@ -203,7 +203,7 @@ void cache_store(struct cache *cache, struct cache_entry *entry, uint64_t stamp)
     *chain = entry_hold(entry);
     cache->bytes += cost_of(entry);
     evict(cache);
-    if (heap_count(&cache->answers) + heap_count(&cache->notes) > cache->table->mask)
+    if (heap_count(&cache->answers) + heap_count(&cache->infra) > cache->table->mask)
         grow(cache);
 }
 
@@ -230,5 +230,5 @@ void cache_free(struct cache *cache)
     cache_set_limits(cache, (struct cache_limits){0});
     free(cache->table);
     heap_free(&cache->answers);
-    heap_free(&cache->notes);
+    heap_free(&cache->infra);
 }

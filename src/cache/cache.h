@@ -17,7 +17,7 @@ struct cache {
     struct epoch *epoch;
     struct cache_limits limits;
     uint64_t bytes;
-    struct heap answers, notes; /* what clients asked for, and the rest; each by last use */
+    struct heap answers, infra; /* what clients asked for, and the rest; each by last use */
 };
 
 bool cache_init(struct cache *cache, struct epoch *epoch, struct cache_limits limits);
@@ -29,8 +29,8 @@ void cache_set_limits(struct cache *cache, struct cache_limits limits);
 /* The newest answer to the question, which may be an alias. */
 struct cache_entry *cache_find_answer(struct cache *cache, const uint8_t *name, uint16_t type,
                                       uint64_t valid_at, bool takes_unchecked);
-struct cache_entry *cache_find_note(struct cache *cache, enum entry_kind kind, const uint8_t *name,
-                                    uint16_t type, uint64_t valid_at);
+struct cache_entry *cache_find_infra(struct cache *cache, enum entry_kind kind, const uint8_t *name,
+                                     uint16_t type, uint64_t valid_at);
 
 /* Marks the entry as used. The stamp is clock time in nanoseconds. */
 static inline void cache_touch(struct cache_entry *entry, uint64_t stamp)

@@ -2,9 +2,9 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "base/file.h"
 #include "cli/command.h"
-#include "dns/name_text.h"
+#include "os/file.h"
+#include "presentation/name_text.h"
 #include "server/lists.h"
 #include "server/zone_set.h"
 #include "zonefile/zonefile.h"

@@ -1,7 +1,7 @@
 /* What every command shares: options, usage errors and output. */
 #pragma once
 
-#include "base/diagnostics.h"
+#include "input/diagnostics.h"
 
 enum { EXIT_USAGE = 2 };
 

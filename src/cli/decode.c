@@ -3,11 +3,11 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "base/file.h"
 #include "cli/command.h"
 #include "cli/present.h"
-#include "dns/encoding.h"
 #include "dns/protocol.h"
+#include "os/file.h"
+#include "presentation/encoding.h"
 
 enum { OPTION_JSON, OPTION_HEX };
 

@@ -2,8 +2,8 @@
 #include <stdlib.h>
 
 #include "cli/question.h"
-#include "dns/encoding.h"
-#include "dns/name_text.h"
+#include "presentation/encoding.h"
+#include "presentation/name_text.h"
 
 static int run(const struct arguments *arguments)
 {

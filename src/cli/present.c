@@ -1,7 +1,7 @@
 #include "cli/present.h"
 
 #include "cli/command.h"
-#include "dns/show.h"
+#include "presentation/show.h"
 
 bool present_message(enum style style, const uint8_t *wire, size_t size)
 {

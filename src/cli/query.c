@@ -2,12 +2,12 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "base/clock.h"
-#include "base/random.h"
 #include "cli/question.h"
 #include "cli/trace.h"
 #include "dns/writer.h"
 #include "net/client.h"
+#include "os/clock.h"
+#include "os/random.h"
 
 enum {
     OPTION_PORT,

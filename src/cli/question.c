@@ -1,7 +1,7 @@
 #include "cli/question.h"
 
-#include "dns/idn.h"
 #include "dns/reverse_name.h"
+#include "presentation/idn.h"
 
 bool name_from_word(const struct arguments *arguments, const char *word, uint8_t name[NAME_SIZE])
 {

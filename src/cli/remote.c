@@ -5,8 +5,8 @@
 #include "cli/present.h"
 #include "cli/question.h"
 #include "config/config.h"
-#include "dns/name_text.h"
 #include "net/control.h"
+#include "presentation/name_text.h"
 
 enum { OPTION_CONFIG, OPTION_OWN };
 

@@ -4,11 +4,11 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "base/clock.h"
 #include "cli/command.h"
 #include "dns/reply.h"
+#include "dnssec/time_server.h"
 #include "net/upstream.h"
-#include "resolve/time_server.h"
+#include "os/clock.h"
 
 struct trace {
     FILE *steps;

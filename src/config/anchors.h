@@ -2,7 +2,7 @@
  * config/. Each gives NULL after an error, which it reports. */
 #pragma once
 
-#include "base/diagnostics.h"
+#include "input/diagnostics.h"
 #include "zone/zone.h"
 
 struct zone *anchors_from_file(const char *path, struct diagnostics *list);

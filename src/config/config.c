@@ -6,9 +6,9 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "base/file.h"
 #include "base/limits.h"
 #include "config/anchors.h"
+#include "os/file.h"
 
 #include "config/keys.h"
 

@@ -2,10 +2,10 @@
 #pragma once
 
 #include "base/arena.h"
-#include "base/diagnostics.h"
-#include "base/log.h"
 #include "cache/cache.h"
 #include "dns/tsig_key.h"
+#include "input/diagnostics.h"
+#include "os/log.h"
 #include "policy/access.h"
 #include "policy/block.h"
 #include "resolve/settings.h"

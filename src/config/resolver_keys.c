@@ -2,7 +2,7 @@
 #include "base/limits.h"
 #include "config/anchors.h"
 #include "config/keys.h"
-#include "dns/name_text.h"
+#include "presentation/name_text.h"
 
 static void read_enabled(struct config_reading *reading, const struct yaml_value *value)
 {

@@ -2,7 +2,7 @@
 #include <ctype.h>
 
 #include "config/keys.h"
-#include "dns/encoding.h"
+#include "presentation/encoding.h"
 
 /* The secret alone, or in the key clause that BIND's tools read. */
 static struct text secret_in(struct text file)

@@ -1,8 +1,8 @@
 /* The kinds of value that several keys share. */
 #include <string.h>
 
-#include "base/file.h"
 #include "base/limits.h"
+#include "os/file.h"
 #include <ctype.h>
 
 #include "config/keys.h"

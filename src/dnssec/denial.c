@@ -44,7 +44,7 @@ static enum proven lacks_type(struct rdata bitmap, const uint8_t *name, uint16_t
 }
 
 /* Where a name stands in the chain. */
-struct standing {
+struct coverage {
     const struct proof *match, *cover;
 };
 
@@ -53,20 +53,20 @@ static bool lies_between(int from_owner, int to_next, int owner_to_next)
     return owner_to_next < 0 ? from_owner > 0 && to_next < 0 : from_owner > 0 || to_next < 0;
 }
 
-static struct standing locate_plain(const struct proofs *proofs, const uint8_t *name)
+static struct coverage locate_plain(const struct proofs *proofs, const uint8_t *name)
 {
-    struct standing standing = {0};
+    struct coverage coverage = {0};
     for (const struct proof *proof = proofs->items; proof < proofs->items + proofs->count;
          proof++) {
         const uint8_t *next = proof->rdata.data;
         if (name_equal(name, proof->owner))
-            standing.match = proof;
+            coverage.match = proof;
         else if (name_compare(name, proof->owner) > 0 &&
                  (name_compare(name, next) < 0 || name_equal(next, proofs->zone)) &&
                  !(name_is_within(name, proof->owner) && hides_children(bitmap_of(proofs, proof))))
-            standing.cover = proof;
+            coverage.cover = proof;
     }
-    return standing;
+    return coverage;
 }
 
 static bool is_usable_nsec3(const struct proofs *proofs, const struct proof *proof)
@@ -78,12 +78,12 @@ static bool is_usable_nsec3(const struct proofs *proofs, const struct proof *pro
            nsec3_hashes_alike(proof->rdata, proofs->items[0].rdata);
 }
 
-static struct standing locate_hashed(const struct proofs *proofs, const uint8_t *name)
+static struct coverage locate_hashed(const struct proofs *proofs, const uint8_t *name)
 {
-    struct standing standing = {0};
+    struct coverage coverage = {0};
     uint8_t hash[NSEC3_LABEL_SIZE];
-    if (!effort_spend(proofs->effort, &proofs->effort->hashes))
-        return standing;
+    if (!work_budget_spend(proofs->budget, &proofs->budget->hashes))
+        return coverage;
     nsec3_hash_name(proofs->items[0].rdata, name, hash);
     for (const struct proof *proof = proofs->items; proof < proofs->items + proofs->count;
          proof++) {
@@ -95,15 +95,15 @@ static struct standing locate_hashed(const struct proofs *proofs, const uint8_t 
         nsec3_spell_hash(proof->rdata.data + 6 + proof->rdata.data[4], next);
         int from_owner = memcmp(hash, owner + 1, sizeof hash);
         if (!from_owner)
-            standing.match = proof;
+            coverage.match = proof;
         else if (lies_between(from_owner, memcmp(hash, next, sizeof hash),
                               memcmp(owner + 1, next, sizeof next)))
-            standing.cover = proof;
+            coverage.cover = proof;
     }
-    return standing;
+    return coverage;
 }
 
-static struct standing locate(const struct proofs *proofs, const uint8_t *name)
+static struct coverage locate(const struct proofs *proofs, const uint8_t *name)
 {
     return proofs->type == TYPE_NSEC ? locate_plain(proofs, name) : locate_hashed(proofs, name);
 }
@@ -120,36 +120,36 @@ struct encloser {
 };
 
 static struct encloser find_encloser(const struct proofs *proofs, const uint8_t *name,
-                                     struct standing standing)
+                                     struct coverage coverage)
 {
     if (proofs->type == TYPE_NSEC) {
-        if (!standing.cover || standing.match)
+        if (!coverage.cover || coverage.match)
             return (struct encloser){0};
-        while (!name_is_within(standing.cover->owner, name) &&
-               !name_is_within(standing.cover->rdata.data, name))
+        while (!name_is_within(coverage.cover->owner, name) &&
+               !name_is_within(coverage.cover->rdata.data, name))
             name = name_parent(name);
         return (struct encloser){name_is_within(name, proofs->zone) ? name : NULL, false};
     }
     const struct proof *closer = NULL;
-    while (!standing.match && name_is_below(name, proofs->zone)) {
-        closer = standing.cover;
+    while (!coverage.match && name_is_below(name, proofs->zone)) {
+        closer = coverage.cover;
         name = name_parent(name);
-        standing = locate(proofs, name);
+        coverage = locate(proofs, name);
     }
-    if (!standing.match || !closer || hides_children(bitmap_of(proofs, standing.match)))
+    if (!coverage.match || !closer || hides_children(bitmap_of(proofs, coverage.match)))
         return (struct encloser){0};
     return (struct encloser){name, opts_out(proofs, closer)};
 }
 
-static struct standing locate_wildcard(const struct proofs *proofs, const uint8_t *parent,
+static struct coverage locate_wildcard(const struct proofs *proofs, const uint8_t *parent,
                                        uint8_t wildcard[NAME_SIZE])
 {
     return name_join(wildcard, (const uint8_t *)"\1*", 2, parent) ? locate(proofs, wildcard)
-                                                                  : (struct standing){0};
+                                                                  : (struct coverage){0};
 }
 
 /* True, with the result, where there is nothing to work out. */
-static bool is_moot(const struct proofs *proofs, const uint8_t *name, enum proven *proven)
+static bool needs_no_search(const struct proofs *proofs, const uint8_t *name, enum proven *proven)
 {
     *proven = PROVEN_NOT;
     if (!proofs->count || !name_is_within(name, proofs->zone))
@@ -163,14 +163,14 @@ enum proven denial_of_name(const struct proofs *proofs, const uint8_t *name)
 {
     enum proven proven;
     uint8_t wildcard[NAME_SIZE];
-    if (is_moot(proofs, name, &proven))
+    if (needs_no_search(proofs, name, &proven))
         return proven;
     struct encloser encloser = find_encloser(proofs, name, locate(proofs, name));
     if (!encloser.name || encloser.name == name)
         return PROVEN_NOT;
-    struct standing standing = locate_wildcard(proofs, encloser.name, wildcard);
-    if (standing.match || !standing.cover ||
-        (proofs->type == TYPE_NSEC && name_is_within(standing.cover->rdata.data, wildcard)))
+    struct coverage coverage = locate_wildcard(proofs, encloser.name, wildcard);
+    if (coverage.match || !coverage.cover ||
+        (proofs->type == TYPE_NSEC && name_is_within(coverage.cover->rdata.data, wildcard)))
         return PROVEN_NOT;
     return encloser.opt_out ? PROVEN_INSECURE : PROVEN;
 }
@@ -179,21 +179,21 @@ enum proven denial_of_type(const struct proofs *proofs, const uint8_t *name, uin
 {
     enum proven proven;
     uint8_t wildcard[NAME_SIZE];
-    if (is_moot(proofs, name, &proven))
+    if (needs_no_search(proofs, name, &proven))
         return proven;
-    struct standing standing = locate(proofs, name);
-    if (standing.match)
-        return lacks_type(bitmap_of(proofs, standing.match), name, type);
-    struct encloser encloser = find_encloser(proofs, name, standing);
+    struct coverage coverage = locate(proofs, name);
+    if (coverage.match)
+        return lacks_type(bitmap_of(proofs, coverage.match), name, type);
+    struct encloser encloser = find_encloser(proofs, name, coverage);
     if (!encloser.name || encloser.name == name)
         return encloser.name ? PROVEN : PROVEN_NOT;
     if (encloser.opt_out)
         return PROVEN_INSECURE;
-    standing = locate_wildcard(proofs, encloser.name, wildcard);
-    bool is_empty = proofs->type == TYPE_NSEC && standing.cover &&
-                    name_is_within(standing.cover->rdata.data, wildcard);
-    return is_empty || (standing.match &&
-                        lacks_type(bitmap_of(proofs, standing.match), wildcard, type) == PROVEN)
+    coverage = locate_wildcard(proofs, encloser.name, wildcard);
+    bool is_empty = proofs->type == TYPE_NSEC && coverage.cover &&
+                    name_is_within(coverage.cover->rdata.data, wildcard);
+    return is_empty || (coverage.match &&
+                        lacks_type(bitmap_of(proofs, coverage.match), wildcard, type) == PROVEN)
                ? PROVEN
                : PROVEN_NOT;
 }
@@ -202,14 +202,14 @@ enum proven denial_of_closer_match(const struct proofs *proofs, const uint8_t *n
                                    const uint8_t *parent)
 {
     enum proven proven;
-    if (is_moot(proofs, name, &proven))
+    if (needs_no_search(proofs, name, &proven))
         return proven;
     if (proofs->type == TYPE_NSEC) {
         const uint8_t *encloser = find_encloser(proofs, name, locate(proofs, name)).name;
         return encloser && name_equal(encloser, parent) ? PROVEN : PROVEN_NOT;
     }
-    struct standing standing = locate(proofs, name_suffix(name, name_labels(parent) + 1));
-    return standing.match || !standing.cover  ? PROVEN_NOT
-           : opts_out(proofs, standing.cover) ? PROVEN_INSECURE
+    struct coverage coverage = locate(proofs, name_suffix(name, name_labels(parent) + 1));
+    return coverage.match || !coverage.cover  ? PROVEN_NOT
+           : opts_out(proofs, coverage.cover) ? PROVEN_INSECURE
                                               : PROVEN;
 }

@@ -4,7 +4,7 @@
 
 #include "base/limits.h"
 #include "dns/rdata.h"
-#include "dnssec/effort.h"
+#include "dnssec/work_budget.h"
 
 struct proofs {
     const uint8_t *zone;
@@ -14,7 +14,7 @@ struct proofs {
         const uint8_t *owner;
         struct rdata rdata;
     } items[LIMIT_PROOFS];
-    struct effort *effort;
+    struct work_budget *budget;
 };
 
 enum proven {

@@ -75,7 +75,7 @@ static enum signature_state check_time(struct rdata signature, uint32_t date,
 
 static struct signature_result check_one(const struct signed_set *set, struct rdata signature,
                                          struct signing_keys keys, uint32_t date,
-                                         struct effort *effort)
+                                         struct work_budget *budget)
 {
     uint8_t algorithm = signature.data[2];
     size_t labels = rrsig_labels(signature);
@@ -87,7 +87,7 @@ static struct signature_result check_one(const struct signed_set *set, struct rd
         .wildcard_parent = labels < own_labels ? name_suffix(set->owner, labels) : NULL};
     struct buffer data = {0};
     for (struct rdata key;
-         result.state <= SIGNATURE_WRONG && !effort->exhausted && rrset_next(&keys.keys, &key);) {
+         result.state <= SIGNATURE_WRONG && !budget->exhausted && rrset_next(&keys.keys, &key);) {
         if (!is_named_by(key, algorithm, result.key_tag))
             continue;
         result.state = SIGNATURE_WRONG;
@@ -95,7 +95,7 @@ static struct signature_result check_one(const struct signed_set *set, struct rd
         if (timeliness == SIGNATURE_EXPIRED)
             result.state = timeliness;
         if (result.state != SIGNATURE_WRONG || labels > name_labels(set->owner) ||
-            labels < name_labels(keys.zone) || !effort_spend(effort, &effort->signatures))
+            labels < name_labels(keys.zone) || !work_budget_spend(budget, &budget->signatures))
             break;
         if (!data.size)
             add_signed_data(&data, set, signature, result.wildcard_parent);
@@ -108,18 +108,18 @@ static struct signature_result check_one(const struct signed_set *set, struct rd
 }
 
 struct signature_result signature_check(const struct signed_set *set, struct signing_keys keys,
-                                        uint32_t date, struct effort *effort)
+                                        uint32_t date, struct work_budget *budget)
 {
     struct signature_result best = {.state = SIGNATURE_MISSING};
     struct rrset rest = set->signatures;
     size_t looked_at = 0;
     for (struct rdata signature;
-         best.state != SIGNATURE_VALID && !effort->exhausted && rrset_next(&rest, &signature);) {
-        effort->exhausted |= ++looked_at > LIMIT_SIGNATURE_CHECKS;
+         best.state != SIGNATURE_VALID && !budget->exhausted && rrset_next(&rest, &signature);) {
+        budget->exhausted |= ++looked_at > LIMIT_SIGNATURE_CHECKS;
         if (!name_equal(rrsig_signer(signature), keys.zone) ||
             !name_is_within(set->owner, keys.zone))
             continue;
-        struct signature_result result = check_one(set, signature, keys, date, effort);
+        struct signature_result result = check_one(set, signature, keys, date, budget);
         if (result.state > best.state)
             best = result;
     }
@@ -133,18 +133,19 @@ static bool is_usable(uint16_t type, struct rdata voucher)
                : crypto_knows_digest(voucher.data[3]) && crypto_knows_algorithm(voucher.data[2]);
 }
 
-bool keys_can_be_checked(struct rrset vouchers)
+bool keys_can_be_checked(struct rrset ds_or_anchors)
 {
-    for (struct rdata voucher; rrset_next(&vouchers, &voucher);)
-        if (is_usable(vouchers.type, voucher))
+    for (struct rdata voucher; rrset_next(&ds_or_anchors, &voucher);)
+        if (is_usable(ds_or_anchors.type, voucher))
             return true;
     return false;
 }
 
 /* SHA-1 does not count beside a better digest (RFC 4509, section 3). */
-static bool has_strong_digest(struct rrset vouchers)
+static bool has_strong_digest(struct rrset ds_or_anchors)
 {
-    for (struct rdata voucher; vouchers.type == TYPE_DS && rrset_next(&vouchers, &voucher);)
+    for (struct rdata voucher;
+         ds_or_anchors.type == TYPE_DS && rrset_next(&ds_or_anchors, &voucher);)
         if (voucher.data[3] != DIGEST_SHA1 && is_usable(TYPE_DS, voucher))
             return true;
     return false;
@@ -160,20 +161,21 @@ static bool has_digest(const uint8_t *zone, struct rdata key, struct rdata ds)
     return same;
 }
 
-void keys_select(struct signing_keys keys, struct rrset vouchers, struct buffer *selected,
-                 struct effort *effort)
+void keys_select(struct signing_keys keys, struct rrset ds_or_anchors, struct buffer *selected,
+                 struct work_budget *budget)
 {
-    bool skips_sha1 = has_strong_digest(vouchers);
-    effort->exhausted |= rrset_count(keys.keys) > LIMIT_KEYS || rrset_count(vouchers) > LIMIT_KEYS;
-    for (struct rdata key; !effort->exhausted && rrset_next(&keys.keys, &key);) {
-        struct rrset rest = vouchers;
+    bool skips_sha1 = has_strong_digest(ds_or_anchors);
+    budget->exhausted |=
+        rrset_count(keys.keys) > LIMIT_KEYS || rrset_count(ds_or_anchors) > LIMIT_KEYS;
+    for (struct rdata key; !budget->exhausted && rrset_next(&keys.keys, &key);) {
+        struct rrset rest = ds_or_anchors;
         bool vouched = false;
         for (struct rdata voucher; !vouched && rrset_next(&rest, &voucher);)
             vouched = rest.type == TYPE_DNSKEY
                           ? !rdata_compare(TYPE_DNSKEY, key, voucher)
                           : is_named_by(key, voucher.data[2], load_u16(voucher.data)) &&
                                 (voucher.data[3] != DIGEST_SHA1 || !skips_sha1) &&
-                                effort_spend(effort, &effort->digests) &&
+                                work_budget_spend(budget, &budget->digests) &&
                                 has_digest(keys.zone, key, voucher);
         if (vouched) {
             buffer_add_u16(selected, key.size);

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "dns/rrset.h"
-#include "dnssec/effort.h"
+#include "dnssec/work_budget.h"
 
 struct signed_set {
     const uint8_t *owner;
@@ -35,11 +35,11 @@ struct signing_keys {
 
 /* `date` is Unix time, or 0 if the clock is not set. */
 struct signature_result signature_check(const struct signed_set *set, struct signing_keys keys,
-                                        uint32_t date, struct effort *effort);
+                                        uint32_t date, struct work_budget *budget);
 uint16_t key_tag(struct rdata key);
 
 /* False if every record, DS or DNSKEY, needs an algorithm or digest that is not known. */
-bool keys_can_be_checked(struct rrset vouchers);
+bool keys_can_be_checked(struct rrset ds_or_anchors);
 /* Adds to a packed set those of the zone's keys that a voucher, DS or DNSKEY, stands for. */
-void keys_select(struct signing_keys keys, struct rrset vouchers, struct buffer *selected,
-                 struct effort *effort);
+void keys_select(struct signing_keys keys, struct rrset ds_or_anchors, struct buffer *selected,
+                 struct work_budget *budget);

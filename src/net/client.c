@@ -5,11 +5,11 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "base/clock.h"
-#include "base/source.h"
 #include "dns/message.h"
-#include "dns/token.h"
+#include "input/source.h"
 #include "net/socket.h"
+#include "os/clock.h"
+#include "presentation/token.h"
 
 enum { CANCEL_CHECK_MS = 100 };
 

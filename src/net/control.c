@@ -11,9 +11,9 @@
 #include <sys/un.h>
 #include <unistd.h>
 
-#include "base/file.h"
 #include "net/acceptor.h"
 #include "net/socket.h"
+#include "os/file.h"
 
 enum { PATIENCE_SECONDS = 30 };
 
@@ -148,11 +148,11 @@ static void on_accept(void *context, int fd, const union socket_address *peer)
         close(fd);
         return;
     }
-    struct timeval patience = {.tv_sec = PATIENCE_SECONDS};
+    struct timeval next_query_at = {.tv_sec = PATIENCE_SECONDS};
     *caller = (struct control_caller){.control = control, .stream = stream};
     list_append(&control->callers, &caller->link);
     bufferevent_setcb(stream, on_readable, NULL, on_event, caller);
-    bufferevent_set_timeouts(stream, &patience, &patience);
+    bufferevent_set_timeouts(stream, &next_query_at, &next_query_at);
     if (bufferevent_enable(stream, EV_READ))
         drop_caller(stream, caller);
 }

@@ -7,9 +7,9 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "base/clock.h"
 #include "base/limits.h"
 #include "net/socket.h"
+#include "os/clock.h"
 
 /* libevent bounds neither the number of connections nor their age. So each is held here as well,
  * and shut down when it is too old or its place is needed. */

@@ -1,7 +1,7 @@
 #include "net/job_queue.h"
 
 #include "base/macros.h"
-#include "base/thread.h"
+#include "os/thread.h"
 
 static void run_job(struct job_queue *queue, struct job *job)
 {

@@ -3,7 +3,7 @@
 #include <event2/event.h>
 #include <stdlib.h>
 
-#include "base/log.h"
+#include "os/log.h"
 
 enum { SPARE_BYTES = 1 << 20 };
 

@@ -7,7 +7,7 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
-#include "base/privilege.h"
+#include "os/privilege.h"
 
 static bool set_option(int fd, int level, int name, int value)
 {

@@ -11,15 +11,15 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "base/clock.h"
-#include "base/log.h"
 #include "net/frame.h"
 #include "net/socket.h"
+#include "os/clock.h"
+#include "os/log.h"
 
 enum {
     IDLE_SECONDS = 30,
     STALLED_MS = 1500, /* a NAT may have dropped the connection without a word */
-    MAX_FRUITLESS = 3,
+    MAX_CLOSED_IN_A_ROW = 3,
 
 };
 
@@ -191,8 +191,8 @@ static void on_event(struct bufferevent *stream, short what, void *context)
         struct tls_query *query =
             CONTAINER_OF(list_pop(&connection->queries), struct tls_query, link);
         /* A server may close a connection at any time (RFC 7766, 6.2.4). */
-        query->fruitless = connection->has_answered ? 0 : query->fruitless + 1;
-        bool again = connection->has_connected && query->fruitless <= MAX_FRUITLESS;
+        query->closed_in_a_row = connection->has_answered ? 0 : query->closed_in_a_row + 1;
+        bool again = connection->has_connected && query->closed_in_a_row <= MAX_CLOSED_IN_A_ROW;
         query->connection = NULL;
         if (!again || !dispatch(connection->pool,
                                 &(struct upstream){connection->address, connection->name}, query))

@@ -5,7 +5,6 @@
 
 #include "dns/writer.h"
 #include "resolve/resolver.h"
-#include "resolve/state.h"
 
 struct tls_connection;
 
@@ -15,7 +14,7 @@ struct tls_query {
     struct tls_connection *connection;
     struct exchange *exchange;
     bool for_time_server;
-    unsigned fruitless; /* connections that it was sent on and that answered nothing */
+    unsigned closed_in_a_row; /* connections that it was sent on and that answered nothing */
     size_t size;
     uint8_t wire[QUERY_MAX_SIZE];
 };

@@ -6,14 +6,14 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "base/clock.h"
-#include "base/random.h"
 #include "net/frame.h"
 #include "net/socket.h"
+#include "os/clock.h"
+#include "os/random.h"
 
 enum { STRAYS_AT_ONCE = 16 };
 
-struct flight {
+struct transmission {
     struct upstream_driver *driver;
     struct exchange *exchange;
     struct event *readable;     /* UDP */
@@ -43,101 +43,103 @@ void upstream_wake(struct upstream_driver *driver)
 static void on_datagram(evutil_socket_t fd, short what, void *context)
 {
     (void)what;
-    struct flight *flight = context;
-    struct upstream_driver *driver = flight->driver;
+    struct transmission *transmission = context;
+    struct upstream_driver *driver = transmission->driver;
     upstream_wake(driver);
     for (int i = 0; i < STRAYS_AT_ONCE; i++) {
         ssize_t size = recv(fd, driver->datagram, MESSAGE_MAX_SIZE, 0);
         if (size < 0 && errno != EAGAIN && errno != EINTR)
-            resolver_give_up(flight->exchange, strerror(errno), clock_nanoseconds());
-        if (size < 0 ||
-            resolver_receive(flight->exchange, driver->datagram, (size_t)size, clock_nanoseconds()))
+            resolver_give_up(transmission->exchange, strerror(errno), clock_nanoseconds());
+        if (size < 0 || resolver_receive(transmission->exchange, driver->datagram, (size_t)size,
+                                         clock_nanoseconds()))
             return;
     }
 }
 
 static void on_stream_data(struct bufferevent *stream, void *context)
 {
-    struct flight *flight = context;
+    struct transmission *transmission = context;
     size_t size;
     const uint8_t *wire = frame_peek(stream, &size);
     if (!wire)
         return;
-    upstream_wake(flight->driver);
+    upstream_wake(transmission->driver);
     /* libevent keeps the stream, and so these bytes, until this callback returns. */
-    if (!resolver_receive(flight->exchange, wire, size, clock_nanoseconds()))
-        resolver_give_up(flight->exchange, "its reply over TCP is to another question",
+    if (!resolver_receive(transmission->exchange, wire, size, clock_nanoseconds()))
+        resolver_give_up(transmission->exchange, "its reply over TCP is to another question",
                          clock_nanoseconds());
 }
 
 static void on_stream_event(struct bufferevent *stream, short what, void *context)
 {
     (void)stream;
-    struct flight *flight = context;
+    struct transmission *transmission = context;
     if (what & BEV_EVENT_CONNECTED)
         return;
     int error = errno;
-    upstream_wake(flight->driver);
+    upstream_wake(transmission->driver);
     if (what & BEV_EVENT_EOF || error == ECONNRESET)
-        resolver_note_close(flight->exchange, clock_nanoseconds());
+        resolver_note_close(transmission->exchange, clock_nanoseconds());
     else
-        resolver_give_up(flight->exchange, strerror(error), clock_nanoseconds());
+        resolver_give_up(transmission->exchange, strerror(error), clock_nanoseconds());
 }
 
 /* A socket of its own for each query: the kernel picks a random port for it, lets in only the
  * server's address, and reports an ICMP refusal. */
-static bool send_datagram(struct flight *flight, int fd, const struct outgoing *query)
+static bool send_datagram(struct transmission *transmission, int fd, const struct outgoing *query)
 {
-    flight->readable =
-        event_new(flight->driver->base, fd, EV_READ | EV_PERSIST, on_datagram, flight);
-    return flight->readable && send(fd, query->wire, query->size, 0) >= 0 &&
-           event_add(flight->readable, NULL) == 0;
+    transmission->readable =
+        event_new(transmission->driver->base, fd, EV_READ | EV_PERSIST, on_datagram, transmission);
+    return transmission->readable && send(fd, query->wire, query->size, 0) >= 0 &&
+           event_add(transmission->readable, NULL) == 0;
 }
 
-static bool send_on_stream(struct flight *flight, int fd, const struct outgoing *query)
+static bool send_on_stream(struct transmission *transmission, int fd, const struct outgoing *query)
 {
-    flight->stream = bufferevent_socket_new(flight->driver->base, fd, BEV_OPT_CLOSE_ON_FREE);
-    if (!flight->stream)
+    transmission->stream =
+        bufferevent_socket_new(transmission->driver->base, fd, BEV_OPT_CLOSE_ON_FREE);
+    if (!transmission->stream)
         return false;
-    bufferevent_setcb(flight->stream, on_stream_data, NULL, on_stream_event, flight);
-    return frame_write(flight->stream, query->wire, query->size) &&
-           bufferevent_enable(flight->stream, EV_READ) == 0;
+    bufferevent_setcb(transmission->stream, on_stream_data, NULL, on_stream_event, transmission);
+    return frame_write(transmission->stream, query->wire, query->size) &&
+           bufferevent_enable(transmission->stream, EV_READ) == 0;
 }
 
 static void close_flight(void *context, void *handle)
 {
     (void)context;
-    struct flight *flight = handle;
-    if (flight->readable) {
-        int fd = event_get_fd(flight->readable);
-        event_free(flight->readable);
+    struct transmission *transmission = handle;
+    if (transmission->readable) {
+        int fd = event_get_fd(transmission->readable);
+        event_free(transmission->readable);
         close(fd);
     }
-    if (flight->stream)
-        bufferevent_free(flight->stream);
-    tls_cancel(&flight->tls);
-    free(flight);
+    if (transmission->stream)
+        bufferevent_free(transmission->stream);
+    tls_cancel(&transmission->tls);
+    free(transmission);
 }
 
 static void *send_query(void *context, const struct outgoing *query)
 {
-    struct flight *flight = malloc(sizeof *flight);
-    if (!flight)
+    struct transmission *transmission = malloc(sizeof *transmission);
+    if (!transmission)
         return NULL;
-    *flight = (struct flight){.driver = context, .exchange = query->exchange};
-    if (query->transport == TRANSPORT_TLS && tls_send(&flight->driver->tls, query, &flight->tls))
-        return flight;
+    *transmission = (struct transmission){.driver = context, .exchange = query->exchange};
+    if (query->transport == TRANSPORT_TLS &&
+        tls_send(&transmission->driver->tls, query, &transmission->tls))
+        return transmission;
     bool datagram = query->transport == TRANSPORT_UDP;
     int fd = query->transport == TRANSPORT_TLS
                  ? -1
                  : socket_connect(&query->to.address, datagram ? SOCK_DGRAM : SOCK_STREAM);
-    if (fd >= 0 &&
-        (datagram ? send_datagram(flight, fd, query) : send_on_stream(flight, fd, query)))
-        return flight;
+    if (fd >= 0 && (datagram ? send_datagram(transmission, fd, query)
+                             : send_on_stream(transmission, fd, query)))
+        return transmission;
     int error = errno;
-    if (fd >= 0 && !flight->readable && !flight->stream)
+    if (fd >= 0 && !transmission->readable && !transmission->stream)
         close(fd);
-    close_flight(context, flight);
+    close_flight(context, transmission);
     errno = error;
     return NULL;
 }

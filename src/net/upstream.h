@@ -5,7 +5,6 @@
 
 #include "net/tls.h"
 #include "resolve/resolver.h"
-#include "resolve/state.h"
 
 struct upstream_driver {
     struct event_base *base;

@@ -16,7 +16,7 @@ struct block_match block_find(const struct block_settings *settings, const struc
                 lists[i].list ? blocklist_find(lists[i].list, name) : NULL;
             if (rule && rule->is_exception)
                 return (struct block_match){BLOCK_ALLOWED, name, settings->shown[i], rule->line};
-            if (rule && match.verdict == BLOCK_UNLISTED)
+            if (rule && match.result == BLOCK_UNLISTED)
                 match = (struct block_match){BLOCK_BLOCKED, name, settings->shown[i], rule->line};
         }
     }

@@ -23,7 +23,7 @@ struct listed {
 };
 
 struct block_match {
-    enum { BLOCK_UNLISTED, BLOCK_BLOCKED, BLOCK_ALLOWED } verdict;
+    enum { BLOCK_UNLISTED, BLOCK_BLOCKED, BLOCK_ALLOWED } result;
     const uint8_t *name; /* the listed one, within the name that was looked for */
     const char *list;    /* NULL for the config's `allow` */
     uint32_t line;

@@ -5,7 +5,7 @@
 #include "base/address.h"
 #include "base/hash.h"
 #include "base/pages.h"
-#include "dns/idn.h"
+#include "presentation/idn.h"
 
 struct reading {
     struct buffer rules;

@@ -5,7 +5,7 @@
 
 #include <stdatomic.h>
 
-#include "base/file.h"
+#include "os/file.h"
 
 struct block_rule {
     uint32_t hash[2];

@@ -2,7 +2,7 @@
 
 #include "base/hash.h"
 #include "base/limits.h"
-#include "dns/name_text.h"
+#include "presentation/name_text.h"
 
 enum column { COLUMN_LIFETIME, COLUMN_EXPIRE, COLUMN_HOSTNAME, COLUMN_STATE, COLUMN_TYPE, COLUMNS };
 enum { MAX_FIELDS = 32, KEA_PREFIX_LEASE = 2 };

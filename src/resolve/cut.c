@@ -1,5 +1,10 @@
-/* The servers of the zone that a task is asking. */
-#include "resolve/state.h"
+#include "resolve/cut.h"
+
+#include "resolve/exchange.h"
+#include "resolve/lookup.h"
+#include "resolve/shared_lookup.h"
+#include "resolve/task.h"
+#include "resolve/validate.h"
 
 enum { PRIME_AGAIN_MS = 60000 };
 
@@ -36,9 +41,9 @@ void cut_add_addresses(struct task *task, const struct cache_entry *entry)
             if (may_follow(&task->cut, &address))
                 add_candidate(&task->cut, address);
             else
-                task_blame(task, EDE_NO_REACHABLE_AUTHORITY,
-                           "a referral leads to %s, which is not followed",
-                           address_host_text(&address).text);
+                task_set_error(task, EDE_NO_REACHABLE_AUTHORITY,
+                               "a referral leads to %s, which is not followed",
+                               address_host_text(&address).text);
         }
     }
 }
@@ -90,18 +95,34 @@ void cut_add_child_servers(struct task *task)
     struct cut *cut = &task->cut;
     if (cut->kind != CUT_DELEGATION || cut->child_ns)
         return;
-    cut->child_ns = entry_hold(cache_find_note(task->resolver->cache, ENTRY_CHILD_NS, cut->zone,
-                                               TYPE_NS, task->resolver->now));
+    cut->child_ns = entry_hold(cache_find_infra(task->resolver->cache, ENTRY_CHILD_NS, cut->zone,
+                                                TYPE_NS, task->resolver->now));
     if (cut->child_ns)
         add_servers(task, cut->child_ns);
     for (size_t i = 0; i < cut->name_count; i++)
         add_cached_addresses(task, cut->names[i].name);
 }
 
+void cut_close(struct task *task)
+{
+    exchange_close_all(task);
+    shared_lookup_leave(task);
+    validate_stop(task);
+    task->validation.from = NULL;
+    for (size_t i = 0; i < TASK_SUBQUERIES; i++) {
+        lookup_free(task->subqueries[i]);
+        task->subqueries[i] = NULL;
+    }
+    entry_release(task->cut.delegation);
+    entry_release(task->cut.child_ns);
+    task->cut.delegation = task->cut.child_ns = NULL;
+    task->cut.candidate_count = task->cut.name_count = task->cut.names_looked_up = 0;
+}
+
 static void open_cut(struct task *task, enum cut_kind kind, const uint8_t *zone,
                      bool allows_loopback)
 {
-    task_leave_cut(task);
+    cut_close(task);
     task->cut.kind = kind;
     task->cut.allows_loopback = allows_loopback;
     task->cut.from_cache = task->cut.is_local = false;
@@ -144,7 +165,7 @@ static void open_root(struct task *task)
 {
     struct resolver *resolver = task->resolver;
     struct cache_entry *primed =
-        cache_find_note(resolver->cache, ENTRY_DELEGATION, NAME_ROOT, TYPE_NS, resolver->now);
+        cache_find_infra(resolver->cache, ENTRY_DELEGATION, NAME_ROOT, TYPE_NS, resolver->now);
     if (primed) {
         cache_touch(primed, ++resolver->stamp);
         cut_open_delegation(task, primed, false);
@@ -153,7 +174,7 @@ static void open_root(struct task *task)
     open_configured(task, CUT_ROOT, NAME_ROOT, root_servers());
     if (resolver->now >= resolver->next_priming) {
         resolver->next_priming = resolver->now + PRIME_AGAIN_MS;
-        resolver_refresh(resolver, NAME_ROOT, TYPE_NS, resolver->stamp);
+        task_prefetch(resolver, NAME_ROOT, TYPE_NS);
     }
 }
 
@@ -163,7 +184,7 @@ static bool open_cached(struct task *task, const uint8_t *name, const uint8_t *t
     struct resolver *resolver = task->resolver;
     for (; name_is_below(name, top); name = name_parent(name)) {
         struct cache_entry *delegation =
-            cache_find_note(resolver->cache, ENTRY_DELEGATION, name, TYPE_NS, resolver->now);
+            cache_find_infra(resolver->cache, ENTRY_DELEGATION, name, TYPE_NS, resolver->now);
         if (delegation) {
             cache_touch(delegation, ++resolver->stamp);
             cut_open_delegation(task, delegation, allows_loopback);

@@ -1,94 +1,16 @@
-/* Which server to ask, how, and for how long to wait. */
+#include "resolve/exchange.h"
+
 #include <errno.h>
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include "base/log.h"
-#include "dns/name_text.h"
 #include "dns/writer.h"
-#include "resolve/liveness.h"
-#include "resolve/state.h"
+#include "os/log.h"
+#include "presentation/name_text.h"
 #include "resolve/steps.h"
+#include "resolve/task.h"
 
-enum {
-    /* Three of each form of the query (RFC 9520): with EDNS and without; and one over TCP. */
-    MAX_TRIES = 7,
-
-    MAX_OPEN = 4,
-    ALIVE_FOR_MS = 5000,
-    STREAM_TIMEOUT_MS = 2000,
-    TRY_COST_MS = 100000,
-    JITTER_MS = 8,
-    AVOIDED_COST = 1000,
-    SLOW_TRIES = 3,
-    MAX_OUTRUN = 3,
-};
-
-static struct server_health *health_of_candidate(struct task *task,
-                                                 const struct candidate *candidate)
-{
-    return health_of(&task->resolver->health, &candidate->address, task->resolver->now);
-}
-
-static bool can_ask(struct task *task, const struct candidate *candidate,
-                    const struct server_health *health)
-{
-    if (candidate->unusable || candidate->tries >= MAX_TRIES ||
-        ((candidate->tls || candidate->needs_tcp) && candidate->stream_tries >= LIMIT_STREAM_TRIES))
-        return false;
-    /* A forwarder is the only way out, so each name gets one try of it. */
-    if (health_allows_query(health, task->resolver->now) ||
-        (candidate->recursive && !candidate->tries))
-        return true;
-    if (!candidate->tries)
-        task_blame(task, EDE_NO_REACHABLE_AUTHORITY, "%s (for %s) has stopped answering",
-                   address_text(&candidate->address).text, name_display(task->cut.zone).text);
-    return false;
-}
-
-/* A forwarder that is only slow keeps its place for several tries, unless its own upstream seems
- * to be gone. */
-static uint32_t rounds_tried(const struct candidate *candidate, const struct server_health *health)
-{
-    return candidate->is_slow && health->outrun < MAX_OUTRUN ? candidate->tries / SLOW_TRIES
-                                                             : candidate->tries;
-}
-
-/* A user's list is in order of preference; among other servers, equals share the load. */
-static uint32_t cost_of(struct task *task, const struct candidate *candidate,
-                        const struct server_health *health)
-{
-    struct resolver *resolver = task->resolver;
-    if (candidate->recursive)
-        return candidate->rank + (health->avoid_until > resolver->now ? (uint32_t)AVOIDED_COST : 0);
-    return health_cost(health, task->cut.zone, resolver->now) +
-           random_below(&resolver->random, JITTER_MS);
-}
-
-struct candidate *exchange_choose(struct task *task, bool untried_only)
-{
-    struct candidate *best = NULL;
-    uint32_t best_cost = UINT32_MAX;
-    for (size_t i = 0; i < task->cut.candidate_count; i++) {
-        struct candidate *candidate = &task->cut.candidates[i];
-        const struct server_health *health = health_of_candidate(task, candidate);
-        uint32_t rounds = rounds_tried(candidate, health);
-        if ((untried_only && rounds) || !can_ask(task, candidate, health))
-            continue;
-        uint32_t cost = cost_of(task, candidate, health) + rounds * TRY_COST_MS;
-        if (cost < best_cost) {
-            best = candidate;
-            best_cost = cost;
-        }
-    }
-    /* So that one that is passed over gets its place back as soon as it returns. */
-    for (const struct candidate *preferred = task->cut.candidates; best && preferred < best;
-         preferred++)
-        if (preferred->recursive &&
-            health_of_candidate(task, preferred)->avoid_until > task->resolver->now)
-            liveness_check(task, preferred);
-    return best;
-}
+enum { MAX_OPEN = 4, ALIVE_FOR_MS = 5000, STREAM_TIMEOUT_MS = 2000 };
 
 static const char *tls_name_among(struct upstreams servers, const struct address *address)
 {
@@ -147,7 +69,7 @@ static struct exchange plan_query(struct task *task, struct candidate *candidate
     uint64_t now = task->resolver->now;
     unsigned tries = candidate->tries;
     struct exchange plan = {.candidate = candidate,
-                            .recursion = candidate->recursive || candidate->doubted,
+                            .recursion = candidate->recursive || candidate->needs_rd,
                             .is_retry = tries && !candidate->recursive};
     plan.transport = candidate->tls                       ? TRANSPORT_TLS
                      : candidate->needs_tcp || tries == 4 ? TRANSPORT_TCP
@@ -207,21 +129,21 @@ bool exchange_start(struct task *task, struct candidate *candidate)
         /* On a host with no IPv6 this is routine, and must not hide what the others did. */
         if (candidate->address.size == 4 || task->error != EDE_NETWORK_ERROR ||
             task->cut.candidate_count == 1)
-            task_blame(task, EDE_NETWORK_ERROR, "cannot send to %s: %s",
-                       address_text(&candidate->address).text, strerror(errno));
-        task_tell(task, "Cannot send to %s: %s", address_text(&candidate->address).text,
-                  strerror(errno));
+            task_set_error(task, EDE_NETWORK_ERROR, "cannot send to %s: %s",
+                           address_text(&candidate->address).text, strerror(errno));
+        task_report(task, "Cannot send to %s: %s", address_text(&candidate->address).text,
+                    strerror(errno));
         health_note_unreachable(health, task->resolver->now);
         candidate->unusable = true;
         return false;
     }
     warn_of_clear_text(task, candidate);
-    steps_tell_query(exchange);
+    steps_report_query(exchange);
     health_note_query(health, task->resolver->now);
     candidate->tries++;
     if (exchange->transport != TRANSPORT_UDP)
         candidate->stream_tries++;
-    task->patience = exchange->timeout_at;
+    task->next_query_at = exchange->timeout_at;
     return true;
 }
 
@@ -239,41 +161,9 @@ void exchange_close_all(struct task *task)
         exchange_close(CONTAINER_OF(list_pop(&task->exchanges), struct exchange, link));
 }
 
-static void note_timeout(struct task *task, struct exchange *exchange)
-{
-    uint64_t now = task->resolver->now;
-    struct candidate *candidate = exchange->candidate;
-    struct server_health *health = health_of_candidate(task, candidate);
-    bool was_down = health_is_down(health, exchange->sent);
-    exchange->timeout_at = 0;
-    health_note_timeout(health, exchange->sent, now, exchange->is_retry);
-    candidate->is_slow = candidate->recursive && health->last_reply > exchange->sent;
-    candidate->unusable = candidate->recursive && was_down;
-    task_blame(task, EDE_NO_REACHABLE_AUTHORITY,
-               candidate->unusable ? "%s (for %s) has stopped answering"
-                                   : "no reply from %s (for %s)",
-               address_text(&candidate->address).text, name_display(task->cut.zone).text);
-    task_tell(task, "  %s within %" PRIu64 " ms", task->reason, now - exchange->sent);
-}
-
-void exchange_note_timeouts(struct task *task)
-{
-    uint64_t now = task->resolver->now;
-    for (struct list *link = task->exchanges.next; link != &task->exchanges; link = link->next) {
-        struct exchange *exchange = CONTAINER_OF(link, struct exchange, link);
-        if (exchange->check_at && exchange->check_at <= now) {
-            exchange->check_at = 0;
-            if (health_of_candidate(task, exchange->candidate)->last_reply <= exchange->sent)
-                liveness_check(task, exchange->candidate);
-        }
-        if (exchange->timeout_at && exchange->timeout_at <= now && !exchange->candidate->unusable)
-            note_timeout(task, exchange);
-    }
-}
-
 uint64_t exchange_next_time(const struct task *task)
 {
-    uint64_t next = MIN_OF(task->patience, task->deadline);
+    uint64_t next = MIN_OF(task->next_query_at, task->deadline);
     for (struct list *link = task->exchanges.next; link != &task->exchanges; link = link->next) {
         const struct exchange *exchange = CONTAINER_OF(link, struct exchange, link);
         if (exchange->check_at)

@@ -13,7 +13,8 @@ struct server_health {
     uint32_t round_trip, variation; /* smoothed, in microseconds */
     uint32_t timeouts;              /* in a row */
     uint32_t queries, failures;
-    uint32_t outrun; /* names in a row that the next forwarder answered while this one was silent */
+    uint32_t slower_in_a_row; /* names in a row that the next forwarder answered while this one was
+                                 silent */
     bool speaks_edns;
     bool loops; /* it has sent one of our queries back to us */
 };

@@ -1,5 +1,8 @@
 #include "resolve/liveness.h"
 
+#include "resolve/exchange.h"
+#include "resolve/task.h"
+
 enum { CHECK_EVERY_MS = 1000 };
 
 void liveness_check(struct task *task, const struct candidate *forwarder)
@@ -24,20 +27,18 @@ void liveness_check(struct task *task, const struct candidate *forwarder)
     list_append(&resolver->liveness_checks, &check->probe_link);
 }
 
-void liveness_advance(struct task *check)
+enum task_next liveness_advance(struct task *check)
 {
     struct resolver *resolver = check->resolver;
     struct candidate *forwarder = check->cut.candidates;
     const struct server_health *health =
         health_of(&resolver->health, &forwarder->address, resolver->now);
-    if (check->cut.candidate_count && resolver->now < check->patience) {
-        timer_set(resolver, &check->timer, check->patience);
-        return;
+    if (check->cut.candidate_count && resolver->now < check->next_query_at) {
+        timer_set(resolver, &check->timer, check->next_query_at);
+        return TASK_WAIT;
     }
-    if (!check->cut.candidate_count || (check->begun && health->avoid_until <= resolver->now)) {
-        task_free(check);
-        return;
-    }
+    if (!check->cut.candidate_count || (check->begun && health->avoid_until <= resolver->now))
+        return TASK_DONE;
     struct exchange plan = {.candidate = forwarder,
                             .transport = forwarder->tls ? TRANSPORT_TLS : TRANSPORT_UDP,
                             .edns = health->speaks_edns,
@@ -45,6 +46,7 @@ void liveness_advance(struct task *check)
     exchange_limit_open(check);
     exchange_send(check, plan, check->name, check->type);
     check->begun = true;
-    check->patience = resolver->now + CHECK_EVERY_MS;
-    timer_set(resolver, &check->timer, check->patience);
+    check->next_query_at = resolver->now + CHECK_EVERY_MS;
+    timer_set(resolver, &check->timer, check->next_query_at);
+    return TASK_WAIT;
 }

@@ -6,4 +6,4 @@
 
 /* Starts a task for that, unless the server has one. It goes on while the server is avoided. */
 void liveness_check(struct task *task, const struct candidate *forwarder);
-void liveness_advance(struct task *check);
+enum task_next liveness_advance(struct task *check);

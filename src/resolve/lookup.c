@@ -1,11 +1,11 @@
-/* Follows a question through its aliases: from local data, the cache, or a task. */
+#include "resolve/lookup.h"
+
 #include <stdlib.h>
 
-#include "dns/name_text.h"
+#include "presentation/name_text.h"
 #include "resolve/loop.h"
-#include "resolve/state.h"
 #include "resolve/steps.h"
-#include "resolve/validate.h"
+#include "resolve/task.h"
 
 const struct chain *lookup_chain(const struct lookup *lookup)
 {
@@ -115,10 +115,11 @@ static bool depends_on(struct task *task, const struct task *other)
     if (task->visit == task->resolver->visit)
         return false;
     task->visit = task->resolver->visit;
-    for (size_t i = 0; i < TASK_HELPERS; i++)
-        if (task->helpers[i] && task->helpers[i]->task && depends_on(task->helpers[i]->task, other))
+    for (size_t i = 0; i < TASK_SUBQUERIES; i++)
+        if (task->subqueries[i] && task->subqueries[i]->task &&
+            depends_on(task->subqueries[i]->task, other))
             return true;
-    const struct lookup *fetching = task->validation.helper;
+    const struct lookup *fetching = task->validation.subquery;
     return fetching && fetching->task && depends_on(fetching->task, other);
 }
 
@@ -126,8 +127,8 @@ static void wait_for_task(struct lookup *lookup)
 {
     struct resolver *resolver = lookup->resolver;
     struct task *task = task_find(resolver, lookup->name, lookup->type);
-    if (task && lookup->takes_unchecked && validate_is_busy(task)) {
-        lookup_take(lookup, &task->validation.heard);
+    if (task && lookup->takes_unchecked && task_is_validating(task)) {
+        lookup_take(lookup, &task->validation.unchecked);
         return;
     }
     resolver->visit++;
@@ -138,8 +139,8 @@ static void wait_for_task(struct lookup *lookup)
         return;
     }
     if (task && task->budget != lookup->budget && lookup->budget->observe)
-        steps_tell(lookup->budget, 0, "Waiting for %s, which is being resolved already",
-                   name_display(lookup->name).text);
+        steps_report(lookup->budget, 0, "Waiting for %s, which is being resolved already",
+                     name_display(lookup->name).text);
     if (task && !lookup->parent && !task->joined) {
         task->joined = true;
         task_wake(task);
@@ -173,8 +174,8 @@ static void find_link(struct lookup *lookup)
         cache_touch(entry, ++resolver->stamp);
         add_link(lookup, entry);
     } else if (!lookup->budget->observe &&
-               (entry = cache_find_note(resolver->cache, ENTRY_FAILURE, lookup->name, lookup->type,
-                                        resolver->now))) {
+               (entry = cache_find_infra(resolver->cache, ENTRY_FAILURE, lookup->name, lookup->type,
+                                         resolver->now))) {
         take_failure(lookup, entry);
     } else {
         wait_for_task(lookup);
@@ -187,7 +188,7 @@ static void limit_waiting(struct lookup *lookup)
 {
     uint64_t waited = lookup->resolver->now - lookup->started;
     if (waited >= LIMIT_STALE_AFTER_MS && take_stale(lookup)) {
-        task_leave_unattended(lookup->task);
+        task_detach(lookup->task);
         stop_waiting(lookup);
     } else if (waited >= LIMIT_DEADLINE_MS) {
         fail(lookup, lookup->task->error, lookup->task->reason);
@@ -199,9 +200,8 @@ static void limit_waiting(struct lookup *lookup)
     }
 }
 
-static void on_timer(struct timer *timer)
+void lookup_advance(struct lookup *lookup)
 {
-    struct lookup *lookup = CONTAINER_OF(timer, struct lookup, timer);
     while (!lookup->finished) {
         if (!lookup->task)
             find_link(lookup);
@@ -210,7 +210,7 @@ static void on_timer(struct timer *timer)
         if (lookup->task)
             return;
     }
-    timer_set(lookup->resolver, timer, RESOLVER_NEVER);
+    timer_set(lookup->resolver, &lookup->timer, RESOLVER_NEVER);
     lookup->done(lookup, lookup->context);
 }
 
@@ -218,7 +218,7 @@ static struct lookup *new_lookup(struct resolver *resolver, const struct lookup_
                                  struct budget *budget)
 {
     struct lookup *lookup = budget ? calloc(1, sizeof *lookup) : NULL;
-    if (!lookup || !timer_start(resolver, &lookup->timer, on_timer)) {
+    if (!lookup || !timer_start(resolver, &lookup->timer, TIMER_OF_LOOKUP)) {
         free(lookup);
         return NULL;
     }
@@ -250,7 +250,7 @@ struct lookup *lookup_start(struct resolver *resolver, const struct lookup_reque
     return lookup;
 }
 
-struct lookup *lookup_start_helper(struct task *parent, const struct lookup_request *request)
+struct lookup *lookup_start_subquery(struct task *parent, const struct lookup_request *request)
 {
     struct lookup *lookup = new_lookup(parent->resolver, request, parent->budget);
     if (lookup)

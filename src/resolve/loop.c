@@ -3,8 +3,10 @@
 #include <inttypes.h>
 #include <stdio.h>
 
-#include "base/log.h"
-#include "dns/name_text.h"
+#include "os/log.h"
+#include "presentation/name_text.h"
+#include "resolve/exchange.h"
+#include "resolve/task.h"
 
 enum { LABEL_BYTES = 22 };
 
@@ -50,15 +52,15 @@ static void leave_forwarder(struct task *task, struct candidate *forwarder)
     struct address_text address = address_text(&forwarder->address);
     health_of(&resolver->health, &forwarder->address, resolver->now)->loops = true;
     forwarder->unusable = true;
-    task_blame(task, EDE_OTHER, "forwarding loop: %s sends the query back to this server",
-               address.text);
+    task_set_error(task, EDE_OTHER, "forwarding loop: %s sends the query back to this server",
+                   address.text);
     if (log_is_due(&resolver->next_loop_warning, resolver->now)) {
         log_warning("forwarding loop: %s sends our query for %s back to us; point hearth at "
                     "another server, or stop that one from forwarding here",
                     address.text, name_display(task->name).text);
     }
     list_remove(&task->probe_link);
-    task->patience = 0;
+    task->next_query_at = 0;
     task_wake(task);
 }
 

@@ -1,51 +1,54 @@
-/* What a task does with each reply. */
-#include "base/log.h"
-#include "dns/mnemonic.h"
-#include "dns/name_text.h"
-#include "resolve/state.h"
+#include "resolve/receive.h"
+
+#include "os/log.h"
+#include "presentation/mnemonic.h"
+#include "presentation/name_text.h"
+#include "resolve/exchange.h"
+#include "resolve/iterator.h"
 #include "resolve/steps.h"
+#include "resolve/task.h"
 #include "resolve/validate.h"
 
 enum { PLAIN_FOR_MS = 15 * 60 * 1000 };
 
 /* A reply in hand. The exchange is a copy, as the real one is closed by now. */
-struct arrival {
+struct received {
     struct task *task;
     struct candidate *from;
     struct exchange exchange;
     const struct message *reply;
 };
 
-static struct server_health *health_of_sender(const struct arrival *arrival)
+static struct server_health *health_of_sender(const struct received *received)
 {
-    struct resolver *resolver = arrival->task->resolver;
-    return health_of(&resolver->health, &arrival->from->address, resolver->now);
+    struct resolver *resolver = received->task->resolver;
+    return health_of(&resolver->health, &received->from->address, resolver->now);
 }
 
 static void try_next(struct task *task)
 {
-    task->patience = 0;
+    task->next_query_at = 0;
     task_wake(task);
 }
 
 /* The same server is asked again at once, in another way. */
-static void ask_again(const struct arrival *arrival)
+static void ask_again(const struct received *received)
 {
-    arrival->from->tries = 0;
-    if (arrival->task->budget->queries && exchange_start(arrival->task, arrival->from))
-        task_wake(arrival->task);
+    received->from->tries = 0;
+    if (received->task->budget->queries && exchange_start(received->task, received->from))
+        task_wake(received->task);
     else
-        try_next(arrival->task);
+        try_next(received->task);
 }
 
-static void doubt(const struct arrival *arrival)
+static void ask_with_rd(const struct received *received)
 {
-    struct task *task = arrival->task;
-    arrival->from->doubted = true;
+    struct task *task = received->task;
+    received->from->needs_rd = true;
     if (task->cut.kind == CUT_START) {
-        descent_next_name(task, false);
+        iterator_next_name(task, false);
     } else {
-        health_note_lame(health_of_sender(arrival), task->cut.zone, task->resolver->now);
+        health_note_lame(health_of_sender(received), task->cut.zone, task->resolver->now);
         try_next(task);
     }
 }
@@ -56,45 +59,45 @@ static bool tells_of_filter(uint16_t extended_error)
 }
 
 /* A forwarder knows better than we do why it failed. */
-static void blame_sender(const struct arrival *arrival, const char *what)
+static void set_error_from_reply(const struct received *received, const char *what)
 {
     uint16_t code = EDE_NO_REACHABLE_AUTHORITY;
     uint16_t its_code;
     struct text text;
     struct buffer quote = {0};
-    if (arrival->exchange.recursion && edns_find_error(&arrival->reply->edns, &its_code, &text) &&
-        (arrival->reply->rcode == RCODE_SERVFAIL || tells_of_filter(its_code))) {
+    if (received->exchange.recursion && edns_find_error(&received->reply->edns, &its_code, &text) &&
+        (received->reply->rcode == RCODE_SERVFAIL || tells_of_filter(its_code))) {
         code = its_code;
         buffer_add_text(&quote, text.length ? ": " : "");
         for (size_t i = 0; i < text.length && i < REASON_SIZE; i++)
             buffer_add(&quote, text.data[i] >= ' ' && text.data[i] <= '~' ? &text.data[i] : "?", 1);
     }
-    task_blame(arrival->task, (enum extended_error)code, "%s (for %s) answered %s%s",
-               address_text(&arrival->from->address).text,
-               name_display(arrival->task->cut.zone).text, what, buffer_text(&quote));
+    task_set_error(received->task, (enum extended_error)code, "%s (for %s) answered %s%s",
+                   address_text(&received->from->address).text,
+                   name_display(received->task->cut.zone).text, what, buffer_text(&quote));
     buffer_free(&quote);
 }
 
-static void turn_away(const struct arrival *arrival, const char *what)
+static void mark_unusable(const struct received *received, const char *what)
 {
-    struct task *task = arrival->task;
-    blame_sender(arrival, what);
-    task_tell(task, "  %s", task->reason);
+    struct task *task = received->task;
+    set_error_from_reply(received, what);
+    task_report(task, "  %s", task->reason);
     /* A recursive server may well refuse what does not ask for recursion. */
-    bool may_recurse = task->cut.kind == CUT_START || arrival->reply->header.flags & FLAG_RA;
-    if (may_recurse && !arrival->exchange.recursion && task->cut.kind != CUT_ROOT) {
-        doubt(arrival);
+    bool may_recurse = task->cut.kind == CUT_START || received->reply->header.flags & FLAG_RA;
+    if (may_recurse && !received->exchange.recursion && task->cut.kind != CUT_ROOT) {
+        ask_with_rd(received);
         return;
     }
     /* A forwarder's SERVFAIL is about the name, not about the forwarder. */
-    if (!arrival->from->recursive || arrival->reply->rcode != RCODE_SERVFAIL)
-        health_note_lame(health_of_sender(arrival), task->cut.zone, task->resolver->now);
-    arrival->from->unusable = true;
-    arrival->from->objected = !task_asks_in_full(task);
+    if (!received->from->recursive || received->reply->rcode != RCODE_SERVFAIL)
+        health_note_lame(health_of_sender(received), task->cut.zone, task->resolver->now);
+    received->from->unusable = true;
+    received->from->rejects_minimised = !task_asks_in_full(task);
     try_next(task);
 }
 
-static bool speaks_for(void *context, const uint8_t *name, uint16_t type)
+static bool is_authority_for(void *context, const uint8_t *name, uint16_t type)
 {
     struct task *task = context;
     uint8_t lower[NAME_SIZE];
@@ -110,13 +113,13 @@ static bool speaks_for(void *context, const uint8_t *name, uint16_t type)
 
 /* The root's list replaces the built-in one. Any other zone's is a last resort, which never
  * outlives the parent's. */
-static void keep_own_servers(struct task *task, const struct hearing *hearing)
+static void store_child_ns(struct task *task, const struct response *response)
 {
     bool priming = task->cut.kind == CUT_ROOT && !*task->name && task->type == TYPE_NS;
     if (!priming && task->cut.kind != CUT_DELEGATION)
         return;
     struct cache_entry *own =
-        verdict_own_servers(hearing, priming ? ENTRY_DELEGATION : ENTRY_CHILD_NS);
+        response_child_ns(response, priming ? ENTRY_DELEGATION : ENTRY_CHILD_NS);
     if (!own)
         return;
     const struct cache_entry *parents = task->cut.delegation;
@@ -128,155 +131,158 @@ static void keep_own_servers(struct task *task, const struct hearing *hearing)
     entry_release(own);
 }
 
-static void take_answer(const struct arrival *arrival, const struct hearing *hearing,
-                        const struct chain *links)
+static enum task_next take_answer(const struct received *received, const struct response *response,
+                                  const struct chain *links)
 {
-    struct task *task = arrival->task;
-    if (hearing->reply->header.flags & FLAG_AA)
-        keep_own_servers(task, hearing);
-    if (task_asks_in_full(task)) {
-        validate_answer(task, links, arrival->from, arrival->exchange.edns);
-        return;
-    }
+    struct task *task = received->task;
+    if (response->reply->header.flags & FLAG_AA)
+        store_child_ns(task, response);
+    if (task_asks_in_full(task))
+        return validate_answer(task, links, received->from, received->exchange.edns);
     /* Many servers say NXDOMAIN for a name that has only children, so the full name is tried. */
     bool exists = links->entries[0]->kind != ENTRY_NXDOMAIN;
     if (exists)
         resolver_store(task->resolver, links->entries[0], false);
-    descent_next_name(task, exists);
+    iterator_next_name(task, exists);
+    return TASK_WAIT;
 }
 
-static void note_recursive_start(const struct arrival *arrival)
+static void note_recursive_start(const struct received *received)
 {
-    bool *known = &arrival->task->resolver->start_is_recursive[arrival->from->rank];
+    bool *known = &received->task->resolver->start_is_recursive[received->from->rank];
     if (!*known)
         log_info("the starting server %s is a recursive resolver, so hearth forwards to it",
-                 address_text(&arrival->from->address).text);
+                 address_text(&received->from->address).text);
     *known = true;
 }
 
-static void act_on_verdict(const struct arrival *arrival, const struct hearing *hearing,
-                           enum verdict_kind verdict, const struct chain *links)
+static enum task_next act_on_response(const struct received *received,
+                                      const struct response *response, enum response_type type,
+                                      const struct chain *links)
 {
-    struct task *task = arrival->task;
-    uint16_t flags = arrival->reply->header.flags;
+    struct task *task = received->task;
+    uint16_t flags = received->reply->header.flags;
     bool at_start = task->cut.kind == CUT_START;
     bool from_cache =
-        flags & FLAG_RA && !(flags & FLAG_AA) && (verdict != VERDICT_REFERRAL || at_start);
-    bool unbacked = verdict == VERDICT_EMPTY && arrival->reply->rcode == RCODE_NOERROR;
-    if (verdict == VERDICT_LAME || (verdict == VERDICT_REFERRAL && task->cut.kind == CUT_FORWARD)) {
-        turn_away(arrival, task->cut.kind == CUT_FORWARD
-                               ? "without recursion"
-                               : "with nothing of use: it does not serve the zone");
-    } else if ((from_cache || unbacked) && !arrival->exchange.recursion) {
-        task_tell(task, "  the reply is not authoritative");
-        doubt(arrival);
-    } else if (verdict == VERDICT_REFERRAL) {
-        steps_tell_reply(&arrival->exchange, links);
+        flags & FLAG_RA && !(flags & FLAG_AA) && (type != RESPONSE_REFERRAL || at_start);
+    bool unbacked = type == RESPONSE_EMPTY && received->reply->rcode == RCODE_NOERROR;
+    if (type == RESPONSE_LAME || (type == RESPONSE_REFERRAL && task->cut.kind == CUT_FORWARD)) {
+        mark_unusable(received, task->cut.kind == CUT_FORWARD
+                                    ? "without recursion"
+                                    : "with nothing of use: it does not serve the zone");
+    } else if ((from_cache || unbacked) && !received->exchange.recursion) {
+        task_report(task, "  the reply is not authoritative");
+        ask_with_rd(received);
+    } else if (type == RESPONSE_REFERRAL) {
+        steps_report_reply(&received->exchange, links);
         resolver_store(task->resolver, links->entries[0], false);
         struct cache_entry *ds = task->resolver->settings->anchors
-                                     ? verdict_referred_ds(hearing, entry_name(links->entries[0]))
+                                     ? response_referred_ds(response, entry_name(links->entries[0]))
                                      : NULL;
         if (ds)
             resolver_store(task->resolver, ds, false);
         entry_release(ds);
-        descent_follow_referral(task, links->entries[0]);
+        iterator_follow_referral(task, links->entries[0]);
     } else {
-        if (at_start && arrival->exchange.recursion && flags & FLAG_RA)
-            note_recursive_start(arrival);
-        steps_tell_reply(&arrival->exchange, links);
-        take_answer(arrival, hearing, links);
+        if (at_start && received->exchange.recursion && flags & FLAG_RA)
+            note_recursive_start(received);
+        steps_report_reply(&received->exchange, links);
+        return take_answer(received, response, links);
     }
+    return TASK_WAIT;
 }
 
-static void read_content(const struct arrival *arrival)
+static enum task_next read_content(const struct received *received)
 {
-    struct task *task = arrival->task;
+    struct task *task = received->task;
     const struct cut *cut = &task->cut;
     uint64_t now = task->resolver->now;
-    struct hearing hearing = {
-        arrival->reply,
+    struct response response = {
+        received->reply,
         task->asked,
         task_asked_type(task),
         cut->zone,
         cut->kind == CUT_DELEGATION && !cut->is_local ? entry_ttl_left(cut->delegation, now)
                                                       : LIMIT_TTL,
-        speaks_for,
+        is_authority_for,
         task,
         now,
         task->resolver->settings->anchors ? SECURITY_UNCHECKED : SECURITY_INSECURE};
     struct chain links;
-    enum verdict_kind verdict = verdict_of(&hearing, &links);
-    act_on_verdict(arrival, &hearing, verdict, &links);
+    enum response_type type = response_classify(&response, &links);
+    enum task_next next = act_on_response(received, &response, type, &links);
     chain_release(&links);
+    return next;
 }
 
-static void note_reply(const struct arrival *arrival)
+static void note_reply(const struct received *received)
 {
-    struct server_health *health = health_of_sender(arrival);
-    uint64_t now = arrival->task->resolver->now;
-    bool fine = arrival->reply->rcode == RCODE_NOERROR || arrival->reply->rcode == RCODE_NXDOMAIN;
-    health_note_reply(health, arrival->exchange.sent, now,
-                      arrival->exchange.transport == TRANSPORT_UDP);
-    health->speaks_edns |= arrival->reply->edns.present && arrival->exchange.edns;
-    if (!arrival->exchange.edns && fine && !health->speaks_edns && health->plain_until <= now)
+    struct server_health *health = health_of_sender(received);
+    uint64_t now = received->task->resolver->now;
+    bool fine = received->reply->rcode == RCODE_NOERROR || received->reply->rcode == RCODE_NXDOMAIN;
+    health_note_reply(health, received->exchange.sent, now,
+                      received->exchange.transport == TRANSPORT_UDP);
+    health->speaks_edns |= received->reply->edns.present && received->exchange.edns;
+    if (!received->exchange.edns && fine && !health->speaks_edns && health->plain_until <= now)
         health->plain_until = now + PLAIN_FOR_MS;
 }
 
-static void note_forwarder(const struct arrival *arrival)
+static void note_forwarder(const struct received *received)
 {
-    struct task *task = arrival->task;
+    struct task *task = received->task;
     uint16_t code;
     struct text ignored;
     bool is_filtered =
-        edns_find_error(&arrival->reply->edns, &code, &ignored) && tells_of_filter(code);
-    bool has_failed = arrival->reply->rcode == RCODE_SERVFAIL;
+        edns_find_error(&received->reply->edns, &code, &ignored) && tells_of_filter(code);
+    bool has_failed = received->reply->rcode == RCODE_SERVFAIL;
     if (!has_failed)
-        health_of_sender(arrival)->outrun = 0;
+        health_of_sender(received)->slower_in_a_row = 0;
     for (struct candidate *other = task->cut.candidates;
          other < task->cut.candidates + task->cut.candidate_count; other++) {
         /* To ask the next one would undo the filter. */
-        other->unusable |= is_filtered && other != arrival->from;
-        if (other < arrival->from && other->is_slow && !has_failed)
-            health_of(&task->resolver->health, &other->address, task->resolver->now)->outrun++;
+        other->unusable |= is_filtered && other != received->from;
+        if (other < received->from && other->is_slow && !has_failed)
+            health_of(&task->resolver->health, &other->address, task->resolver->now)
+                ->slower_in_a_row++;
     }
 }
 
-static void handle(const struct arrival *arrival)
+static enum task_next handle(const struct received *received)
 {
-    const struct message *reply = arrival->reply;
+    const struct message *reply = received->reply;
     unsigned rcode = reply->rcode;
-    if (arrival->task->checks_liveness) {
-        health_note_reply(health_of_sender(arrival), arrival->exchange.sent,
-                          arrival->task->resolver->now, false);
-        task_free(arrival->task);
-        return;
+    if (received->task->checks_liveness) {
+        health_note_reply(health_of_sender(received), received->exchange.sent,
+                          received->task->resolver->now, false);
+        return TASK_DONE;
     }
-    note_reply(arrival);
-    if (arrival->from->recursive)
-        note_forwarder(arrival);
+    note_reply(received);
+    if (received->from->recursive)
+        note_forwarder(received);
     if ((reply->header.flags & FLAG_TC || reply->fault) &&
-        arrival->exchange.transport == TRANSPORT_UDP) {
-        if (arrival->from->needs_tcp)
-            return;
-        arrival->from->needs_tcp = true;
-        task_tell(arrival->task, "  the reply is %s", reply->fault ? "damaged" : "truncated");
-        ask_again(arrival);
+        received->exchange.transport == TRANSPORT_UDP) {
+        if (received->from->needs_tcp)
+            return TASK_WAIT;
+        received->from->needs_tcp = true;
+        task_report(received->task, "  the reply is %s", reply->fault ? "damaged" : "truncated");
+        ask_again(received);
     } else if (reply->fault) {
-        turn_away(arrival, "with a damaged message");
-    } else if (arrival->exchange.edns && !arrival->from->needs_plain &&
+        mark_unusable(received, "with a damaged message");
+    } else if (received->exchange.edns && !received->from->needs_plain &&
                (rcode == RCODE_FORMERR || rcode == RCODE_BADVERS ||
                 (rcode == RCODE_NOTIMP && !reply->edns.present))) {
-        arrival->from->needs_plain = true;
-        task_tell(arrival->task, "  %s", rcode_text(rcode).text);
-        ask_again(arrival);
+        received->from->needs_plain = true;
+        task_report(received->task, "  %s", rcode_text(rcode).text);
+        ask_again(received);
     } else if (rcode != RCODE_NOERROR && rcode != RCODE_NXDOMAIN && rcode != RCODE_YXDOMAIN) {
-        turn_away(arrival, rcode_text(rcode).text);
+        mark_unusable(received, rcode_text(rcode).text);
     } else {
-        read_content(arrival);
+        return read_content(received);
     }
+    return TASK_WAIT;
 }
 
-static bool is_reply_to(const struct exchange *exchange, const struct message *reply)
+bool receive_matches(const struct exchange *exchange, const struct message *reply)
 {
     const struct header *header = &reply->header;
     if (exchange->is_probe || header->id != exchange->id ||
@@ -294,27 +300,18 @@ static bool is_reply_to(const struct exchange *exchange, const struct message *r
            name_equal(question->owner, exchange->task->asked);
 }
 
-bool resolver_receive(struct exchange *exchange, const uint8_t *wire, size_t size, uint64_t now)
+enum task_next receive_reply(struct exchange *exchange, const struct message *reply)
 {
-    struct message reply;
-    resolver_set_time(exchange->task->resolver, now);
-    message_parse(&reply, wire, size);
-    bool is_reply = is_reply_to(exchange, &reply);
-    if (is_reply) {
-        struct arrival arrival = {exchange->task, exchange->candidate, *exchange, &reply};
-        exchange_close(exchange);
-        task_wake(arrival.task);
-        handle(&arrival);
-    }
-    message_free(&reply);
-    return is_reply;
+    struct received received = {exchange->task, exchange->candidate, *exchange, reply};
+    exchange_close(exchange);
+    task_wake(received.task);
+    return handle(&received);
 }
 
-void resolver_give_up(struct exchange *exchange, const char *why, uint64_t now)
+void receive_error(struct exchange *exchange, const char *why)
 {
     struct task *task = exchange->task;
     struct candidate *candidate = exchange->candidate;
-    resolver_set_time(task->resolver, now);
     /* Where TCP was only a try, its failure says nothing about UDP. */
     bool was_the_way = exchange->transport != TRANSPORT_TCP || candidate->needs_tcp;
     bool counts = !exchange->is_probe && !task->checks_liveness;
@@ -323,25 +320,25 @@ void resolver_give_up(struct exchange *exchange, const char *why, uint64_t now)
         health_note_unreachable(
             health_of(&task->resolver->health, &candidate->address, task->resolver->now),
             task->resolver->now);
-        task_blame(task, EDE_NETWORK_ERROR, "%s (for %s): %s",
-                   address_text(&candidate->address).text, name_display(task->cut.zone).text, why);
-        task_tell(task, "  %s", task->reason);
+        task_set_error(task, EDE_NETWORK_ERROR, "%s (for %s): %s",
+                       address_text(&candidate->address).text, name_display(task->cut.zone).text,
+                       why);
+        task_report(task, "  %s", task->reason);
     }
     if (counts)
         try_next(task);
     exchange_close(exchange);
 }
 
-void resolver_note_close(struct exchange *exchange, uint64_t now)
+void receive_close(struct exchange *exchange)
 {
     struct task *task = exchange->task;
     if (exchange->is_probe || !exchange->candidate->needs_tcp ||
         exchange->candidate->stream_tries >= LIMIT_STREAM_TRIES) {
-        resolver_give_up(exchange, "it closed the connection", now);
+        receive_error(exchange, "it closed the connection");
         return;
     }
-    resolver_set_time(task->resolver, now);
-    task_tell(task, "  it closed the connection");
+    task_report(task, "  it closed the connection");
     exchange->candidate->tries = 0;
     try_next(task);
     exchange_close(exchange);

@@ -2,11 +2,13 @@
 
 #include <stdlib.h>
 
-#include "base/log.h"
-#include "resolve/state.h"
-#include "resolve/time_server.h"
-
-enum { NS_PER_MS = 1000000 };
+#include "os/log.h"
+#include "resolve/cut.h"
+#include "resolve/iterator.h"
+#include "resolve/liveness.h"
+#include "resolve/receive.h"
+#include "resolve/task.h"
+#include "resolve/validate.h"
 
 struct resolver *resolver_new(struct resolver_host host, struct cache *cache,
                               const struct resolver_settings *settings, struct hash_key key)
@@ -22,7 +24,7 @@ struct resolver *resolver_new(struct resolver_host host, struct cache *cache,
         (struct hash_key){{random_next(&resolver->random), random_next(&resolver->random)}};
     list_init(&resolver->tasks);
     list_init(&resolver->probes);
-    list_init(&resolver->leaders);
+    list_init(&resolver->shared_lookups);
     list_init(&resolver->liveness_checks);
     if (health_init(&resolver->health, resolver->key))
         return resolver;
@@ -34,9 +36,9 @@ void resolver_free(struct resolver *resolver)
 {
     if (!resolver)
         return;
-    /* Once no task has helpers, none has waiters, and they can go in any order. */
+    /* Once no task has subqueries, none has waiters, and they can go in any order. */
     for (struct list *link = resolver->tasks.next; link != &resolver->tasks; link = link->next)
-        task_leave_cut(CONTAINER_OF(link, struct task, link));
+        cut_close(CONTAINER_OF(link, struct task, link));
     while (!list_is_empty(&resolver->tasks))
         task_free(CONTAINER_OF(list_pop(&resolver->tasks), struct task, link));
     heap_free(&resolver->timers);
@@ -60,8 +62,12 @@ size_t resolver_forget(struct resolver *resolver,
 {
     for (struct list *link = resolver->tasks.next; link != &resolver->tasks; link = link->next) {
         struct task *task = CONTAINER_OF(link, struct task, link);
-        if (test(task->name, context))
-            task_restart(task);
+        if (!test(task->name, context))
+            continue;
+        cut_close(task);
+        task->begun = false;
+        chain_release(&task->validation.bogus);
+        task_wake(task);
     }
     return cache_drop_if(resolver->cache, test_entry, &(struct name_test){test, context});
 }
@@ -91,12 +97,6 @@ void resolver_configure(struct resolver *resolver, const struct resolver_setting
     }
 }
 
-void resolver_set_time(struct resolver *resolver, uint64_t now)
-{
-    resolver->now = MAX_OF(resolver->now, now / NS_PER_MS);
-    resolver->stamp = MAX_OF(resolver->stamp, now);
-}
-
 static bool depends_on_date(const struct cache_entry *entry, const void *context)
 {
     (void)context;
@@ -123,15 +123,51 @@ void resolver_set_date(struct resolver *resolver, uint32_t date, uint64_t now)
     resolver->warned_of_clock = is_unset;
 }
 
-bool timer_start(struct resolver *resolver, struct timer *timer, void (*fire)(struct timer *timer))
+static void answer_with_error(struct task *task)
 {
-    timer->fire = fire;
-    return heap_set(&resolver->timers, &timer->node, resolver->now);
+    struct cache_entry *failure =
+        entry_of_failure(task->name, task->type, task->error, task->reason, task->resolver->now);
+    task->answer = (struct chain){{failure}, failure != NULL};
+    /* A subquery may fail only for want of its client's budget, which says nothing of the name. */
+    if (failure && task->for_client)
+        resolver_store(task->resolver, failure, false);
 }
 
-void timer_set(struct resolver *resolver, struct timer *timer, uint64_t when)
+/* Tasks end only here, once their step has returned, so no step is left with a freed one. */
+static void conclude(struct task *task, enum task_next next)
 {
-    heap_set(&resolver->timers, &timer->node, when);
+    if (next == TASK_WAIT)
+        return;
+    if (next == TASK_FAILED && validate_settle_for_bogus(task) == TASK_FAILED)
+        answer_with_error(task);
+    while (!list_is_empty(&task->waiters))
+        lookup_take(CONTAINER_OF(list_pop(&task->waiters), struct lookup, waiting), &task->answer);
+    cut_close(task);
+    task_free(task);
+}
+
+static enum task_next take_step(struct task *task)
+{
+    enum task_next next;
+    if (task->checks_liveness)
+        return liveness_advance(task);
+    if (!task_is_wanted(task))
+        return TASK_DONE;
+    if (!task->begun && !task_is_validating(task) && validate_referred_ds(task, &next))
+        return next;
+    if (task_is_validating(task) && task->resolver->now < task->deadline)
+        return validate_resume(task);
+    return iterator_advance(task);
+}
+
+static void fire(struct timer *timer)
+{
+    if (timer->owner == TIMER_OF_LOOKUP) {
+        lookup_advance(CONTAINER_OF(timer, struct lookup, timer));
+        return;
+    }
+    struct task *task = CONTAINER_OF(timer, struct task, timer);
+    conclude(task, take_step(task));
 }
 
 uint64_t resolver_run(struct resolver *resolver, uint64_t now)
@@ -141,68 +177,40 @@ uint64_t resolver_run(struct resolver *resolver, uint64_t now)
     while ((first = heap_first(&resolver->timers)) && first->key <= resolver->now) {
         struct timer *timer = CONTAINER_OF(first->node, struct timer, node);
         timer_set(resolver, timer, RESOLVER_NEVER);
-        timer->fire(timer);
+        fire(timer);
     }
     return first && first->key != RESOLVER_NEVER ? first->key * NS_PER_MS : RESOLVER_NEVER;
 }
 
-void resolver_store(struct resolver *resolver, struct cache_entry *entry, bool for_client)
+bool resolver_receive(struct exchange *exchange, const uint8_t *wire, size_t size, uint64_t now)
 {
-    /* What has not passed a check never displaces what has. */
-    if (entry->kind < ENTRY_FAILURE &&
-        (entry->security == SECURITY_UNCHECKED || entry->security == SECURITY_BOGUS)) {
-        const struct cache_entry *known = cache_find_answer(resolver->cache, entry_name(entry),
-                                                            entry->type, resolver->now, false);
-        if (known && (known->security != SECURITY_BOGUS || entry->security == SECURITY_UNCHECKED))
-            return;
-    }
-    entry->for_client = for_client;
-    cache_store(resolver->cache, entry, ++resolver->stamp);
+    struct task *task = exchange->task;
+    struct message reply;
+    resolver_set_time(task->resolver, now);
+    message_parse(&reply, wire, size);
+    bool matches = receive_matches(exchange, &reply);
+    if (matches)
+        conclude(task, receive_reply(exchange, &reply));
+    message_free(&reply);
+    return matches;
 }
 
-struct cache_entry *resolver_local(struct resolver *resolver, const uint8_t *name, uint16_t type)
+void resolver_give_up(struct exchange *exchange, const char *why, uint64_t now)
 {
-    return resolver->host.local
-               ? resolver->host.local(resolver->host.context, name, type, resolver->now)
-               : NULL;
+    resolver_set_time(exchange->task->resolver, now);
+    receive_error(exchange, why);
 }
 
-bool resolver_is_local(struct resolver *resolver, const uint8_t *name, uint16_t type)
+void resolver_note_close(struct exchange *exchange, uint64_t now)
 {
-    struct cache_entry *entry = resolver_local(resolver, name, type);
-    bool answered = entry && entry->kind != ENTRY_DELEGATION;
-    entry_release(entry);
-    return answered;
-}
-
-struct budget *budget_new(void)
-{
-    struct budget *budget = malloc(sizeof *budget);
-    if (budget)
-        *budget = (struct budget){
-            .references = 1, .queries = LIMIT_UPSTREAM_QUERIES, .lookups = LIMIT_GLUELESS_LOOKUPS};
-    return budget;
-}
-
-void budget_release(struct budget *budget)
-{
-    if (budget && !--budget->references)
-        free(budget);
+    resolver_set_time(exchange->task->resolver, now);
+    receive_close(exchange);
 }
 
 void resolver_refresh(struct resolver *resolver, const uint8_t *name, uint16_t type, uint64_t now)
 {
     resolver_set_time(resolver, now);
-    if (task_find(resolver, name, type))
-        return;
-    struct budget *budget = budget_new();
-    struct task *task = budget ? task_new(resolver, name, type, budget) : NULL;
-    budget_release(budget);
-    if (task) {
-        task->for_client = task->wants_check = *name || type != TYPE_NS;
-        task->budget->for_time_server = is_time_server(name);
-        task_leave_unattended(task);
-    }
+    task_prefetch(resolver, name, type);
 }
 
 const struct health_table *resolver_health(const struct resolver *resolver)

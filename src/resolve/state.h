@@ -6,16 +6,20 @@
 #pragma once
 
 #include "base/list.h"
-#include "base/random.h"
-#include "dnssec/effort.h"
-#include "resolve/resolver.h"
+#include "cache/cache.h"
+#include "dnssec/work_budget.h"
+#include "os/random.h"
+#include "resolve/health.h"
+#include "resolve/host.h"
+#include "resolve/response.h"
 
-enum { TASK_CHAINS = 1024, TASK_HELPERS = 2 * LIMIT_GLUELESS_NAMES, REASON_SIZE = 240 };
+enum { NS_PER_MS = 1000000 };
+enum { TASK_CHAINS = 1024, TASK_SUBQUERIES = 2 * LIMIT_GLUELESS_NAMES, REASON_SIZE = 240 };
 
 /* In the resolver's heap for as long as its owner lives, so that setting it cannot fail. */
 struct timer {
     struct heap_node node;
-    void (*fire)(struct timer *timer);
+    enum timer_owner { TIMER_OF_TASK, TIMER_OF_LOOKUP } owner;
 };
 
 struct resolver {
@@ -32,9 +36,9 @@ struct resolver {
     uint64_t date_set_at;
     bool warned_of_stripping, warned_of_clock;
     struct task *chains[TASK_CHAINS];
-    struct list tasks, probes, leaders, liveness_checks;
-    size_t unattended; /* tasks that go on with nobody waiting */
-    uint64_t visit;    /* marks tasks in a search for a cycle */
+    struct list tasks, probes, shared_lookups, liveness_checks;
+    size_t detached; /* tasks that go on with nobody waiting */
+    uint64_t visit;  /* marks tasks in a search for a cycle */
     uint64_t next_priming, next_loop_warning, next_clear_text_warning;
     bool start_is_recursive[LIMIT_CUT_ADDRESSES];
 };
@@ -73,8 +77,8 @@ struct candidate {
     uint8_t tries, stream_tries;
     bool tls, recursive;
     bool unusable;
-    bool objected; /* unusable, but perhaps only to a minimised name */
-    bool doubted;  /* ask once more, for recursion, and take what comes */
+    bool rejects_minimised; /* unusable, but perhaps only to a minimised name */
+    bool needs_rd;          /* ask once more, for recursion, and take what comes */
     bool needs_tcp, needs_plain;
     bool is_slow; /* it is answering other questions, so the delay is the name's */
 };
@@ -88,22 +92,22 @@ struct cut {
     enum cut_kind kind;
     bool allows_loopback, from_cache, is_local;
     struct cache_entry *delegation, *child_ns;
-    size_t candidate_count, name_count, names_chased;
+    size_t candidate_count, name_count, names_looked_up;
     struct candidate candidates[LIMIT_CUT_ADDRESSES];
     struct server_name names[LIMIT_CUT_NAMES];
     uint8_t zone[NAME_SIZE];
 };
 
 struct validation {
-    struct chain heard, checked; /* the answer in hand, and as much of it as has been judged */
-    struct chain bogus;          /* the last one that was rejected */
+    struct chain unchecked, checked; /* the answer in hand, and as much of it as has been judged */
+    struct chain bogus;              /* the last one that was rejected */
     struct candidate *from;
     bool with_edns, looks_stripped;
     uint8_t rejections;
-    struct effort effort;
+    struct work_budget budget;
 
     /* For the link in hand. */
-    struct lookup *helper;
+    struct lookup *subquery;
     struct cache_entry *ds, *keys;
     size_t labels_walked, signed_labels; /* below the anchor; of those, down to the last DS */
     struct cache_entry *early;           /* one above it whose signature is not valid yet */
@@ -114,19 +118,19 @@ struct task {
     struct timer timer;
     struct task *next_in_chain;
     struct list link, waiters, exchanges;
-    struct lookup *helpers[TASK_HELPERS];
+    struct lookup *subqueries[TASK_SUBQUERIES];
     struct budget *budget;
-    uint64_t deadline, patience; /* until when the latest query is waited for alone */
+    uint64_t deadline, next_query_at; /* until when the latest query is waited for alone */
     uint64_t visit;
     uint32_t hash;
     uint8_t depth;
     bool checks_liveness; /* it only asks its one candidate whether it is there; see liveness.h */
-    bool begun, for_client, unattended, went_back_up;
+    bool begun, for_client, detached, went_back_up;
 
     bool minimising;
     uint8_t minimised_steps;
     const uint8_t *asked;    /* the name in the queries: a suffix of `name` */
-    struct list convoy_link; /* among the resolver's leaders, or another task's followers */
+    struct list shared_link; /* among the resolver's leaders, or another task's followers */
     struct list followers;
 
     bool joined; /* a client has asked again while it was under way */
@@ -137,6 +141,7 @@ struct task {
     char reason[REASON_SIZE];
     bool wants_check, for_validator;
     struct validation validation;
+    struct chain answer; /* set by the step that returns TASK_DONE */
 
     struct cut cut;
     uint16_t type;
@@ -155,86 +160,50 @@ struct exchange {
     bool edns, recursion, is_probe, is_retry;
 };
 
-/* resolver.c */
-void resolver_set_time(struct resolver *resolver, uint64_t now);
-bool timer_start(struct resolver *resolver, struct timer *timer, void (*fire)(struct timer *timer));
-void timer_set(struct resolver *resolver, struct timer *timer, uint64_t when);
-void resolver_store(struct resolver *resolver, struct cache_entry *entry, bool for_client);
-/* The host's local answer or delegation, to be released; or NULL. */
-struct cache_entry *resolver_local(struct resolver *resolver, const uint8_t *name, uint16_t type);
-bool resolver_is_local(struct resolver *resolver, const uint8_t *name, uint16_t type);
+/* What a step tells the driver in resolver.c to do with the task. */
+enum task_next {
+    TASK_WAIT,   /* keep it until its timer fires or a reply comes */
+    TASK_DONE,   /* give `answer` to its waiters, and free it */
+    TASK_FAILED, /* give them its error, and free it */
+};
+
 static inline bool resolver_knows_date(const struct resolver *resolver)
 {
     return resolver->date >= RELEASE_TIME;
 }
 
-struct budget *budget_new(void);
-void budget_release(struct budget *budget);
-
-/* lookup.c */
-struct lookup *lookup_start_helper(struct task *parent, const struct lookup_request *request);
-/* The task that it waited on has ended. */
-void lookup_take(struct lookup *lookup, const struct chain *links);
-
-/* task.c */
-struct task *task_find(struct resolver *resolver, const uint8_t *name, uint16_t type);
-struct task *task_new(struct resolver *resolver, const uint8_t *name, uint16_t type,
-                      struct budget *budget);
-/* Lets it run to its end with nobody waiting, unless too many do. */
-void task_leave_unattended(struct task *task);
-void task_drop_if_unwanted(struct task *task);
-void task_free(struct task *task);
-/* Ends the exchanges and helpers, and lets go of the cut. */
-void task_leave_cut(struct task *task);
-void task_restart(struct task *task);
-void task_wake(struct task *task);
-void task_blame(struct task *task, enum extended_error error, const char *format, ...)
-    PRINTF_LIKE(3);
-/* These free the task. */
-void task_finish(struct task *task, const struct chain *links);
-void task_fail(struct task *task);
-
-/* descent.c */
-void descent_advance(struct task *task);
-void descent_follow_referral(struct task *task, struct cache_entry *delegation);
-/* Moves on from a minimised name that is no zone cut, or to the full name. */
-void descent_next_name(struct task *task, bool minimising);
 static inline bool task_asks_in_full(const struct task *task)
 {
     return task->asked == task->name;
 }
+
 static inline uint16_t task_asked_type(const struct task *task)
 {
     return task_asks_in_full(task) ? task->type : TYPE_A;
 }
 
-/* cut.c */
-/* Finds the deepest known cut at or above the name. `local` is a local delegation, or NULL. */
-void cut_open_closest(struct task *task, const uint8_t *name, struct cache_entry *local);
-void cut_open_delegation(struct task *task, struct cache_entry *delegation, bool allows_loopback);
-/* Adds the addresses in an answer or a delegation as candidates. */
-void cut_add_addresses(struct task *task, const struct cache_entry *entry);
-/* Adds the servers that the zone names for itself. */
-void cut_add_child_servers(struct task *task);
+/* Valid until the next call. */
+static inline struct server_health *health_of_candidate(struct task *task,
+                                                        const struct candidate *candidate)
+{
+    return health_of(&task->resolver->health, &candidate->address, task->resolver->now);
+}
 
-/* glueless.c */
-/* Starts on the address of one more server. `desperate`: also those whose glue did not work. */
-bool glueless_chase(struct task *task, bool desperate);
-bool glueless_is_busy(const struct task *task);
+static inline bool task_is_validating(const struct task *task)
+{
+    return task->validation.unchecked.count > 0;
+}
 
-/* exchange.c */
-/* The candidate to ask next, or NULL. */
-struct candidate *exchange_choose(struct task *task, bool untried_only);
-/* Sets the task's patience. If the query cannot leave, the candidate becomes unusable. */
-bool exchange_start(struct task *task, struct candidate *candidate);
-struct exchange *exchange_send(struct task *task, struct exchange plan, const uint8_t *name,
-                               uint16_t type);
-void exchange_close(struct exchange *exchange);
-void exchange_close_all(struct task *task);
-/* Makes room for one more. */
-void exchange_limit_open(struct task *task);
-void exchange_note_timeouts(struct task *task);
-/* When the task next has something to do, if no reply comes. */
-uint64_t exchange_next_time(const struct task *task);
-/* True while a query is out whose reply would be of use. */
-bool exchange_any_open(const struct task *task);
+/* `now` is in clock nanoseconds. The resolver's time never goes back. */
+void resolver_set_time(struct resolver *resolver, uint64_t now);
+/* Adds the timer, due at once. False when memory runs out. */
+bool timer_start(struct resolver *resolver, struct timer *timer, enum timer_owner owner);
+void timer_set(struct resolver *resolver, struct timer *timer, uint64_t when);
+
+void resolver_store(struct resolver *resolver, struct cache_entry *entry, bool for_client);
+/* The host's local answer or delegation, to be released; or NULL. */
+struct cache_entry *resolver_local(struct resolver *resolver, const uint8_t *name, uint16_t type);
+bool resolver_is_local(struct resolver *resolver, const uint8_t *name, uint16_t type);
+
+struct budget *budget_new(void);
+void budget_release(struct budget *budget);

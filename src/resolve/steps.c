@@ -2,12 +2,12 @@
 
 #include <inttypes.h>
 
-#include "dns/name_text.h"
-#include "dns/rdata_text.h"
+#include "presentation/name_text.h"
+#include "presentation/rdata_text.h"
 
 enum { VALUES_SHOWN = 4 };
 
-void steps_tell(const struct budget *budget, unsigned depth, const char *format, ...)
+void steps_report(const struct budget *budget, unsigned depth, const char *format, ...)
 {
     struct buffer line = {0};
     va_list values;
@@ -20,15 +20,15 @@ void steps_tell(const struct budget *budget, unsigned depth, const char *format,
     buffer_free(&line);
 }
 
-void steps_tell_query(const struct exchange *exchange)
+void steps_report_query(const struct exchange *exchange)
 {
     static const char *const transports[] = {"", " over TCP", " over TLS"};
     const struct task *task = exchange->task;
     uint16_t type = task_asked_type(task);
-    task_tell(task, "Querying %s for %s%s%s%s%s", address_text(&exchange->candidate->address).text,
-              name_display(task->asked).text, type == TYPE_A ? "" : " ",
-              type == TYPE_A ? "" : rrtype_text(type).text, transports[exchange->transport],
-              exchange->edns ? "" : " without EDNS");
+    task_report(task, "Querying %s for %s%s%s%s%s",
+                address_text(&exchange->candidate->address).text, name_display(task->asked).text,
+                type == TYPE_A ? "" : " ", type == TYPE_A ? "" : rrtype_text(type).text,
+                transports[exchange->transport], exchange->edns ? "" : " without EDNS");
 }
 
 static void add_values(struct buffer *out, struct rrset set)
@@ -42,7 +42,7 @@ static void add_values(struct buffer *out, struct rrset set)
         buffer_printf(out, " and %zu more", rrset_count(set));
 }
 
-void steps_tell_reply(const struct exchange *exchange, const struct chain *links)
+void steps_report_reply(const struct exchange *exchange, const struct chain *links)
 {
     static const char *const kinds[] = {[ENTRY_DATA] = "answer:",
                                         [ENTRY_ALIAS] = "alias to",
@@ -62,7 +62,7 @@ void steps_tell_reply(const struct exchange *exchange, const struct chain *links
         if (entry->kind <= ENTRY_ALIAS || entry->kind == ENTRY_DELEGATION)
             add_values(&text, entry_rrset(entry, entry->type));
     }
-    task_tell(task, "  %s (%" PRIu64 " ms)", buffer_text(&text),
-              task->resolver->now - exchange->sent);
+    task_report(task, "  %s (%" PRIu64 " ms)", buffer_text(&text),
+                task->resolver->now - exchange->sent);
     buffer_free(&text);
 }

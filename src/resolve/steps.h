@@ -3,13 +3,13 @@
 
 #include "resolve/state.h"
 
-void steps_tell(const struct budget *budget, unsigned depth, const char *format, ...)
+void steps_report(const struct budget *budget, unsigned depth, const char *format, ...)
     PRINTF_LIKE(3);
 
 /* A macro, so that the words cost nothing when nobody listens. */
-#define task_tell(task, ...)                                                                       \
-    ((task)->budget->observe ? steps_tell((task)->budget, (task)->depth, __VA_ARGS__) : (void)0)
+#define task_report(task, ...)                                                                     \
+    ((task)->budget->observe ? steps_report((task)->budget, (task)->depth, __VA_ARGS__) : (void)0)
 
-void steps_tell_query(const struct exchange *exchange);
+void steps_report_query(const struct exchange *exchange);
 /* The answer or referral in the reply to the exchange. */
-void steps_tell_reply(const struct exchange *exchange, const struct chain *links);
+void steps_report_reply(const struct exchange *exchange, const struct chain *links);

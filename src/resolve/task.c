@@ -1,12 +1,9 @@
-/* A task's life: found by its question, shared by its waiters, ended for all of them. */
+#include "resolve/task.h"
+
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "dns/name_text.h"
-#include "resolve/convoy.h"
-#include "resolve/liveness.h"
-#include "resolve/state.h"
-#include "resolve/validate.h"
+#include "dnssec/time_server.h"
 
 static uint32_t hash_question(const struct resolver *resolver, const uint8_t *name, uint16_t type)
 {
@@ -21,28 +18,11 @@ struct task *task_find(struct resolver *resolver, const uint8_t *name, uint16_t 
     return task;
 }
 
-static bool is_wanted(const struct task *task)
-{
-    return task->unattended || !list_is_empty(&task->waiters);
-}
-
-/* A task is only ever freed from its own timer or reply, never under a caller's feet. */
-static void on_timer(struct timer *timer)
-{
-    struct task *task = CONTAINER_OF(timer, struct task, timer);
-    if (task->checks_liveness)
-        liveness_advance(task);
-    else if (is_wanted(task))
-        descent_advance(task);
-    else
-        task_free(task);
-}
-
 struct task *task_new(struct resolver *resolver, const uint8_t *name, uint16_t type,
                       struct budget *budget)
 {
     struct task *task = calloc(1, sizeof *task);
-    if (!task || !timer_start(resolver, &task->timer, on_timer)) {
+    if (!task || !timer_start(resolver, &task->timer, TIMER_OF_TASK)) {
         free(task);
         return NULL;
     }
@@ -54,11 +34,11 @@ struct task *task_new(struct resolver *resolver, const uint8_t *name, uint16_t t
     budget->references++;
     /* Just before its first waiter's, so that the failure is the task's and is cached. */
     task->deadline = resolver->now + LIMIT_DEADLINE_MS - 5;
-    task_blame(task, EDE_NO_REACHABLE_AUTHORITY, "no server answered in time");
+    task_set_error(task, EDE_NO_REACHABLE_AUTHORITY, "no server answered in time");
     list_init(&task->waiters);
     list_init(&task->exchanges);
     list_init(&task->probe_link);
-    list_init(&task->convoy_link);
+    list_init(&task->shared_link);
     list_init(&task->followers);
     list_append(&resolver->tasks, &task->link);
     task->hash = hash_question(resolver, name, type);
@@ -67,17 +47,17 @@ struct task *task_new(struct resolver *resolver, const uint8_t *name, uint16_t t
     return task;
 }
 
-void task_leave_unattended(struct task *task)
+void task_detach(struct task *task)
 {
-    if (task->unattended || task->resolver->unattended >= LIMIT_PENDING_QUERIES / 4)
+    if (task->detached || task->resolver->detached >= LIMIT_PENDING_QUERIES / 4)
         return;
-    task->unattended = true;
-    task->resolver->unattended++;
+    task->detached = true;
+    task->resolver->detached++;
 }
 
 void task_drop_if_unwanted(struct task *task)
 {
-    if (!is_wanted(task))
+    if (!task_is_wanted(task))
         task_wake(task);
 }
 
@@ -86,35 +66,11 @@ void task_wake(struct task *task)
     timer_set(task->resolver, &task->timer, task->resolver->now);
 }
 
-void task_leave_cut(struct task *task)
-{
-    exchange_close_all(task);
-    convoy_leave(task);
-    validate_stop(task);
-    task->validation.from = NULL;
-    for (size_t i = 0; i < TASK_HELPERS; i++) {
-        lookup_free(task->helpers[i]);
-        task->helpers[i] = NULL;
-    }
-    entry_release(task->cut.delegation);
-    entry_release(task->cut.child_ns);
-    task->cut.delegation = task->cut.child_ns = NULL;
-    task->cut.candidate_count = task->cut.name_count = task->cut.names_chased = 0;
-}
-
-void task_restart(struct task *task)
-{
-    task_leave_cut(task);
-    task->begun = false;
-    chain_release(&task->validation.bogus);
-    task_wake(task);
-}
-
 void task_free(struct task *task)
 {
     struct resolver *resolver = task->resolver;
-    task_leave_cut(task);
     chain_release(&task->validation.bogus);
+    chain_release(&task->answer);
     struct task **link = &resolver->chains[task->hash % TASK_CHAINS];
     while (*link != task)
         link = &(*link)->next_in_chain;
@@ -122,12 +78,12 @@ void task_free(struct task *task)
     list_remove(&task->link);
     list_remove(&task->probe_link);
     heap_remove(&resolver->timers, &task->timer.node);
-    resolver->unattended -= task->unattended;
+    resolver->detached -= task->detached;
     budget_release(task->budget);
     free(task);
 }
 
-void task_blame(struct task *task, enum extended_error error, const char *format, ...)
+void task_set_error(struct task *task, enum extended_error error, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
@@ -136,24 +92,16 @@ void task_blame(struct task *task, enum extended_error error, const char *format
     task->error = error;
 }
 
-void task_finish(struct task *task, const struct chain *links)
+void task_prefetch(struct resolver *resolver, const uint8_t *name, uint16_t type)
 {
-    while (!list_is_empty(&task->waiters))
-        lookup_take(CONTAINER_OF(list_pop(&task->waiters), struct lookup, waiting), links);
-    task_free(task);
-}
-
-void task_fail(struct task *task)
-{
-    if (validate_settle_for_bogus(task))
+    if (task_find(resolver, name, type))
         return;
-    struct chain links = {
-        {entry_of_failure(task->name, task->type, task->error, task->reason, task->resolver->now)},
-        0};
-    links.count = links.entries[0] != NULL;
-    /* A helper may fail only for want of its client's budget, which says nothing of the name. */
-    if (links.count && task->for_client)
-        resolver_store(task->resolver, links.entries[0], false);
-    task_finish(task, &links);
-    chain_release(&links);
+    struct budget *budget = budget_new();
+    struct task *task = budget ? task_new(resolver, name, type, budget) : NULL;
+    budget_release(budget);
+    if (task) {
+        task->for_client = task->wants_check = *name || type != TYPE_NS;
+        task->budget->for_time_server = is_time_server(name);
+        task_detach(task);
+    }
 }

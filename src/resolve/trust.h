@@ -4,17 +4,17 @@
  * it that is proven to have no DS. Each of those is a lookup, and so is validated in its turn. */
 #pragma once
 
-#include "dnssec/judge.h"
+#include "dnssec/verify.h"
 #include "resolve/state.h"
 
 enum trust_progress {
     TRUST_WAITING, /* for a lookup; call again when the task wakes */
-    TRUST_JUDGED,
+    TRUST_DECIDED,
     TRUST_INHERITED, /* judged by a link above it, so no other server would do better */
     TRUST_FAILED,    /* a lookup failed, and the task has the reason */
 };
 
-enum trust_progress trust_judge(struct task *task, const struct cache_entry *entry,
-                                struct judgement *judgement);
+enum trust_progress trust_validate(struct task *task, const struct cache_entry *entry,
+                                   struct verification *verification);
 /* Before the next link. */
 void trust_reset(struct validation *validation);

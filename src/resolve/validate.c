@@ -1,24 +1,25 @@
 #include "resolve/validate.h"
 
-#include "base/log.h"
-#include "dns/name_text.h"
+#include "os/log.h"
+#include "presentation/name_text.h"
+#include "resolve/exchange.h"
+#include "resolve/lookup.h"
 #include "resolve/steps.h"
+#include "resolve/task.h"
 #include "resolve/trust.h"
 
-static void deliver(struct task *task, const struct chain *links)
+static enum task_next deliver(struct task *task, const struct chain *links)
 {
-    struct chain held = {.count = 0};
-    chain_copy(&held, links);
-    for (size_t i = 0; i < held.count; i++)
-        resolver_store(task->resolver, held.entries[i], task->for_client);
-    task_finish(task, &held);
-    chain_release(&held);
+    chain_copy(&task->answer, links);
+    for (size_t i = 0; i < task->answer.count; i++)
+        resolver_store(task->resolver, task->answer.entries[i], task->for_client);
+    return TASK_DONE;
 }
 
 void validate_stop(struct task *task)
 {
     trust_reset(&task->validation);
-    chain_release(&task->validation.heard);
+    chain_release(&task->validation.unchecked);
     chain_release(&task->validation.checked);
 }
 
@@ -34,21 +35,20 @@ static void serve_unchecked_waiters(struct task *task, const struct chain *links
     }
 }
 
-void validate_answer(struct task *task, const struct chain *links, struct candidate *from,
-                     bool with_edns)
+enum task_next validate_answer(struct task *task, const struct chain *links, struct candidate *from,
+                               bool with_edns)
 {
     struct validation *validation = &task->validation;
-    if (!task->resolver->settings->anchors || !task->wants_check) {
-        deliver(task, links);
-        return;
-    }
+    if (!task->resolver->settings->anchors || !task->wants_check)
+        return deliver(task, links);
     exchange_close_all(task);
     serve_unchecked_waiters(task, links);
-    chain_copy(&validation->heard, links);
+    chain_copy(&validation->unchecked, links);
     validation->from = from;
     validation->with_edns = with_edns;
-    validation->effort = effort_full();
+    validation->budget = work_budget_full();
     task_wake(task);
+    return TASK_WAIT;
 }
 
 static void warn_of_stripping(struct task *task)
@@ -65,16 +65,15 @@ static void warn_of_stripping(struct task *task)
                 address_text(&from->address).text);
 }
 
-bool validate_settle_for_bogus(struct task *task)
+enum task_next validate_settle_for_bogus(struct task *task)
 {
     if (!task->validation.bogus.count)
-        return false;
+        return TASK_FAILED;
     warn_of_stripping(task);
-    deliver(task, &task->validation.bogus);
-    return true;
+    return deliver(task, &task->validation.bogus);
 }
 
-static void reject(struct task *task, bool others_may_differ)
+static enum task_next reject(struct task *task, bool others_may_differ)
 {
     struct validation *validation = &task->validation;
     struct candidate *from = validation->from;
@@ -84,10 +83,8 @@ static void reject(struct task *task, bool others_may_differ)
     }
     validate_stop(task);
     if (!others_may_differ ||
-        (++validation->rejections >= LIMIT_BOGUS_REPLIES && validation->bogus.count)) {
-        validate_settle_for_bogus(task);
-        return;
-    }
+        (++validation->rejections >= LIMIT_BOGUS_REPLIES && validation->bogus.count))
+        return validate_settle_for_bogus(task);
     if (from && !validation->with_edns && !from->needs_plain) {
         /* Lost packets made it seem deaf to EDNS, and without that there are no signatures. */
         struct server_health *health =
@@ -98,72 +95,71 @@ static void reject(struct task *task, bool others_may_differ)
     } else if (from) {
         from->unusable = true;
     }
-    task->patience = 0;
+    task->next_query_at = 0;
     task_wake(task);
+    return TASK_WAIT;
 }
 
-static struct cache_entry *apply(const struct cache_entry *entry, const struct judgement *judgement)
+static struct cache_entry *apply(const struct cache_entry *entry,
+                                 const struct verification *verification)
 {
-    bool bogus = judgement->security == SECURITY_BOGUS;
+    bool bogus = verification->security == SECURITY_BOGUS;
     struct cache_entry *copy =
-        entry_copy(entry, judgement->error, bogus ? judgement->reason : NULL);
+        entry_copy(entry, verification->error, bogus ? verification->reason : NULL);
     if (copy) {
-        copy->security = (uint8_t)judgement->security;
-        copy->kind = (uint8_t)judgement->kind;
-        copy->proves_cut = judgement->proves_cut;
-        copy->ttl = bogus ? MIN_OF(judgement->ttl, (uint32_t)LIMIT_BOGUS_TTL) : judgement->ttl;
+        copy->security = (uint8_t)verification->security;
+        copy->kind = (uint8_t)verification->kind;
+        copy->proves_cut = verification->proves_cut;
+        copy->ttl =
+            bogus ? MIN_OF(verification->ttl, (uint32_t)LIMIT_BOGUS_TTL) : verification->ttl;
     }
     return copy;
 }
 
-void validate_resume(struct task *task)
+enum task_next validate_resume(struct task *task)
 {
     struct validation *validation = &task->validation;
-    while (validation->checked.count < validation->heard.count) {
-        const struct cache_entry *entry = validation->heard.entries[validation->checked.count];
-        struct judgement judgement;
-        enum trust_progress progress = trust_judge(task, entry, &judgement);
+    while (validation->checked.count < validation->unchecked.count) {
+        const struct cache_entry *entry = validation->unchecked.entries[validation->checked.count];
+        struct verification verification;
+        enum trust_progress progress = trust_validate(task, entry, &verification);
         if (progress == TRUST_WAITING) {
-            task_blame(task, EDE_NO_REACHABLE_AUTHORITY, "the keys for %s did not come in time",
-                       name_display(entry_name(entry)).text);
+            task_set_error(task, EDE_NO_REACHABLE_AUTHORITY, "the keys for %s did not come in time",
+                           name_display(entry_name(entry)).text);
             timer_set(task->resolver, &task->timer, task->deadline);
-            return;
+            return TASK_WAIT;
         }
-        struct cache_entry *checked = progress == TRUST_FAILED ? NULL : apply(entry, &judgement);
-        if (!checked) {
-            task_fail(task);
-            return;
-        }
-        task_tell(task, "%s %s is %s: %s", name_display(entry_name(entry)).text,
-                  rrtype_text(entry->type).text, security_names[judgement.security],
-                  judgement.reason);
+        struct cache_entry *checked = progress == TRUST_FAILED ? NULL : apply(entry, &verification);
+        if (!checked)
+            return TASK_FAILED;
+        task_report(task, "%s %s is %s: %s", name_display(entry_name(entry)).text,
+                    rrtype_text(entry->type).text, security_names[verification.security],
+                    verification.reason);
         validation->checked.entries[validation->checked.count++] = checked;
         trust_reset(validation);
-        if (judgement.security == SECURITY_BOGUS) {
-            reject(task, (progress == TRUST_JUDGED || !validation->with_edns) &&
-                             !validation->effort.exhausted);
-            return;
-        }
+        if (verification.security == SECURITY_BOGUS)
+            return reject(task, (progress == TRUST_DECIDED || !validation->with_edns) &&
+                                    !validation->budget.exhausted);
         /* The validator has no use for where an alias leads. */
         if (task->for_validator)
             break;
     }
-    deliver(task, &validation->checked);
+    return deliver(task, &validation->checked);
 }
 
-bool validate_referred_ds(struct task *task)
+bool validate_referred_ds(struct task *task, enum task_next *next)
 {
     struct resolver *resolver = task->resolver;
     if (task->type != TYPE_DS || task->for_client || !task->for_validator ||
         task->validation.rejections)
         return false;
     const struct cache_entry *note =
-        cache_find_note(resolver->cache, ENTRY_REFERRED_DS, task->name, TYPE_DS, resolver->now);
+        cache_find_infra(resolver->cache, ENTRY_REFERRED_DS, task->name, TYPE_DS, resolver->now);
     struct chain links = {{note ? entry_copy(note, EDE_OTHER, NULL) : NULL}, 1};
     if (!links.entries[0])
         return false;
     links.entries[0]->kind = entry_rrset(note, TYPE_DS).size ? ENTRY_DATA : ENTRY_NODATA;
-    validate_answer(task, &links, NULL, true);
+    *next = validate_answer(task, &links, NULL, true);
     chain_release(&links);
     return true;
 }

@@ -1,8 +1,8 @@
 #include "server/answer.h"
 
-#include "dns/mnemonic.h"
-#include "dns/name_text.h"
-#include "resolve/time_server.h"
+#include "dnssec/time_server.h"
+#include "presentation/mnemonic.h"
+#include "presentation/name_text.h"
 #include "server/views.h"
 
 /* In the last tenth of its life, an entry that is used gets asked for again. */
@@ -10,7 +10,7 @@ enum { REFRESH_SHARE = 10, REFRESH_MIN_TTL = 5 };
 
 const char *const answer_source_names[] = {"none", "zone", "cache", "upstream", "stale", "blocked"};
 
-struct chase {
+struct answer_state {
     struct occasion *occasion;
     const struct snapshot *snapshot; /* as this client sees it */
     struct reply *reply;
@@ -25,9 +25,9 @@ struct chase {
 };
 
 /* As the client spelled it. */
-static const uint8_t *first_name(const struct chase *chase)
+static const uint8_t *first_name(const struct answer_state *state)
 {
-    return chase->length ? chase->visited[0] : chase->link.owner;
+    return state->length ? state->visited[0] : state->link.owner;
 }
 
 static bool is_for_validators(const struct entry_walk *walk)
@@ -38,15 +38,16 @@ static bool is_for_validators(const struct entry_walk *walk)
                : type == TYPE_RRSIG && walk->entry->type != TYPE_RRSIG;
 }
 
-static const uint8_t *add_entry(struct chase *chase, const struct cache_entry *entry, uint32_t ttl)
+static const uint8_t *add_entry(struct answer_state *state, const struct cache_entry *entry,
+                                uint32_t ttl)
 {
-    struct reply *reply = chase->reply;
-    if (entry_is_early(entry) && is_time_server(first_name(chase))) {
+    struct reply *reply = state->reply;
+    if (entry_is_early(entry) && is_time_server(first_name(state))) {
         reply->error = EDE_SIGNATURE_NOT_YET_VALID;
         reply->error_text = "the signatures are not valid yet, which is let pass for a time "
                             "server, as the clock may be slow";
     } else if (entry->kind == ENTRY_FAILURE ||
-               (entry->security == SECURITY_BOGUS && !chase->takes_unchecked)) {
+               (entry->security == SECURITY_BOGUS && !state->takes_unchecked)) {
         enum extended_error error;
         const char *why = entry_failure(entry, &error);
         reply_fail(reply, RCODE_SERVFAIL, error, why);
@@ -60,159 +61,160 @@ static const uint8_t *add_entry(struct chase *chase, const struct cache_entry *e
         bool is_own = walk.owner == entry_name(entry);
         walk.set.ttl = ttl;
         /* Links may share a DNAME or a proof. */
-        if ((!chase->link.dnssec_ok && is_for_validators(&walk)) ||
-            (chase->length && !is_own && walk.set.type != TYPE_SOA &&
+        if ((!state->link.dnssec_ok && is_for_validators(&walk)) ||
+            (state->length && !is_own && walk.set.type != TYPE_SOA &&
              reply_has(reply, walk.owner, walk.set)))
             continue;
-        reply_add(reply, walk.section, is_own ? chase->link.owner : walk.owner, walk.set);
+        reply_add(reply, walk.section, is_own ? state->link.owner : walk.owner, walk.set);
     }
     reply->rcode = entry_rcode(entry);
-    return entry->kind == ENTRY_ALIAS && chase->link.type != TYPE_CNAME &&
-                   chase->link.type != TYPE_ANY
+    return entry->kind == ENTRY_ALIAS && state->link.type != TYPE_CNAME &&
+                   state->link.type != TYPE_ANY
                ? entry_target(entry)
                : NULL;
 }
 
-static void note_source(struct chase *chase, enum answer_source source, const struct local *local,
-                        const struct cache_entry *entry)
+static void note_source(struct answer_state *state, enum answer_source source,
+                        const struct local *local, const struct cache_entry *entry)
 {
-    struct occasion *occasion = chase->occasion;
+    struct occasion *occasion = state->occasion;
     occasion->source = MAX_OF(occasion->source, source);
-    chase->secure &= entry ? entry->security == SECURITY_SECURE && source != SOURCE_STALE
+    state->secure &= entry ? entry->security == SECURITY_SECURE && source != SOURCE_STALE
                            : source == SOURCE_NONE;
     if (occasion->on_link)
-        occasion->on_link(occasion, &(struct link_origin){chase->name, chase->link.type, source,
+        occasion->on_link(occasion, &(struct link_origin){state->name, state->link.type, source,
                                                           local, entry, NULL});
 }
 
-static const uint8_t *add_resolved(struct chase *chase, size_t link)
+static const uint8_t *add_resolved(struct answer_state *state, size_t link)
 {
-    const struct occasion *occasion = chase->occasion;
+    const struct occasion *occasion = state->occasion;
     const struct cache_entry *entry = lookup_chain(occasion->lookup)->entries[link];
     bool stale = lookup_link_is_stale(occasion->lookup, link);
-    note_source(chase, stale ? SOURCE_STALE : SOURCE_UPSTREAM, NULL, entry);
+    note_source(state, stale ? SOURCE_STALE : SOURCE_UPSTREAM, NULL, entry);
     if (stale) {
-        chase->reply->error = entry->kind == ENTRY_NXDOMAIN ? EDE_STALE_NXDOMAIN : EDE_STALE_ANSWER;
-        chase->reply->error_text =
+        state->reply->error = entry->kind == ENTRY_NXDOMAIN ? EDE_STALE_NXDOMAIN : EDE_STALE_ANSWER;
+        state->reply->error_text =
             "the upstream did not answer in time, so this answer is past its TTL";
     }
-    return add_entry(chase, entry,
+    return add_entry(state, entry,
                      stale ? LIMIT_STALE_TTL : entry_ttl_left(entry, occasion->now / 1000000));
 }
 
-static const uint8_t *add_cached(struct chase *chase, struct cache_entry *entry, uint64_t now)
+static const uint8_t *add_cached(struct answer_state *state, struct cache_entry *entry,
+                                 uint64_t now)
 {
-    struct occasion *occasion = chase->occasion;
+    struct occasion *occasion = state->occasion;
     cache_touch(entry, occasion->now);
-    note_source(chase, SOURCE_CACHE, NULL, entry);
+    note_source(state, SOURCE_CACHE, NULL, entry);
     if ((entry_expiry(entry) - now) * REFRESH_SHARE <= entry->ttl * UINT64_C(1000) &&
-        entry->ttl >= REFRESH_MIN_TTL && chase->recurse && !occasion->expiring &&
+        entry->ttl >= REFRESH_MIN_TTL && state->recurse && !occasion->expiring &&
         !atomic_exchange(&entry->refreshing, true))
         occasion->expiring = entry;
-    return add_entry(chase, entry, entry_ttl_left(entry, now));
+    return add_entry(state, entry, entry_ttl_left(entry, now));
 }
 
-static void refuse_outside_name(const struct chase *chase)
+static void refuse_outside_name(const struct answer_state *state)
 {
-    if (chase->allowed)
-        reply_fail(chase->reply, RCODE_REFUSED, EDE_NOT_AUTHORITATIVE,
+    if (state->allowed)
+        reply_fail(state->reply, RCODE_REFUSED, EDE_NOT_AUTHORITATIVE,
                    "the name is in no local zone, and the query does not ask for recursion");
-    else if (chase->occasion->snapshot->config->resolver_enabled)
-        reply_fail(chase->reply, RCODE_REFUSED, EDE_PROHIBITED,
+    else if (state->occasion->snapshot->config->resolver_enabled)
+        reply_fail(state->reply, RCODE_REFUSED, EDE_PROHIBITED,
                    "the name is in no local zone, and this client is not in resolver.allow");
     else
-        reply_fail(chase->reply, RCODE_REFUSED, EDE_NOT_AUTHORITATIVE,
+        reply_fail(state->reply, RCODE_REFUSED, EDE_NOT_AUTHORITATIVE,
                    "the name is in no local zone, and the resolver is turned off");
 }
 
 /* A name that is allowed stays so, wherever its aliases lead. */
-static bool is_blocked(struct chase *chase)
+static bool is_blocked(struct answer_state *state)
 {
-    struct occasion *occasion = chase->occasion;
-    const struct block_settings *settings = &chase->snapshot->config->block;
-    struct block_match match = block_find(settings, chase->snapshot->lists, chase->name);
-    if (match.verdict != BLOCK_UNLISTED && occasion->on_link)
-        occasion->on_link(occasion, &(struct link_origin){.name = chase->name, .block = &match});
-    chase->may_block = match.verdict != BLOCK_ALLOWED;
-    if (match.verdict != BLOCK_BLOCKED || occasion->is_paused)
+    struct occasion *occasion = state->occasion;
+    const struct block_settings *settings = &state->snapshot->config->block;
+    struct block_match match = block_find(settings, state->snapshot->lists, state->name);
+    if (match.result != BLOCK_UNLISTED && occasion->on_link)
+        occasion->on_link(occasion, &(struct link_origin){.name = state->name, .block = &match});
+    state->may_block = match.result != BLOCK_ALLOWED;
+    if (match.result != BLOCK_BLOCKED || occasion->is_paused)
         return false;
     occasion->source = SOURCE_BLOCKED;
-    chase->secure = false;
-    block_answer(settings, first_name(chase), &chase->link, chase->reply);
+    state->secure = false;
+    block_answer(settings, first_name(state), &state->link, state->reply);
     return true;
 }
 
-static const uint8_t *follow_outside(struct chase *chase)
+static const uint8_t *follow_outside(struct answer_state *state)
 {
-    struct occasion *occasion = chase->occasion;
+    struct occasion *occasion = state->occasion;
     /* Without recursion, a zone's alias is left for the client to follow. */
-    if (!chase->recurse && chase->length && !chase->went_outside)
+    if (!state->recurse && state->length && !state->went_outside)
         return NULL;
-    chase->went_outside = true;
+    state->went_outside = true;
     const struct chain *resolved = occasion->lookup ? lookup_chain(occasion->lookup) : NULL;
     for (size_t i = 0; resolved && i < resolved->count; i++)
-        if (name_equal(entry_name(resolved->entries[i]), chase->name))
-            return add_resolved(chase, i);
+        if (name_equal(entry_name(resolved->entries[i]), state->name))
+            return add_resolved(state, i);
     uint64_t now = occasion->now / 1000000;
     struct cache_entry *entry =
-        chase->allowed ? cache_find_answer(occasion->cache, chase->name, chase->link.type, now,
-                                           chase->takes_unchecked)
+        state->allowed ? cache_find_answer(occasion->cache, state->name, state->link.type, now,
+                                           state->takes_unchecked)
                        : NULL;
     if (entry)
-        return add_cached(chase, entry, now);
-    chase->missed = chase->recurse;
-    if (!chase->recurse && !chase->length)
-        refuse_outside_name(chase);
+        return add_cached(state, entry, now);
+    state->missed = state->recurse;
+    if (!state->recurse && !state->length)
+        refuse_outside_name(state);
     return NULL;
 }
 
-static const uint8_t *answer_link(struct chase *chase, const struct local *local)
+static const uint8_t *answer_link(struct answer_state *state, const struct local *local)
 {
-    if (local->locality == LOCAL_NONE && chase->may_block &&
-        (chase->recurse || !chase->length || chase->went_outside) && is_blocked(chase))
+    if (local->locality == LOCAL_NONE && state->may_block &&
+        (state->recurse || !state->length || state->went_outside) && is_blocked(state))
         return NULL;
-    if (local->locality == LOCAL_DELEGATED && chase->recurse)
-        note_source(chase, SOURCE_NONE, local, NULL);
-    if (local->locality == LOCAL_NONE || (local->locality == LOCAL_DELEGATED && chase->recurse))
-        return follow_outside(chase);
-    if (!chase->length && local->locality != LOCAL_DELEGATED)
-        chase->reply->flags |= FLAG_AA;
-    note_source(chase, SOURCE_ZONE, local, NULL);
-    return local_answer(chase->snapshot, local, &chase->link, chase->reply);
+    if (local->locality == LOCAL_DELEGATED && state->recurse)
+        note_source(state, SOURCE_NONE, local, NULL);
+    if (local->locality == LOCAL_NONE || (local->locality == LOCAL_DELEGATED && state->recurse))
+        return follow_outside(state);
+    if (!state->length && local->locality != LOCAL_DELEGATED)
+        state->reply->flags |= FLAG_AA;
+    note_source(state, SOURCE_ZONE, local, NULL);
+    return local_answer(state->snapshot, local, &state->link, state->reply);
 }
 
-static const uint8_t *follow_link(struct chase *chase)
+static const uint8_t *follow_link(struct answer_state *state)
 {
     struct local local;
-    local_find(chase->snapshot, chase->name, chase->link.type,
-               chase->recurse   ? RECURSION_DESIRED
-               : chase->allowed ? RECURSION_NOT_DESIRED
+    local_find(state->snapshot, state->name, state->link.type,
+               state->recurse   ? RECURSION_DESIRED
+               : state->allowed ? RECURSION_NOT_DESIRED
                                 : RECURSION_DENIED,
                &local);
-    const uint8_t *target = answer_link(chase, &local);
+    const uint8_t *target = answer_link(state, &local);
     /* NXDOMAIN would also deny the name's local records, and the names below it (RFC 8020). */
-    if (local.found.name_exists && chase->reply->rcode == RCODE_NXDOMAIN) {
-        chase->reply->rcode = RCODE_NOERROR;
-        chase->secure = false;
+    if (local.found.name_exists && state->reply->rcode == RCODE_NXDOMAIN) {
+        state->reply->rcode = RCODE_NOERROR;
+        state->secure = false;
     }
     return target;
 }
 
 /* A zone's own loop is given as it stands, as other authoritative servers give it. */
-static bool may_go_on(struct chase *chase, const uint8_t *target)
+static bool may_go_on(struct answer_state *state, const uint8_t *target)
 {
-    chase->visited[chase->length++] = chase->link.owner;
-    for (size_t i = 0; i < chase->length; i++) {
-        if (!name_equal(chase->visited[i], target))
+    state->visited[state->length++] = state->link.owner;
+    for (size_t i = 0; i < state->length; i++) {
+        if (!name_equal(state->visited[i], target))
             continue;
-        if (chase->went_outside)
-            reply_fail(chase->reply, RCODE_SERVFAIL, EDE_OTHER, "the aliases lead in a circle");
+        if (state->went_outside)
+            reply_fail(state->reply, RCODE_SERVFAIL, EDE_OTHER, "the aliases lead in a circle");
         return false;
     }
-    if (chase->length <= LIMIT_CNAME_LINKS)
+    if (state->length <= LIMIT_CNAME_LINKS)
         return true;
-    if (chase->recurse)
-        reply_fail(chase->reply, RCODE_SERVFAIL, EDE_OTHER, "more than 16 aliases in a row");
+    if (state->recurse)
+        reply_fail(state->reply, RCODE_SERVFAIL, EDE_OTHER, "more than 16 aliases in a row");
     return false;
 }
 
@@ -243,36 +245,36 @@ static bool may_recurse(const struct occasion *occasion)
 bool answer_question(struct occasion *occasion, const struct query *query,
                      const struct question *question, struct reply *reply)
 {
-    struct chase chase; /* not zeroed: its arrays are filled as it goes */
-    chase.occasion = occasion;
-    chase.reply = reply;
-    chase.link =
-        (struct auth_question){chase.name, question->name, question->type, query->edns.dnssec_ok};
-    chase.allowed = may_recurse(occasion);
-    chase.snapshot = views_choose(occasion->snapshot, occasion->links, &occasion->client);
-    chase.may_block = chase.allowed && chase.snapshot->config->block.list_count &&
-                      (!chase.snapshot->view || chase.snapshot->view->blocks);
-    chase.recurse = chase.allowed && query->header.flags & FLAG_RD;
-    chase.went_outside = chase.missed = false;
-    chase.length = 0;
-    chase.takes_unchecked = query->header.flags & FLAG_CD;
-    chase.secure = query->edns.dnssec_ok || query->header.flags & FLAG_AD;
-    if (chase.allowed)
+    struct answer_state state; /* not zeroed: its arrays are filled as it goes */
+    state.occasion = occasion;
+    state.reply = reply;
+    state.link =
+        (struct auth_question){state.name, question->name, question->type, query->edns.dnssec_ok};
+    state.allowed = may_recurse(occasion);
+    state.snapshot = views_choose(occasion->snapshot, occasion->links, &occasion->client);
+    state.may_block = state.allowed && state.snapshot->config->block.list_count &&
+                      (!state.snapshot->view || state.snapshot->view->blocks);
+    state.recurse = state.allowed && query->header.flags & FLAG_RD;
+    state.went_outside = state.missed = false;
+    state.length = 0;
+    state.takes_unchecked = query->header.flags & FLAG_CD;
+    state.secure = query->edns.dnssec_ok || query->header.flags & FLAG_AD;
+    if (state.allowed)
         reply->flags |= FLAG_RA;
     if (!is_served(question, reply))
         return true;
     for (;;) {
-        name_copy_lower(chase.name, chase.link.owner);
-        const uint8_t *target = follow_link(&chase);
-        if (!target || !may_go_on(&chase, target))
+        name_copy_lower(state.name, state.link.owner);
+        const uint8_t *target = follow_link(&state);
+        if (!target || !may_go_on(&state, target))
             break;
-        chase.link.owner = target;
+        state.link.owner = target;
     }
-    if (chase.secure && chase.went_outside && reply->count && reply->rcode != RCODE_SERVFAIL)
+    if (state.secure && state.went_outside && reply->count && reply->rcode != RCODE_SERVFAIL)
         reply->flags |= FLAG_AD;
-    if (chase.missed)
-        name_copy(occasion->missing, chase.name);
-    return !chase.missed;
+    if (state.missed)
+        name_copy(occasion->missing, state.name);
+    return !state.missed;
 }
 
 bool answer_query(struct occasion *occasion, struct query *query, struct reply *reply)

@@ -3,7 +3,6 @@
 #pragma once
 
 #include "resolve/resolver.h"
-#include "resolve/state.h"
 #include "server/local.h"
 
 enum answer_source {

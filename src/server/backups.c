@@ -4,10 +4,10 @@
 #include <errno.h>
 #include <unistd.h>
 
-#include "base/clock.h"
-#include "base/file.h"
 #include "base/hash.h"
-#include "dns/name_text.h"
+#include "os/clock.h"
+#include "os/file.h"
+#include "presentation/name_text.h"
 #include "xfer/last_good.h"
 
 /* The path of the next copy, or NULL. */

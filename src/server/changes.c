@@ -1,7 +1,7 @@
 #include "server/changes.h"
 
-#include "dns/name_text.h"
-#include "dns/rdata_text.h"
+#include "presentation/name_text.h"
+#include "presentation/rdata_text.h"
 #include "server/lists.h"
 #include "zone/diff.h"
 

@@ -2,8 +2,8 @@
 
 #include <stdlib.h>
 
-#include "dns/name_text.h"
-#include "dns/token.h"
+#include "presentation/name_text.h"
+#include "presentation/token.h"
 #include "server/explain.h"
 #include "server/reload.h"
 #include "server/status.h"

@@ -2,9 +2,9 @@
 
 #include <stdlib.h>
 
-#include "dns/name_text.h"
-#include "dns/show.h"
-#include "resolve/time_server.h"
+#include "dnssec/time_server.h"
+#include "presentation/name_text.h"
+#include "presentation/show.h"
 #include "server/reasons.h"
 #include "server/request.h"
 

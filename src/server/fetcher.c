@@ -3,8 +3,8 @@
 #include <stdlib.h>
 #include <time.h>
 
-#include "base/thread.h"
 #include "net/download.h"
+#include "os/thread.h"
 #include "server/lists.h"
 #include "server/publish.h"
 

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <time.h>
 
-#include "base/random.h"
+#include "os/random.h"
 #include "policy/cookie.h"
 
 #define LOG_PAUSE_NANOSECONDS UINT64_C(60000000000)

@@ -3,9 +3,9 @@
 #include <errno.h>
 #include <unistd.h>
 
-#include "base/file.h"
-#include "base/log.h"
-#include "dns/name_text.h"
+#include "os/file.h"
+#include "os/log.h"
+#include "presentation/name_text.h"
 #include "zone/layer.h"
 
 struct journal *journals_find(const struct journals *journals, const uint8_t *origin)

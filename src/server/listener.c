@@ -4,9 +4,9 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "base/thread.h"
 #include "net/acceptor.h"
 #include "net/socket.h"
+#include "os/thread.h"
 #include "server/worker.h"
 
 struct listener {

@@ -8,7 +8,7 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "base/log.h"
+#include "os/log.h"
 
 /* The copy of a download starts with this line, which is not counted in its line numbers. */
 static const char heading[] = "# hearth list 1\n";

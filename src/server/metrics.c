@@ -2,7 +2,7 @@
 
 #include <inttypes.h>
 
-#include "dns/name_text.h"
+#include "presentation/name_text.h"
 #include "server/secondary.h"
 
 static void begin(struct buffer *out, const char *name, const char *type, const char *help)

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <time.h>
 
-#include "dns/name_text.h"
+#include "presentation/name_text.h"
 #include "server/primary.h"
 #include "server/request.h"
 #include "server/secondary.h"

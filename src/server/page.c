@@ -4,9 +4,9 @@
 #include <limits.h>
 #include <unistd.h>
 
-#include "dns/idn.h"
-#include "dns/rdata_text.h"
 #include "dns/reverse_name.h"
+#include "presentation/idn.h"
+#include "presentation/rdata_text.h"
 #include "server/explain.h"
 #include "server/page_files.h"
 #include "server/status.h"

@@ -4,7 +4,7 @@
 #include <time.h>
 
 #include "dns/collect.h"
-#include "dns/name_text.h"
+#include "presentation/name_text.h"
 #include "server/listener.h"
 #include "xfer/history.h"
 #include "xfer/sender.h"

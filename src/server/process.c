@@ -15,9 +15,9 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "base/file.h"
-#include "base/log.h"
-#include "base/privilege.h"
+#include "os/file.h"
+#include "os/log.h"
+#include "os/privilege.h"
 
 static bool is_ours(const char *file)
 {

@@ -1,7 +1,7 @@
 #include "server/query_log.h"
 
-#include "dns/mnemonic.h"
-#include "dns/name_text.h"
+#include "presentation/mnemonic.h"
+#include "presentation/name_text.h"
 
 void query_log_add(struct leaders *top, const struct occasion *occasion, const struct query *query,
                    const struct reply *reply)

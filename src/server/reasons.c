@@ -1,8 +1,8 @@
 #include "server/reasons.h"
 
-#include "base/clock.h"
-#include "dns/name_text.h"
-#include "dnssec/judge.h"
+#include "dnssec/verify.h"
+#include "os/clock.h"
+#include "presentation/name_text.h"
 #include "server/views.h"
 
 /* The search for a near name runs on the event loop, so it stops here. */
@@ -141,7 +141,7 @@ static void add_trust(struct buffer *out, const struct occasion *occasion,
     const uint8_t *signer;
     for (const char *words = "signed by";
          entry && entry->security >= SECURITY_BOGUS &&
-         (signer = judge_find_signer(entry, anchor->name, entry->type == TYPE_DS));
+         (signer = verify_find_signer(entry, anchor->name, entry->type == TYPE_DS));
          words = "whose DS is signed by") {
         uint8_t name[NAME_SIZE];
         name_copy_lower(name, signer);
@@ -175,13 +175,13 @@ static void add_block(struct buffer *out, const struct occasion *occasion,
                       const struct block_match *match)
 {
     buffer_printf(out, "%s, as %s is ",
-                  match->verdict == BLOCK_ALLOWED ? "never blocked"
-                  : occasion->is_paused           ? "blocked but for the pause"
-                                                  : "blocked",
+                  match->result == BLOCK_ALLOWED ? "never blocked"
+                  : occasion->is_paused          ? "blocked but for the pause"
+                                                 : "blocked",
                   name_display(match->name).text);
-    buffer_add_text(out, !match->list                      ? "in block.allow"
-                         : match->verdict == BLOCK_ALLOWED ? "an exception at "
-                                                           : "listed at ");
+    buffer_add_text(out, !match->list                     ? "in block.allow"
+                         : match->result == BLOCK_ALLOWED ? "an exception at "
+                                                          : "listed at ");
     if (match->list) {
         buffer_add_printable(out, text_of(match->list));
         buffer_printf(out, ":%u", match->line);

@@ -3,8 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/clock.h"
-#include "resolve/time_server.h"
+#include "dnssec/time_server.h"
+#include "os/clock.h"
 #include "server/answer.h"
 #include "server/listener.h"
 #include "server/operation.h"

@@ -2,8 +2,8 @@
 
 #include <stdlib.h>
 
-#include "base/thread.h"
-#include "dns/name_text.h"
+#include "os/thread.h"
+#include "presentation/name_text.h"
 #include "xfer/pull.h"
 
 enum { MAX_PULLS = 4, FIRST_RETRY_SECONDS = 1, MAX_FIRST_RETRY_SECONDS = 300 };

@@ -6,11 +6,11 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "base/file.h"
 #include "base/hash.h"
-#include "base/log.h"
-#include "dns/name_text.h"
-#include "dns/token.h"
+#include "os/file.h"
+#include "os/log.h"
+#include "presentation/name_text.h"
+#include "presentation/token.h"
 
 #define HEADING "hearth serials "
 #define FORMAT_VERSION "1"

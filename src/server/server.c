@@ -266,7 +266,7 @@ bool server_run(const struct config_flags *flags)
     list_init(&server.explanations);
     list_init(&server.secondaries);
 
-    list_init(&server.notifier.notices);
+    list_init(&server.notifier.notifications);
     list_init(&server.control.callers);
     list_init(&server.stats.own.link);
     server.stats.started_ms = server.stats.sampled_ms = clock_milliseconds();

@@ -2,13 +2,13 @@
  * rest; the writer thread does what needs the disk. docs/architecture.md tells the whole. */
 #pragma once
 
-#include "base/clock.h"
 #include "config/config.h"
 #include "net/control.h"
 #include "net/job_queue.h"
 #include "net/mailbox.h"
 #include "net/tcp.h"
 #include "net/upstream.h"
+#include "os/clock.h"
 #include "server/backups.h"
 #include "server/guard.h"
 #include "server/query_log.h"

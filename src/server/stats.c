@@ -1,6 +1,6 @@
 #include "server/stats.h"
 
-#include "base/clock.h"
+#include "os/clock.h"
 
 /* Clients choose the type, so only these get a series; the rest count as "other". */
 static const uint16_t counted_types[STATS_TYPES - 1] = {

@@ -1,7 +1,7 @@
 /* Counts of queries. Each thread has its own, which the event loop adds up when it is asked. */
 #pragma once
 
-#include "dns/mnemonic.h"
+#include "presentation/mnemonic.h"
 #include "server/answer.h"
 
 enum {

@@ -2,7 +2,7 @@
 
 #include <inttypes.h>
 
-#include "dns/name_text.h"
+#include "presentation/name_text.h"
 #include "server/listener.h"
 #include "server/lists.h"
 #include "server/secondary.h"

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <time.h>
 
-#include "dns/name_text.h"
+#include "presentation/name_text.h"
 #include "xfer/update.h"
 #include "zone/layer.h"
 

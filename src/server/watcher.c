@@ -10,10 +10,10 @@
 #include <sys/inotify.h>
 #include <unistd.h>
 
-#include "base/file.h"
 #include "base/hash.h"
 #include "base/index.h"
-#include "base/log.h"
+#include "os/file.h"
+#include "os/log.h"
 #include "zonefile/folder.h"
 
 enum {

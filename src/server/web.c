@@ -2,9 +2,9 @@
 
 #include <errno.h>
 
-#include "dns/name_text.h"
 #include "net/http.h"
 #include "net/socket.h"
+#include "presentation/name_text.h"
 #include "server/explain.h"
 #include "server/metrics.h"
 #include "server/page.h"

@@ -1,7 +1,7 @@
 #include "server/zone_choice.h"
 
-#include "dns/name_text.h"
 #include "dns/reverse_name.h"
+#include "presentation/name_text.h"
 #include "zonefile/zonefile.h"
 
 static void report_twice(struct zone_load *load, struct zone_source *loser,

@@ -4,8 +4,8 @@
 #include <string.h>
 #include <time.h>
 
-#include "base/file.h"
 #include "base/hash.h"
+#include "os/file.h"
 #include "server/zone_choice.h"
 #include "zonefile/folder.h"
 #include "zonefile/zonefile.h"

@@ -5,9 +5,9 @@
 #include <sys/stat.h>
 #include <time.h>
 
-#include "base/file.h"
-#include "base/log.h"
-#include "dns/name_text.h"
+#include "os/file.h"
+#include "os/log.h"
+#include "presentation/name_text.h"
 #include "xfer/frames.h"
 #include "zone/builder.h"
 

@@ -2,9 +2,9 @@
 
 #include <stdio.h>
 
-#include "base/file.h"
 #include "base/hash.h"
 #include "dns/protocol.h"
+#include "os/file.h"
 
 enum { FORMAT_VERSION = 1, FRAME_HEAD_SIZE = 8, LONGEST_PLAIN_NAME = 200 };
 

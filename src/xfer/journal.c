@@ -6,10 +6,10 @@
 #include <stdio.h>
 #include <unistd.h>
 
-#include "base/file.h"
-#include "base/log.h"
-#include "dns/name_text.h"
 #include "dns/protocol.h"
+#include "os/file.h"
+#include "os/log.h"
+#include "presentation/name_text.h"
 #include "xfer/frames.h"
 
 enum { SLACK_BYTES = 32768, MAX_DAMAGED_COPIES = 10 };

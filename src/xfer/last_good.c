@@ -5,8 +5,8 @@
 #include <stdio.h>
 #include <unistd.h>
 
-#include "base/file.h"
 #include "base/hash.h"
+#include "os/file.h"
 #include "xfer/frames.h"
 #include "zone/builder.h"
 #include "zone/reverse.h"

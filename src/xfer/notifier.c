@@ -6,17 +6,17 @@
 #include <unistd.h>
 
 #include "base/limits.h"
-#include "base/random.h"
-#include "dns/mnemonic.h"
-#include "dns/name_text.h"
 #include "dns/writer.h"
 #include "net/socket.h"
+#include "os/random.h"
+#include "presentation/mnemonic.h"
+#include "presentation/name_text.h"
 #include "xfer/tsig.h"
 
 /* The waits double from a second, so the last try is about a minute after the first. */
 enum { TRIES = 7 };
 
-struct notice {
+struct notification {
     struct list link;
     struct event *readable, *timer;
     struct address to;
@@ -29,80 +29,84 @@ struct notice {
     uint8_t wire[LIMIT_QUERY_BYTES + NAME_SIZE];
 };
 
-static void free_notice(struct notice *notice)
+static void free_notice(struct notification *notification)
 {
-    list_remove(&notice->link);
-    if (notice->readable)
-        event_free(notice->readable);
-    if (notice->timer)
-        event_free(notice->timer);
-    if (notice->fd >= 0)
-        close(notice->fd);
-    free(notice);
+    list_remove(&notification->link);
+    if (notification->readable)
+        event_free(notification->readable);
+    if (notification->timer)
+        event_free(notification->timer);
+    if (notification->fd >= 0)
+        close(notification->fd);
+    free(notification);
 }
 
 static void send_again(evutil_socket_t fd, short what, void *context)
 {
     (void)fd, (void)what;
-    struct notice *notice = context;
-    if (notice->tries == TRIES) {
+    struct notification *notification = context;
+    if (notification->tries == TRIES) {
         log_warning(
             "%s: %s has not answered NOTIFY, and will only see the change at its next refresh",
-            name_display(notice->origin).text, address_text(&notice->to).text);
-        free_notice(notice);
+            name_display(notification->origin).text, address_text(&notification->to).text);
+        free_notice(notification);
         return;
     }
-    send(notice->fd, notice->wire, notice->size, 0);
-    event_add(notice->timer, &(struct timeval){.tv_sec = 1 << notice->tries++});
+    send(notification->fd, notification->wire, notification->size, 0);
+    event_add(notification->timer, &(struct timeval){.tv_sec = 1 << notification->tries++});
 }
 
 /* The reply's signature is not checked: a forged one could only end the retries. */
-static void warn_once(struct notice *notice, const char *answer)
+static void warn_once(struct notification *notification, const char *answer)
 {
-    if (!notice->has_warned)
+    if (!notification->has_warned)
         log_warning("%s: %s answered NOTIFY with %s; check that it has this server as its primary, "
                     "with the same key",
-                    name_display(notice->origin).text, address_text(&notice->to).text, answer);
-    notice->has_warned = true;
+                    name_display(notification->origin).text, address_text(&notification->to).text,
+                    answer);
+    notification->has_warned = true;
 }
 
 /* Only a reply that is signed as the NOTIFY was ends the retries (RFC 8945, 5.4). */
 static void on_reply(evutil_socket_t fd, short what, void *context)
 {
     (void)what;
-    struct notice *notice = context;
-    uint8_t wire[sizeof notice->wire];
+    struct notification *notification = context;
+    uint8_t wire[sizeof notification->wire];
     ssize_t size = recv(fd, wire, sizeof wire, 0);
-    if (size < HEADER_SIZE || memcmp(wire, notice->wire, 2) != 0 || !(load_u16(wire + 2) & FLAG_QR))
+    if (size < HEADER_SIZE || memcmp(wire, notification->wire, 2) != 0 ||
+        !(load_u16(wire + 2) & FLAG_QR))
         return;
     struct message reply;
     struct problem problem = {.what = "it is damaged"};
-    struct tsig tsig = notice->tsig;
+    struct tsig tsig = notification->tsig;
     bool is_trusted = (message_parse(&reply, wire, (size_t)size) || !tsig.in_use) &&
                       tsig_check_reply(&tsig, (struct rdata){wire, (uint16_t)size}, reply.tsig_at,
                                        (uint64_t)time(NULL), &problem);
     message_free(&reply);
     tsig_free(&tsig);
     if (wire[3] & FLAG_RCODE) {
-        warn_once(notice, rcode_text(wire[3] & FLAG_RCODE).text);
+        warn_once(notification, rcode_text(wire[3] & FLAG_RCODE).text);
     } else if (!is_trusted) {
         struct problem answer;
         problem_describe(&answer, "a reply that cannot be trusted (%.300s)", problem.what);
-        warn_once(notice, answer.what);
+        warn_once(notification, answer.what);
     }
     if (is_trusted)
-        free_notice(notice);
+        free_notice(notification);
 }
 
-static void write_notice(struct notice *notice, const struct zone *zone, const struct tsig_key *key)
+static void write_notice(struct notification *notification, const struct zone *zone,
+                         const struct tsig_key *key)
 {
     struct writer writer;
-    tsig_start(&notice->tsig, key);
-    writer_start(&writer, notice->wire, sizeof notice->wire - tsig_room(&notice->tsig));
-    writer_add_question(&writer, notice->origin, TYPE_SOA, CLASS_IN);
-    writer_add_rrset(&writer, SECTION_ANSWER, notice->origin, zone->soa);
-    notice->size = tsig_sign(
-        &notice->tsig, notice->wire,
+    tsig_start(&notification->tsig, key);
+    writer_start(&writer, notification->wire,
+                 sizeof notification->wire - tsig_room(&notification->tsig));
+    writer_add_question(&writer, notification->origin, TYPE_SOA, CLASS_IN);
+    writer_add_rrset(&writer, SECTION_ANSWER, notification->origin, zone->soa);
+    notification->size = tsig_sign(
+        &notification->tsig, notification->wire,
         writer_finish(&writer, (uint16_t)random_key().words[0], OPCODE_NOTIFY << 11 | FLAG_AA),
         (uint64_t)time(NULL));
 }
@@ -110,37 +114,38 @@ static void write_notice(struct notice *notice, const struct zone *zone, const s
 void notifier_announce(struct notifier *notifier, const struct config *config,
                        const struct zone *zone, const struct transfer_setting *setting)
 {
-    for (struct list *link = notifier->notices.next, *next; link != &notifier->notices;
+    for (struct list *link = notifier->notifications.next, *next; link != &notifier->notifications;
          link = next) {
         next = link->next;
-        if (name_equal(CONTAINER_OF(link, struct notice, link)->origin, zone_origin(zone)))
-            free_notice(CONTAINER_OF(link, struct notice, link));
+        if (name_equal(CONTAINER_OF(link, struct notification, link)->origin, zone_origin(zone)))
+            free_notice(CONTAINER_OF(link, struct notification, link));
     }
     for (size_t i = 0; i < setting->notify_count; i++) {
-        struct notice *notice = calloc(1, sizeof *notice);
-        if (!notice)
+        struct notification *notification = calloc(1, sizeof *notification);
+        if (!notification)
             return;
-        list_append(&notifier->notices, &notice->link);
-        name_copy(notice->origin, zone_origin(zone));
-        notice->to = setting->notify[i];
-        write_notice(notice, zone, setting->key);
-        notice->fd =
-            socket_connect_from(&notice->to, SOCK_DGRAM, config->listen, config->listen_count);
-        if (notice->fd >= 0 && (notice->timer = evtimer_new(notifier->base, send_again, notice)) &&
-            (notice->readable =
-                 event_new(notifier->base, notice->fd, EV_READ | EV_PERSIST, on_reply, notice)) &&
-            event_add(notice->readable, NULL) == 0) {
-            send_again(-1, 0, notice);
+        list_append(&notifier->notifications, &notification->link);
+        name_copy(notification->origin, zone_origin(zone));
+        notification->to = setting->notify[i];
+        write_notice(notification, zone, setting->key);
+        notification->fd = socket_connect_from(&notification->to, SOCK_DGRAM, config->listen,
+                                               config->listen_count);
+        if (notification->fd >= 0 &&
+            (notification->timer = evtimer_new(notifier->base, send_again, notification)) &&
+            (notification->readable = event_new(notifier->base, notification->fd,
+                                                EV_READ | EV_PERSIST, on_reply, notification)) &&
+            event_add(notification->readable, NULL) == 0) {
+            send_again(-1, 0, notification);
         } else {
-            log_warning("%s: cannot notify %s: %s", name_display(notice->origin).text,
-                        address_text(&notice->to).text, strerror(errno));
-            free_notice(notice);
+            log_warning("%s: cannot notify %s: %s", name_display(notification->origin).text,
+                        address_text(&notification->to).text, strerror(errno));
+            free_notice(notification);
         }
     }
 }
 
 void notifier_close(struct notifier *notifier)
 {
-    while (!list_is_empty(&notifier->notices))
-        free_notice(CONTAINER_OF(list_pop(&notifier->notices), struct notice, link));
+    while (!list_is_empty(&notifier->notifications))
+        free_notice(CONTAINER_OF(list_pop(&notifier->notifications), struct notification, link));
 }

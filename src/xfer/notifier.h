@@ -8,7 +8,7 @@
 
 struct notifier {
     struct event_base *base;
-    struct list notices;
+    struct list notifications;
 };
 
 /* Replaces what is still being sent for the zone. */

@@ -5,20 +5,20 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "base/clock.h"
-#include "base/random.h"
 #include "dns/collect.h"
-#include "dns/mnemonic.h"
 #include "dns/writer.h"
 #include "net/client.h"
 #include "net/socket.h"
+#include "os/clock.h"
+#include "os/random.h"
+#include "presentation/mnemonic.h"
 #include "xfer/copy.h"
 #include "xfer/receiver.h"
 #include "xfer/tsig.h"
 
 enum { REPLY_WAIT_MS = 10000, WHOLE_TRANSFER_MS = 600000 };
 
-struct conversation {
+struct connection {
     struct pull *pull;
     struct client_link link;
     struct tsig tsig;
@@ -26,14 +26,14 @@ struct conversation {
     uint8_t wire[MESSAGE_MAX_SIZE];
 };
 
-static bool lost(struct conversation *talk)
+static bool lost(struct connection *talk)
 {
     return problem_set(&talk->pull->problem, "%s",
                        errno == ECONNRESET ? "it closed the connection" : strerror(errno));
 }
 
 /* Each question has a connection of its own, as some servers close it after one. */
-static bool ask(struct conversation *talk, uint16_t type)
+static bool ask(struct connection *talk, uint16_t type)
 {
     struct pull *pull = talk->pull;
     struct writer writer;
@@ -54,7 +54,7 @@ static bool ask(struct conversation *talk, uint16_t type)
     return client_send(&talk->link, talk->wire, size) || lost(talk);
 }
 
-static void hang_up(struct conversation *talk)
+static void hang_up(struct connection *talk)
 {
     if (talk->link.fd >= 0)
         close(talk->link.fd);
@@ -62,7 +62,7 @@ static void hang_up(struct conversation *talk)
 }
 
 /* Call message_free whether or not it succeeds. */
-static bool hear(struct conversation *talk, struct message *message)
+static bool hear(struct connection *talk, struct message *message)
 {
     struct problem *problem = &talk->pull->problem;
     size_t size;
@@ -85,7 +85,7 @@ static bool hear(struct conversation *talk, struct message *message)
                        rrtype_text(talk->type).text);
 }
 
-static bool ask_serial(struct conversation *talk, uint32_t *serial)
+static bool ask_serial(struct connection *talk, uint32_t *serial)
 {
     struct message message = {0};
     bool heard = ask(talk, TYPE_SOA) && hear(talk, &message);
@@ -102,7 +102,7 @@ static bool ask_serial(struct conversation *talk, uint32_t *serial)
     return soa;
 }
 
-static bool transfer(struct conversation *talk, uint16_t type)
+static bool transfer(struct connection *talk, uint16_t type)
 {
     struct pull *pull = talk->pull;
     struct receiver receiver;
@@ -128,7 +128,7 @@ static bool transfer(struct conversation *talk, uint16_t type)
     return going;
 }
 
-static bool pull_from_one(struct conversation *talk)
+static bool pull_from_one(struct connection *talk)
 {
     struct pull *pull = talk->pull;
     uint32_t serial;
@@ -145,7 +145,7 @@ static bool pull_from_one(struct conversation *talk)
 }
 
 /* One that is current does not end the search, as another may be ahead of it. */
-static void ask_primaries(struct conversation *talk, bool on_notifier)
+static void ask_primaries(struct connection *talk, bool on_notifier)
 {
     struct pull *pull = talk->pull;
     const struct upstreams *primaries = &pull->setting->primaries;
@@ -162,7 +162,7 @@ static void ask_primaries(struct conversation *talk, bool on_notifier)
 
 void pull_run(struct pull *pull)
 {
-    struct conversation *talk = malloc(sizeof *talk);
+    struct connection *talk = malloc(sizeof *talk);
     problem_describe(&pull->problem, "out of memory");
     if (talk) {
         talk->pull = pull;

@@ -1,7 +1,7 @@
 #include "xfer/receiver.h"
 
 #include "base/limits.h"
-#include "dns/name_text.h"
+#include "presentation/name_text.h"
 #include "zone/layer.h"
 
 void receiver_init(struct receiver *receiver, const uint8_t *origin, struct zone *old)

@@ -3,12 +3,12 @@
 #include <openssl/crypto.h>
 #include <openssl/evp.h>
 
-#include "dns/name_text.h"
+#include "presentation/name_text.h"
 
 enum { FUDGE = 300, TIMERS_SIZE = 8, MAX_UNSIGNED = 99 };
 
 /* The data of a TSIG record. */
-struct seal {
+struct tsig_record {
     uint8_t key_name[NAME_SIZE], algorithm[NAME_SIZE];
     const uint8_t *timers;
     struct rdata mac, other;
@@ -23,26 +23,26 @@ const char *tsig_error_text(unsigned error)
                                    : "the signature is cut short or malformed";
 }
 
-static bool read_seal(struct rdata wire, size_t at, struct seal *seal)
+static bool read_seal(struct rdata wire, size_t at, struct tsig_record *tsig_record)
 {
     struct cursor cursor = {wire.data, wire.size, at, NULL};
     struct record_head head;
     record_head_read(&cursor, &head);
-    name_copy(seal->key_name, head.owner);
-    cursor_name(&cursor, seal->algorithm);
-    seal->timers = cursor_take(&cursor, TIMERS_SIZE);
-    seal->mac.size = cursor_u16(&cursor);
-    seal->mac.data = cursor_take(&cursor, seal->mac.size);
-    seal->original_id = cursor_u16(&cursor);
-    seal->error = cursor_u16(&cursor);
-    seal->other.size = cursor_u16(&cursor);
-    seal->other.data = cursor_take(&cursor, seal->other.size);
+    name_copy(tsig_record->key_name, head.owner);
+    cursor_name(&cursor, tsig_record->algorithm);
+    tsig_record->timers = cursor_take(&cursor, TIMERS_SIZE);
+    tsig_record->mac.size = cursor_u16(&cursor);
+    tsig_record->mac.data = cursor_take(&cursor, tsig_record->mac.size);
+    tsig_record->original_id = cursor_u16(&cursor);
+    tsig_record->error = cursor_u16(&cursor);
+    tsig_record->other.size = cursor_u16(&cursor);
+    tsig_record->other.data = cursor_take(&cursor, tsig_record->other.size);
     return !cursor.fault && !cursor_left(&cursor) && head.class == CLASS_ANY && !head.ttl;
 }
 
-static uint64_t time_of(const struct seal *seal)
+static uint64_t time_of(const struct tsig_record *tsig_record)
 {
-    return (uint64_t)load_u16(seal->timers) << 32 | load_u32(seal->timers + 2);
+    return (uint64_t)load_u16(tsig_record->timers) << 32 | load_u32(tsig_record->timers + 2);
 }
 
 static void store_time(uint8_t *at, uint64_t time)
@@ -53,7 +53,7 @@ static void store_time(uint8_t *at, uint64_t time)
 
 /* Over the message as it was before the record was added. Returns the MAC's size, or 0. */
 static size_t compute(const struct tsig *tsig, struct rdata message, uint16_t additional,
-                      const struct seal *seal, uint8_t mac[TSIG_MAX_MAC])
+                      const struct tsig_record *tsig_record, uint8_t mac[TSIG_MAX_MAC])
 {
     struct buffer data = {0};
     uint8_t lower[NAME_SIZE];
@@ -62,23 +62,23 @@ static size_t compute(const struct tsig *tsig, struct rdata message, uint16_t ad
         buffer_add(&data, tsig->mac, tsig->mac_size);
     }
     buffer_add(&data, tsig->unsigned_messages.data, tsig->unsigned_messages.size);
-    buffer_add_u16(&data, seal->original_id);
+    buffer_add_u16(&data, tsig_record->original_id);
     buffer_add(&data, message.data + 2, HEADER_SIZE - 4);
     buffer_add_u16(&data, additional);
     buffer_add(&data, message.data + HEADER_SIZE, message.size - (size_t)HEADER_SIZE);
     /* After the request and the first reply, only the timers are covered. */
     bool in_full = tsig->signed_count < 2;
     if (in_full) {
-        buffer_add(&data, lower, name_copy_lower(lower, seal->key_name));
+        buffer_add(&data, lower, name_copy_lower(lower, tsig_record->key_name));
         buffer_add_u16(&data, CLASS_ANY);
         buffer_add_u32(&data, 0);
-        buffer_add(&data, lower, name_copy_lower(lower, seal->algorithm));
+        buffer_add(&data, lower, name_copy_lower(lower, tsig_record->algorithm));
     }
-    buffer_add(&data, seal->timers, TIMERS_SIZE);
+    buffer_add(&data, tsig_record->timers, TIMERS_SIZE);
     if (in_full) {
-        buffer_add_u16(&data, seal->error);
-        buffer_add_u16(&data, seal->other.size);
-        buffer_add(&data, seal->other.data, seal->other.size);
+        buffer_add_u16(&data, tsig_record->error);
+        buffer_add_u16(&data, tsig_record->other.size);
+        buffer_add(&data, tsig_record->other.data, tsig_record->other.size);
     }
     size_t size = 0;
     if (!data.failed &&
@@ -100,18 +100,19 @@ static void remember(struct tsig *tsig, struct rdata mac)
 
 /* In the order of RFC 8945, 5.2. */
 static enum tsig_error verify(struct tsig *tsig, struct rdata wire, size_t at,
-                              const struct seal *seal, uint64_t now)
+                              const struct tsig_record *tsig_record, uint64_t now)
 {
     uint8_t mac[TSIG_MAX_MAC];
     size_t size = compute(tsig, (struct rdata){wire.data, (uint16_t)at},
-                          (uint16_t)(load_u16(wire.data + 10) - 1), seal, mac);
-    if (seal->mac.size > size || seal->mac.size < MAX_OF(size / 2, (size_t)10) ||
-        CRYPTO_memcmp(mac, seal->mac.data, seal->mac.size))
+                          (uint16_t)(load_u16(wire.data + 10) - 1), tsig_record, mac);
+    if (tsig_record->mac.size > size || tsig_record->mac.size < MAX_OF(size / 2, (size_t)10) ||
+        CRYPTO_memcmp(mac, tsig_record->mac.data, tsig_record->mac.size))
         return TSIG_BADSIG;
-    remember(tsig, seal->mac);
-    if (MAX_OF(now, time_of(seal)) - MIN_OF(now, time_of(seal)) > load_u16(seal->timers + 6))
+    remember(tsig, tsig_record->mac);
+    if (MAX_OF(now, time_of(tsig_record)) - MIN_OF(now, time_of(tsig_record)) >
+        load_u16(tsig_record->timers + 6))
         return TSIG_BADTIME;
-    return seal->mac.size < size ? TSIG_BADTRUNC : TSIG_OK;
+    return tsig_record->mac.size < size ? TSIG_BADTRUNC : TSIG_OK;
 }
 
 void tsig_start(struct tsig *tsig, const struct tsig_key *key)
@@ -123,41 +124,41 @@ void tsig_start(struct tsig *tsig, const struct tsig_key *key)
     }
 }
 
-static bool is_by(const struct seal *seal, const struct tsig_key *key)
+static bool is_by(const struct tsig_record *tsig_record, const struct tsig_key *key)
 {
-    return name_equal(seal->key_name, key->name) &&
-           name_equal(seal->algorithm, key->algorithm->wire_name);
+    return name_equal(tsig_record->key_name, key->name) &&
+           name_equal(tsig_record->algorithm, key->algorithm->wire_name);
 }
 
 unsigned tsig_check_request(struct tsig *tsig, const struct tsig_key *keys, size_t key_count,
                             struct rdata wire, size_t tsig_at, uint64_t now)
 {
-    struct seal seal;
+    struct tsig_record tsig_record;
     *tsig = (struct tsig){0};
-    if (!read_seal(wire, tsig_at, &seal))
+    if (!read_seal(wire, tsig_at, &tsig_record))
         return RCODE_FORMERR;
     size_t i = 0;
-    while (i < key_count && !is_by(&seal, &keys[i]))
+    while (i < key_count && !is_by(&tsig_record, &keys[i]))
         i++;
     if (i == key_count) {
         *tsig = (struct tsig){.in_use = true, .error = TSIG_BADKEY};
-        name_copy(tsig->key.name, seal.key_name);
-        name_copy(tsig->algorithm_name, seal.algorithm);
+        name_copy(tsig->key.name, tsig_record.key_name);
+        name_copy(tsig->algorithm_name, tsig_record.algorithm);
     } else {
         size_t full = keys[i].algorithm->size;
-        if (seal.mac.size > full || seal.mac.size < MAX_OF(full / 2, (size_t)10))
+        if (tsig_record.mac.size > full || tsig_record.mac.size < MAX_OF(full / 2, (size_t)10))
             return RCODE_FORMERR;
         tsig_start(tsig, &keys[i]);
-        tsig->error = verify(tsig, wire, tsig_at, &seal, now);
+        tsig->error = verify(tsig, wire, tsig_at, &tsig_record, now);
     }
-    tsig->request_time = time_of(&seal);
+    tsig->request_time = time_of(&tsig_record);
     return tsig->error ? RCODE_NOTAUTH : RCODE_NOERROR;
 }
 
 bool tsig_check_reply(struct tsig *tsig, struct rdata wire, size_t tsig_at, uint64_t now,
                       struct problem *problem)
 {
-    struct seal seal;
+    struct tsig_record tsig_record;
     if (!tsig->in_use)
         return true;
     if (!tsig_at) {
@@ -165,10 +166,11 @@ bool tsig_check_reply(struct tsig *tsig, struct rdata wire, size_t tsig_at, uint
         return (tsig->signed_count > 1 && ++tsig->unsigned_count <= MAX_UNSIGNED) ||
                problem_set(problem, "its reply is not signed");
     }
-    unsigned error = !read_seal(wire, tsig_at, &seal) ? TSIG_BADTRUNC
-                     : seal.error                     ? seal.error
-                     : !is_by(&seal, &tsig->key)      ? TSIG_BADKEY
-                                                      : verify(tsig, wire, tsig_at, &seal, now);
+    unsigned error = !read_seal(wire, tsig_at, &tsig_record) ? TSIG_BADTRUNC
+                     : tsig_record.error                     ? tsig_record.error
+                     : !is_by(&tsig_record, &tsig->key)
+                         ? TSIG_BADKEY
+                         : verify(tsig, wire, tsig_at, &tsig_record, now);
     return !error || problem_set(problem, "key %s: %s", name_display(tsig->key.name).text,
                                  tsig_error_text(error));
 }
@@ -187,29 +189,30 @@ size_t tsig_sign(struct tsig *tsig, uint8_t *wire, size_t size, uint64_t now)
     uint8_t timers[TIMERS_SIZE];
     uint8_t own_time[6];
     uint8_t mac[TSIG_MAX_MAC];
-    struct seal seal = {.timers = timers,
-                        .mac = {mac, 0},
-                        .other = {own_time, tsig->error == TSIG_BADTIME ? 6 : 0},
-                        .original_id = load_u16(wire),
-                        .error = (uint16_t)tsig->error};
+    struct tsig_record tsig_record = {.timers = timers,
+                                      .mac = {mac, 0},
+                                      .other = {own_time, tsig->error == TSIG_BADTIME ? 6 : 0},
+                                      .original_id = load_u16(wire),
+                                      .error = (uint16_t)tsig->error};
     store_time(timers, tsig->error ? tsig->request_time : now);
     store_u16(timers + 6, FUDGE);
     store_time(own_time, now);
-    name_copy(seal.key_name, tsig->key.name);
-    name_copy(seal.algorithm, tsig->algorithm_name);
+    name_copy(tsig_record.key_name, tsig->key.name);
+    name_copy(tsig_record.algorithm, tsig->algorithm_name);
     if (tsig->error != TSIG_BADKEY && tsig->error != TSIG_BADSIG)
-        seal.mac.size = (uint16_t)compute(tsig, (struct rdata){wire, (uint16_t)size},
-                                          load_u16(wire + 10), &seal, mac);
-    remember(tsig, seal.mac);
+        tsig_record.mac.size = (uint16_t)compute(tsig, (struct rdata){wire, (uint16_t)size},
+                                                 load_u16(wire + 10), &tsig_record, mac);
+    remember(tsig, tsig_record.mac);
 
-    uint8_t *head = wire + size + name_copy(wire + size, seal.key_name);
-    uint8_t *at = mempcpy(head + 10 + name_copy(head + 10, seal.algorithm), timers, sizeof timers);
-    store_u16(at, seal.mac.size);
-    at = mempcpy(at + 2, mac, seal.mac.size);
-    store_u16(at, seal.original_id);
-    store_u16(at + 2, seal.error);
-    store_u16(at + 4, seal.other.size);
-    at = mempcpy(at + 6, own_time, seal.other.size);
+    uint8_t *head = wire + size + name_copy(wire + size, tsig_record.key_name);
+    uint8_t *at =
+        mempcpy(head + 10 + name_copy(head + 10, tsig_record.algorithm), timers, sizeof timers);
+    store_u16(at, tsig_record.mac.size);
+    at = mempcpy(at + 2, mac, tsig_record.mac.size);
+    store_u16(at, tsig_record.original_id);
+    store_u16(at + 2, tsig_record.error);
+    store_u16(at + 4, tsig_record.other.size);
+    at = mempcpy(at + 6, own_time, tsig_record.other.size);
     store_u32(head, (uint32_t)TYPE_TSIG << 16 | CLASS_ANY);
     store_u32(head + 4, 0);
     store_u16(head + 8, (uint16_t)(at - head - 10));

@@ -1,7 +1,7 @@
 #include "xfer/update.h"
 
-#include "dns/name_text.h"
-#include "dns/rdata_text.h"
+#include "presentation/name_text.h"
+#include "presentation/rdata_text.h"
 
 struct update {
     const struct zone *zone, *served;

@@ -4,7 +4,7 @@
 #include <stdatomic.h>
 
 #include "base/arena.h"
-#include "base/thread.h"
+#include "os/thread.h"
 
 enum { BATCHES = 8, BATCH_EVENTS = 512 };
 

@@ -4,7 +4,7 @@
 
 #include <yaml.h>
 
-#include "base/diagnostics.h"
+#include "input/diagnostics.h"
 
 /* True if the text has bytes that libyaml would refuse, or take for a line end. `patched` then
  * holds it with U+FFFD for each, which does no harm in a comment. Stray no-break spaces are

@@ -1,8 +1,8 @@
 /* A piece of a YAML document. Every scalar is text. Aliases and merge keys are resolved. */
 #pragma once
 
-#include "base/diagnostics.h"
 #include "base/text.h"
+#include "input/diagnostics.h"
 
 enum yaml_kind { YAML_TEXT, YAML_LIST, YAML_MAP };
 

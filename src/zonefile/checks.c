@@ -1,8 +1,8 @@
 #include "zonefile/checks.h"
 
 #include "base/limits.h"
-#include "dns/name_text.h"
 #include "dns/protocol.h"
+#include "presentation/name_text.h"
 
 bool check_next(struct check *check)
 {

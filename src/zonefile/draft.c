@@ -3,8 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "dns/name_text.h"
 #include "dns/protocol.h"
+#include "presentation/name_text.h"
 
 void draft_declare_origin(struct draft *draft, const uint8_t *origin, struct position at)
 {

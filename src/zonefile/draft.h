@@ -1,7 +1,7 @@
 /* A zone while it is read: what the readers of all formats share. For use inside zonefile/. */
 #pragma once
 
-#include "dns/rdata_text.h"
+#include "presentation/rdata_text.h"
 #include "zone/builder.h"
 #include "zonefile/format.h"
 #include "zonefile/zonefile.h"

@@ -1,6 +1,6 @@
-#include "dns/name_text.h"
 #include "dns/protocol.h"
-#include "dns/rdata_text.h"
+#include "presentation/name_text.h"
+#include "presentation/rdata_text.h"
 #include "zonefile/export.h"
 
 static void add_set(struct buffer *out, const uint8_t *owner, struct rrset set)

@@ -1,11 +1,11 @@
 #include <string.h>
 
 #include "base/address.h"
-#include "dns/name_text.h"
 #include "dns/protocol.h"
-#include "dns/rdata_text.h"
+#include "presentation/name_text.h"
+#include "presentation/rdata_text.h"
 #include "zonefile/export.h"
-#include "zonefile/slips.h"
+#include "zonefile/hints.h"
 
 struct export
 {
@@ -92,7 +92,7 @@ static bool has_odd_name(uint16_t type, struct rdata rdata)
         struct problem ignored;
         if (field_is_name(field->kind) &&
             (strpbrk(name_text(value.data).text, ":,") ||
-             slip_in_target(type, text_of(name_text(value.data).text), &ignored)))
+             hint_for_target(type, text_of(name_text(value.data).text), &ignored)))
             return true;
     }
     return false;

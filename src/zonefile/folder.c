@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/file.h"
+#include "os/file.h"
 #include "zonefile/zonefile.h"
 
 static const char *const zone_endings[] = {".yaml", ".yml", ".zone", NULL};

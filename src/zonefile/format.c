@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "dns/rrtype.h"
-#include "dns/token.h"
+#include "presentation/token.h"
 #include "yaml/reader.h"
 
 /* Enough to reach `type` in any record, without reading a whole zone. */

@@ -1,7 +1,7 @@
 /* Tells the formats apart by their content. */
 #pragma once
 
-#include "base/source.h"
+#include "input/source.h"
 
 enum zone_format { FORMAT_EMPTY, FORMAT_NATIVE, FORMAT_OCTODNS, FORMAT_MASTER };
 

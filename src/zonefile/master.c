@@ -3,9 +3,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/file.h"
 #include "base/limits.h"
-#include "dns/name_text.h"
+#include "os/file.h"
+#include "presentation/name_text.h"
 #include "zonefile/generate.h"
 #include "zonefile/master_records.h"
 
@@ -69,7 +69,7 @@ static struct source *open_included(struct master_file *file, const struct token
     bool readable = source && source_read(source, memcpy(source + 1, path, size), &problem);
     if (slot) {
         slot->source = source;
-        buffer_add(&draft->result->includes, path, file->master->scouting ? 0 : size);
+        buffer_add(&draft->result->includes, path, file->master->finds_origin ? 0 : size);
         if (!readable)
             diagnose_error(file->lexer.list, master_position_of(&file->lexer, name), "%s: %s", path,
                            problem.what);
@@ -132,7 +132,7 @@ static void read_generate(struct master_file *file, const struct token *words, s
     struct diagnostics *list = file->lexer.list;
     struct generate_range range;
     struct problem problem;
-    if (master->scouting)
+    if (master->finds_origin)
         return;
     if (!generate_parse_range(words[0].text, &range, &problem)) {
         diagnose_problem(list, master_position_of(&file->lexer, words), &problem);
@@ -227,7 +227,7 @@ static void find_origin(struct draft *draft)
 {
     struct diagnostics *list = draft->diagnostics;
     struct diagnostics ignored = {0};
-    struct master scout = {.draft = draft, .scouting = true};
+    struct master scout = {.draft = draft, .finds_origin = true};
     draft->diagnostics = &ignored;
     read_zone(&scout, draft->result);
     draft->diagnostics = list;

@@ -1,8 +1,8 @@
 /* Splits a master file into entries (RFC 1035, 5.1). For use inside zonefile/. */
 #pragma once
 
-#include "base/diagnostics.h"
-#include "dns/token.h"
+#include "input/diagnostics.h"
+#include "presentation/token.h"
 
 /* Start with only `source` and `list` set. */
 struct master_lexer {

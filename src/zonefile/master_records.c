@@ -1,8 +1,8 @@
 #include "zonefile/master_records.h"
 
-#include "dns/name_text.h"
 #include "dns/protocol.h"
-#include "zonefile/slips.h"
+#include "presentation/name_text.h"
+#include "zonefile/hints.h"
 
 static struct position position_of(const struct master_file *file, const struct token *word)
 {
@@ -62,7 +62,7 @@ static void read_owner(struct master_file *file, const struct token *word, bool 
             diagnose_fix(list, "write '%.*s.'", TEXT_ARGS(word->text));
         }
     }
-    if (file->master->scouting) {
+    if (file->master->finds_origin) {
         file->owner_state = OWNER_VALID;
     } else if (name_is_within(file->owner, builder->origin)) {
         builder_prefetch(builder, file->owner);
@@ -123,7 +123,7 @@ static bool read_target(struct rdata_parser *parser, struct text text, uint8_t n
     /* Under in-addr.arpa a relative name may well be four numbers. */
     bool numbers_are_names = name_is_within(parser->origin, (const uint8_t *)"\7in-addr\4arpa") &&
                              !name_text_is_absolute(text);
-    return (numbers_are_names || !slip_in_foreign_target(parser->type, text, parser->problem)) &&
+    return (numbers_are_names || !hint_for_foreign_target(parser->type, text, parser->problem)) &&
            name_parse(text, parser->origin, name, parser->problem);
 }
 
@@ -141,9 +141,9 @@ static bool read_data(struct master_file *file, uint16_t type, const struct toke
     if (rdata_parse(&parser))
         return true;
     if (count == 1)
-        slip_in_record(type, words[0].text, &problem);
+        hint_for_record(type, words[0].text, &problem);
     diagnose_problem(file->lexer.list,
-                     position_of(file, count ? &words[parser.culprit] : words - 1), &problem);
+                     position_of(file, count ? &words[parser.bad_token] : words - 1), &problem);
     return false;
 }
 
@@ -177,7 +177,7 @@ void master_read_record(struct master_file *file, const struct token *words, siz
     }
     if (!has_head || file->owner_state != OWNER_VALID)
         return;
-    if (master->scouting) {
+    if (master->finds_origin) {
         master->done = head.type == TYPE_SOA;
         if (master->done) {
             name_copy(master->first_origin, file->owner);

@@ -7,7 +7,7 @@
 /* What holds across all the files of a zone. */
 struct master {
     struct draft *draft;
-    bool scouting; /* only looking for the SOA, whose owner is the zone's name */
+    bool finds_origin; /* only looking for the SOA, whose owner is the zone's name */
     bool done;
     bool has_default_ttl; /* otherwise draft->ttl is the last one that was written */
     bool has_any_ttl;
@@ -20,7 +20,7 @@ struct master {
 /* True while only the file's name has said anything of the origin. */
 static inline bool master_origin_is_a_guess(const struct master *master)
 {
-    return master->scouting && !master->has_first_origin && !master->draft->given_origin;
+    return master->finds_origin && !master->has_first_origin && !master->draft->given_origin;
 }
 
 enum owner_state { OWNER_NONE, OWNER_VALID, OWNER_SKIPPED };

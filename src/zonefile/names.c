@@ -2,9 +2,9 @@
 
 #include <string.h>
 
-#include "dns/idn.h"
-#include "dns/name_text.h"
-#include "zonefile/slips.h"
+#include "presentation/idn.h"
+#include "presentation/name_text.h"
+#include "zonefile/hints.h"
 
 bool names_parse(struct text text, const uint8_t *origin, uint8_t out[NAME_SIZE],
                  struct problem *problem)
@@ -118,7 +118,7 @@ bool names_read_target(struct draft *draft, uint16_t type, struct text text,
 {
     bool has_dot = text_has(text, '.');
     bool relative = false;
-    if ((has_dot || text_has(text, ':')) && slip_in_target(type, text, problem))
+    if ((has_dot || text_has(text, ':')) && hint_for_target(type, text, problem))
         return false;
     if (name_text_is_absolute(text))
         return check_characters(text, problem) && names_parse(text, NAME_ROOT, out, problem);

@@ -1,7 +1,7 @@
 #include "zonefile/native.h"
 
-#include "dns/name_text.h"
 #include "dns/protocol.h"
+#include "presentation/name_text.h"
 #include "zonefile/native_records.h"
 #include "zonefile/values.h"
 

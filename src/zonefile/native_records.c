@@ -2,8 +2,8 @@
 
 #include "base/address.h"
 #include "dns/protocol.h"
+#include "zonefile/hints.h"
 #include "zonefile/names.h"
-#include "zonefile/slips.h"
 #include "zonefile/values.h"
 
 static void read_values(struct draft *draft, uint32_t owner, uint16_t type, uint32_t ttl,
@@ -31,7 +31,7 @@ static void read_address(struct draft *draft, uint32_t owner, const struct yaml_
                     place);
     } else {
         struct problem problem;
-        slip_in_bare_value(text, &problem);
+        hint_for_bare_value(text, &problem);
         diagnose_problem(draft->diagnostics, value->at, &problem);
     }
 }
@@ -65,7 +65,7 @@ static void read_short_form(struct draft *draft, uint32_t owner, const struct ya
         if (text_is(key, "ttl") || (named && text_is(key, "name")))
             continue;
         has_records = true;
-        if (slip_of_missing_space(key, &problem))
+        if (hint_for_missing_space(key, &problem))
             diagnose_problem(draft->diagnostics, item->key->at, &problem);
         else if (draft_parse_type(draft, key, item->key->at, &type))
             read_values(draft, owner, type, ttl, item->value);

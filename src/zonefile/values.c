@@ -3,10 +3,10 @@
 #include <string.h>
 
 #include "base/limits.h"
-#include "dns/name_text.h"
 #include "dns/protocol.h"
+#include "presentation/name_text.h"
+#include "zonefile/hints.h"
 #include "zonefile/names.h"
-#include "zonefile/slips.h"
 
 struct reading {
     struct draft *draft;
@@ -31,7 +31,7 @@ static bool read_name(struct rdata_parser *parser, struct text text, uint8_t nam
     if (reading->draft->format == FORMAT_NATIVE)
         return names_read_target(reading->draft, parser->type, text,
                                  value_holding(reading->value, text.data), name, parser->problem);
-    if (slip_in_foreign_target(parser->type, text, parser->problem))
+    if (hint_for_foreign_target(parser->type, text, parser->problem))
         return false;
     if (name_text_is_absolute(text) || reading->draft->lenient)
         return names_parse(text, NAME_ROOT, name, parser->problem);
@@ -56,10 +56,10 @@ static bool parse_tokens(struct draft *draft, uint16_t type, const struct yaml_v
     draft->builder.failed |= draft->tokens.failed;
     if (rdata_parse(&parser))
         return true;
-    slip_in_record(type, text_trim(value->text), &problem);
-    const char *culprit = parser.count ? parser.tokens[parser.culprit].text.data : NULL;
-    diagnose_problem(draft->diagnostics, yaml_position_of(value_holding(value, culprit), culprit),
-                     &problem);
+    hint_for_record(type, text_trim(value->text), &problem);
+    const char *bad_token = parser.count ? parser.tokens[parser.bad_token].text.data : NULL;
+    diagnose_problem(draft->diagnostics,
+                     yaml_position_of(value_holding(value, bad_token), bad_token), &problem);
     return false;
 }
 

@@ -3,12 +3,12 @@
 #include <string.h>
 
 #include "zone/reverse.h"
-#include "zonefile/advice.h"
 #include "zonefile/checks.h"
 #include "zonefile/folder.h"
 #include "zonefile/master.h"
 #include "zonefile/native.h"
 #include "zonefile/octodns.h"
+#include "zonefile/warnings.h"
 
 static struct zonefile guess_origin(const char *path, const uint8_t *origin)
 {
@@ -36,7 +36,7 @@ static struct zone *build(struct draft *draft)
     if (zone && name_files(draft, zone) && reverse_build(zone)) {
         bool complete = !draft->diagnostics->errors;
         checks_run(draft, zone, complete);
-        advice_give(draft, zone, complete);
+        warnings_run(draft, zone, complete);
         return zone;
     }
     diagnose_error(draft->diagnostics, (struct position){.source = draft_source(draft, 0)},

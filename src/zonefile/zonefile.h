@@ -1,7 +1,7 @@
 /* Reads a zone file of any format. */
 #pragma once
 
-#include "base/diagnostics.h"
+#include "input/diagnostics.h"
 #include "zone/zone.h"
 
 struct zonefile {

@@ -3,8 +3,8 @@
 #include <glob.h>
 
 #include "../replay/script.h"
-#include "dns/rdata_text.h"
 #include "fuzz.h"
+#include "presentation/rdata_text.h"
 
 enum { MOST_SCENARIOS = 256, LONGEST_RECORDING = 6000 };
 

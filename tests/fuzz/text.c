@@ -1,9 +1,9 @@
 /* The targets whose input is what people write. */
 #include <stdio.h>
 
-#include "dns/rdata_text.h"
 #include "fuzz.h"
 #include "policy/leases.h"
+#include "presentation/rdata_text.h"
 #include "zonefile/export.h"
 #include "zonefile/zonefile.h"
 

@@ -1,7 +1,7 @@
 /* The targets whose input is binary. */
-#include "dns/show.h"
 #include "dnssec/crypto.h"
 #include "fuzz.h"
+#include "presentation/show.h"
 #include "xfer/copy.h"
 #include "xfer/frames.h"
 #include "xfer/history.h"

@@ -1,8 +1,8 @@
 /* The commands that ask, let time pass, and check what came of it. */
 #include <string.h>
 
-#include "dns/name_text.h"
-#include "dns/rdata_text.h"
+#include "presentation/name_text.h"
+#include "presentation/rdata_text.h"
 #include "script.h"
 
 struct text script_rest(const struct script *script, size_t first)

@@ -2,8 +2,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "base/log.h"
-#include "base/source.h"
+#include "input/source.h"
+#include "os/log.h"
 #include "script.h"
 
 /* Runs the lines up to the next scenario. */

@@ -1,7 +1,7 @@
 #include "script.h"
 
-#include "base/file.h"
-#include "base/source.h"
+#include "input/source.h"
+#include "os/file.h"
 #include "signer.h"
 
 static bool include(struct script *script)

@@ -1,7 +1,7 @@
 /* The lines of a replay file. tests/replay/README.md describes them. */
 #pragma once
 
-#include "dns/token.h"
+#include "presentation/token.h"
 #include "world.h"
 
 struct script {

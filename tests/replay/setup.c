@@ -1,9 +1,9 @@
 /* The commands that describe servers and settings. */
 #include <string.h>
 
-#include "dns/mnemonic.h"
-#include "dns/name_text.h"
-#include "dns/rdata_text.h"
+#include "presentation/mnemonic.h"
+#include "presentation/name_text.h"
+#include "presentation/rdata_text.h"
 #include "script.h"
 
 static bool read_address(struct script *script, size_t word, struct address *address)

@@ -1,5 +1,5 @@
 #include "signer.h"
-#include "dns/name_text.h"
+#include "presentation/name_text.h"
 
 #include <openssl/evp.h>
 

@@ -5,8 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "dns/name_text.h"
 #include "dns/query.h"
+#include "presentation/name_text.h"
 
 #define NS_PER_MS UINT64_C(1000000)
 

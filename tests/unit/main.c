@@ -3,9 +3,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/file.h"
-#include "base/log.h"
-#include "dns/encoding.h"
+#include "os/file.h"
+#include "os/log.h"
+#include "presentation/encoding.h"
 #include "unit.h"
 
 static SRunner *runner;

@@ -3,7 +3,7 @@
 
 #include <check.h>
 
-#include "dns/name_text.h"
+#include "presentation/name_text.h"
 #include "zonefile/zonefile.h"
 
 void unit_register(const char *file, const TTest *test);

@@ -1,7 +1,7 @@
 #include "../unit.h"
 #include "base/epoch.h"
 #include "base/heap.h"
-#include "base/random.h"
+#include "os/random.h"
 
 TEST(siphash_gives_the_vector_of_its_paper)
 {

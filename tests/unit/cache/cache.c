@@ -45,7 +45,7 @@ TEST(the_least_recently_used_answer_goes_first)
     cache_touch(find("a", TYPE_A), ++stamp);
     store("c", TYPE_A, ENTRY_DATA);
     ck_assert(find("a", TYPE_A) && !find("b", TYPE_A) && find("c", TYPE_A));
-    ck_assert(cache_find_note(&cache, ENTRY_DELEGATION, wire_name("zone"), TYPE_NS, 0) &&
+    ck_assert(cache_find_infra(&cache, ENTRY_DELEGATION, wire_name("zone"), TYPE_NS, 0) &&
               !find("zone", TYPE_NS));
     end();
 }

@@ -3,7 +3,7 @@
 #include <time.h>
 
 #include "../unit.h"
-#include "base/file.h"
+#include "os/file.h"
 
 TEST(no_flipped_bit_lowers_a_serial)
 {

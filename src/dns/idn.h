@@ -1,7 +1,0 @@
-/* International names. */
-#pragma once
-
-#include "dns/name_text.h"
-
-/* If the text has more than ASCII, writes its punycode form to `storage` and points it there. */
-bool idn_to_ascii(struct text *text, struct name_text *storage, struct problem *problem);

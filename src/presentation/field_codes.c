@@ -1,0 +1,103 @@
+/* Fields that are numbers with a spelling of their own. */
+#include <stdio.h>
+#include <string.h>
+#include <time.h>
+
+#include "presentation/field_text.h"
+
+struct code {
+    const char *name;
+    uint8_t number;
+};
+
+static bool parse_code(struct rdata_parser *parser, const struct code *codes)
+{
+    for (; codes->name; codes++) {
+        if (text_is(parser->tokens[parser->next].text, codes->name)) {
+            parser_take(parser);
+            buffer_add_u8(parser->out, codes->number);
+            return true;
+        }
+    }
+    return parser_add_number(parser, 1);
+}
+
+static bool parse_algorithm(struct rdata_parser *parser)
+{
+    static const struct code codes[] = {{"RSAMD5", 1},
+                                        {"DSA", 3},
+                                        {"RSASHA1", 5},
+                                        {"NSEC3RSASHA1", 7},
+                                        {"RSASHA1-NSEC3-SHA1", 7},
+                                        {"RSASHA256", 8},
+                                        {"RSASHA512", 10},
+                                        {"ECDSAP256SHA256", 13},
+                                        {"ECDSAP384SHA384", 14},
+                                        {"ED25519", 15},
+                                        {"ED448", 16},
+                                        {0}};
+    return parse_code(parser, codes);
+}
+
+static bool parse_protocol(struct rdata_parser *parser)
+{
+    static const struct code codes[] = {{"tcp", 6}, {"udp", 17}, {0}};
+    return parse_code(parser, codes);
+}
+
+static bool parse_type(struct rdata_parser *parser)
+{
+    uint16_t type;
+    if (!rrtype_parse(parser_take(parser), &type))
+        return parser_reject(parser, "a record type");
+    buffer_add_u16(parser->out, type);
+    return true;
+}
+
+static void print_type(struct buffer *out, struct rdata field)
+{
+    buffer_add_text(out, rrtype_text(load_u16(field.data)).text);
+}
+
+enum { DATE_LENGTH = 14 };
+
+static void format_date(time_t seconds, char text[DATE_LENGTH + 1])
+{
+    struct tm date;
+    if (!gmtime_r(&seconds, &date) || !strftime(text, DATE_LENGTH + 1, "%Y%m%d%H%M%S", &date))
+        text[0] = 0;
+}
+
+static bool parse_time(struct rdata_parser *parser)
+{
+    if (parser->tokens[parser->next].text.length != DATE_LENGTH)
+        return parser_add_number(parser, 4);
+    struct text text = parser_take(parser);
+    uint64_t digits = 0;
+    text_to_number(text, UINT64_MAX, &digits);
+    struct tm date = {.tm_year = (int)(digits / 10000000000) - 1900,
+                      .tm_mon = (int)(digits / 100000000 % 100) - 1,
+                      .tm_mday = (int)(digits / 1000000 % 100),
+                      .tm_hour = (int)(digits / 10000 % 100),
+                      .tm_min = (int)(digits / 100 % 100),
+                      .tm_sec = (int)(digits % 100)};
+    time_t seconds = timegm(&date);
+    char again[DATE_LENGTH + 1];
+    format_date(seconds, again);
+    if (seconds < 0 || !text_is(text, again))
+        return parser_reject(parser, "a time written YYYYMMDDHHMMSS");
+    buffer_add_u32(parser->out, (uint32_t)seconds);
+    return true;
+}
+
+static void print_time(struct buffer *out, struct rdata field)
+{
+    char text[DATE_LENGTH + 1];
+    format_date((time_t)load_u32(field.data), text);
+    buffer_add_text(out, text);
+}
+
+const struct field_codec codec_algorithm = {parse_algorithm, print_number, false, NULL};
+const struct field_codec codec_protocol = {parse_protocol, print_number, false, NULL};
+const struct field_codec codec_type = {parse_type, print_type, false, NULL};
+const struct field_codec codec_time = {parse_time, print_time, false, NULL};

@@ -1,0 +1,72 @@
+#include "presentation/idn.h"
+
+#include <string.h>
+
+static bool is_ascii(struct text text)
+{
+    unsigned all = 0;
+    for (size_t i = 0; i < text.length; i++)
+        all |= (uint8_t)text.data[i];
+    return !(all & 0x80);
+}
+
+#ifdef HAVE_LIBIDN2
+#include <idn2.h>
+
+static bool add_label(struct text label, struct buffer *out, struct problem *problem)
+{
+    if (is_ascii(label)) {
+        buffer_add(out, label.data, label.length);
+        return true;
+    }
+    char unicode[NAME_SIZE * 4];
+    uint8_t *ascii = NULL;
+    int error = text_to_string(label, unicode, sizeof unicode)
+                    ? idn2_lookup_u8((const uint8_t *)unicode, &ascii,
+                                     IDN2_NFC_INPUT | IDN2_NONTRANSITIONAL)
+                    : IDN2_TOO_BIG_LABEL;
+    if (error) {
+        problem_set(problem, "'%.*s' cannot be an international name: %s", TEXT_ARGS(label),
+                    idn2_strerror(error));
+        return problem_fix(problem,
+                           "use letters, digits and hyphens; a raw byte is written as \\DDD");
+    }
+    buffer_add_text(out, (const char *)ascii);
+    idn2_free(ascii);
+    return true;
+}
+#else
+static bool add_label(struct text label, struct buffer *out, struct problem *problem)
+{
+    buffer_add(out, label.data, label.length);
+    if (is_ascii(label))
+        return true;
+    problem_set(problem,
+                "'%.*s' is an international name, and this hearth was built without libidn2",
+                TEXT_ARGS(label));
+    return problem_fix(problem,
+                       "write its xn-- form, or install libidn2-dev and build hearth again");
+}
+#endif
+
+bool idn_to_ascii(struct text *text, struct name_text *storage, struct problem *problem)
+{
+    if (is_ascii(*text))
+        return true;
+    /* Label by label, because `*` and `_tcp` beside it are no host names. */
+    struct buffer out = {0};
+    bool valid = true;
+    for (struct text rest = *text; valid && rest.length;) {
+        size_t dot = text_find(rest, '.');
+        valid = add_label(text_before(rest, dot), &out, problem);
+        buffer_add(&out, ".", dot < rest.length);
+        rest = text_from(rest, MIN_OF(dot + 1, rest.length));
+    }
+    if (valid && (out.failed || !text_to_string((struct text){buffer_text(&out), out.size},
+                                                storage->text, sizeof storage->text)))
+        valid = problem_set(problem, "the name '%.*s' is too long", TEXT_ARGS(*text));
+    buffer_free(&out);
+    if (valid)
+        *text = text_of(storage->text);
+    return valid;
+}

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "resolve/state.h"
+
+/* Finds the deepest known cut at or above the name. `local` is a local delegation, or NULL. */
+void cut_open_closest(struct task *task, const uint8_t *name, struct cache_entry *local);
+void cut_open_delegation(struct task *task, struct cache_entry *delegation, bool allows_loopback);
+/* Ends the task's exchanges, subqueries and validation, and forgets the servers. */
+void cut_close(struct task *task);
+/* Adds the addresses in an answer or a delegation as candidates. */
+void cut_add_addresses(struct task *task, const struct cache_entry *entry);
+/* Adds the servers that the zone names for itself. */
+void cut_add_child_servers(struct task *task);

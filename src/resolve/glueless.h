@@ -1,0 +1,7 @@
+#pragma once
+
+#include "resolve/state.h"
+
+/* Starts on the address of one more server. As a last resort, also of one whose glue failed. */
+bool glueless_look_up(struct task *task, bool last_resort);
+bool glueless_is_busy(const struct task *task);

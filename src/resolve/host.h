@@ -1,0 +1,33 @@
+#pragma once
+
+#include "cache/entry.h"
+#include "resolve/settings.h"
+
+#define RESOLVER_NEVER UINT64_MAX
+
+struct exchange; /* one query to one server */
+
+enum transport { TRANSPORT_UDP, TRANSPORT_TCP, TRANSPORT_TLS };
+
+struct outgoing {
+    struct exchange *exchange;
+    struct upstream to;
+    enum transport transport;
+    bool for_time_server; /* see time_server.h */
+    const uint8_t *wire;
+    size_t size;
+};
+
+/* None of these may call back into the resolver. */
+struct resolver_host {
+    void *context;
+    /* Returns a handle; or NULL, with errno set, if the query cannot leave. */
+    void *(*send)(void *context, const struct outgoing *query);
+    /* Called once for each handle. */
+    void (*close)(void *context, void *handle);
+    /* Optional. A new entry with the local answer to a question, or the local delegation that
+     * it falls under; NULL for an outside name. The time is in milliseconds. */
+    struct cache_entry *(*local)(void *context, const uint8_t *name, uint16_t type, uint64_t now);
+    /* Optional. True if the name is within a local zone, even one that leaves it to the outside. */
+    bool (*has_zone)(void *context, const uint8_t *name);
+};

@@ -1,0 +1,211 @@
+#include "resolve/iterator.h"
+
+#include "presentation/name_text.h"
+#include "resolve/cut.h"
+#include "resolve/exchange.h"
+#include "resolve/glueless.h"
+#include "resolve/loop.h"
+#include "resolve/selection.h"
+#include "resolve/shared_lookup.h"
+#include "resolve/steps.h"
+#include "resolve/task.h"
+
+enum { SINGLE_LABEL_STEPS = 4, MINIMISED_TIMEOUTS = 3, SUBQUERY_WAIT_MS = 800 };
+
+/* The name with one step more than `known` (RFC 9156, section 2.3). */
+static const uint8_t *step_below(const struct task *task, const uint8_t *known)
+{
+    size_t labels = name_labels(known);
+    size_t missing = name_labels(task->name) - labels;
+    size_t steps_left = LIMIT_MINIMISED_STEPS - (size_t)task->minimised_steps;
+    if (steps_left <= 1)
+        return task->name;
+    size_t more =
+        task->minimised_steps < SINGLE_LABEL_STEPS ? 1 : MAX_OF(missing / steps_left, (size_t)1);
+    const uint8_t *name = name_suffix(task->name, labels + more);
+    /* Service labels are no boundary of trust. */
+    return *name && name[1] == '_' ? task->name : name;
+}
+
+static bool need_not_ask(struct task *task, const uint8_t *name)
+{
+    struct resolver *resolver = task->resolver;
+    return cache_find_answer(resolver->cache, name, TYPE_A, resolver->now, true) ||
+           resolver_is_local(resolver, name, TYPE_A);
+}
+
+static void choose_name(struct task *task, const uint8_t *known)
+{
+    bool minimise = task->minimising && !task->cut.is_local;
+    for (size_t i = 0; i < task->cut.candidate_count; i++)
+        minimise &= !task->cut.candidates[i].recursive;
+    task->asked = minimise ? step_below(task, known) : task->name;
+    while (!task_asks_in_full(task) && need_not_ask(task, task->asked))
+        task->asked = step_below(task, task->asked);
+    if (!task_asks_in_full(task))
+        task->minimised_steps++;
+    task->next_query_at = 0;
+}
+
+void iterator_next_name(struct task *task, bool minimising)
+{
+    for (struct task *follower; (follower = shared_lookup_take_follower(task));)
+        iterator_next_name(follower, minimising);
+    shared_lookup_leave(task);
+    exchange_close_all(task);
+    for (size_t i = 0; i < task->cut.candidate_count; i++) {
+        struct candidate *candidate = &task->cut.candidates[i];
+        candidate->tries = candidate->stream_tries = 0;
+        candidate->unusable &= !candidate->rejects_minimised;
+        candidate->rejects_minimised = false;
+    }
+    task->minimising = minimising;
+    choose_name(task, task->asked);
+    task_wake(task);
+}
+
+static void enter_cut(struct task *task)
+{
+    task_set_error(task, EDE_NO_REACHABLE_AUTHORITY, "no server of %s has a usable address",
+                   name_display(task->cut.zone).text);
+    choose_name(task, task->cut.zone);
+}
+
+void iterator_follow_referral(struct task *task, struct cache_entry *delegation)
+{
+    for (struct task *follower; (follower = shared_lookup_take_follower(task));)
+        iterator_follow_referral(follower, delegation);
+    cut_open_delegation(task, delegation, task->cut.allows_loopback);
+    enter_cut(task);
+    task_wake(task);
+}
+
+/* Starts at the closest cut above `name`. False if a local zone has answered instead. */
+static bool begin(struct task *task, const uint8_t *name)
+{
+    struct cache_entry *local = resolver_local(task->resolver, task->name, task->type);
+    if (local && local->kind != ENTRY_DELEGATION && task->for_validator) {
+        entry_release(local);
+        local = NULL;
+    }
+    bool answered = local && local->kind != ENTRY_DELEGATION; /* by a zone added since */
+    if (answered) {
+        chain_copy(&task->answer, &(struct chain){{local}, 1});
+    } else {
+        task->begun = true;
+        task->minimising = !task->resolver->settings->asks_in_full;
+        task->minimised_steps = 0;
+        cut_open_closest(task, name, local);
+        if (task->cut.from_cache)
+            task_report(task, "The servers of %s are known already",
+                        name_display(task->cut.zone).text);
+        enter_cut(task);
+    }
+    entry_release(local);
+    return !answered;
+}
+
+static bool ask_one(struct task *task, bool untried_only)
+{
+    for (struct candidate *candidate;
+         task->budget->queries && (candidate = selection_choose(task, untried_only));)
+        if (exchange_start(task, candidate))
+            return true;
+    return false;
+}
+
+/* True if every address has failed, or been silent twice. */
+static bool needs_last_resort(const struct task *task)
+{
+    for (size_t i = 0; i < task->cut.candidate_count; i++)
+        if (!task->cut.candidates[i].unusable && task->cut.candidates[i].tries < 2)
+            return false;
+    return true;
+}
+
+/* Some servers refuse, or drop, a name that is not a whole one of theirs. */
+static bool should_stop_minimising(const struct task *task)
+{
+    if (task_asks_in_full(task))
+        return false;
+    bool rejects_minimised = false;
+    bool may_answer = false;
+    for (size_t i = 0; i < task->cut.candidate_count; i++) {
+        const struct candidate *candidate = &task->cut.candidates[i];
+        if (!candidate->unusable && candidate->tries >= MINIMISED_TIMEOUTS)
+            return true;
+        rejects_minimised |= candidate->rejects_minimised;
+        may_answer |= !candidate->unusable;
+    }
+    return rejects_minimised && !may_answer;
+}
+
+static void ask_more(struct task *task)
+{
+    if (should_stop_minimising(task))
+        iterator_next_name(task, false);
+    if (ask_one(task, true))
+        return;
+    cut_add_child_servers(task);
+    if (ask_one(task, true))
+        return;
+    bool is_looking_up = glueless_look_up(task, needs_last_resort(task));
+    if (ask_one(task, false))
+        return;
+    is_looking_up = is_looking_up || glueless_look_up(task, true);
+    task->next_query_at = is_looking_up ? task->resolver->now + SUBQUERY_WAIT_MS : task->deadline;
+}
+
+/* A cached delegation whose servers all turn us away may have changed at the parent. */
+static bool should_go_back_up(const struct task *task)
+{
+    const struct cut *cut = &task->cut;
+    for (size_t i = 0; i < cut->candidate_count; i++)
+        if (!cut->candidates[i].unusable)
+            return false;
+    return cut->from_cache && !task->went_back_up &&
+           task->resolver->now - cut->delegation->stored_ms > LIMIT_FAILURE_TTL * UINT64_C(1000);
+}
+
+static enum task_next run_out_of_servers(struct task *task)
+{
+    if (!task->budget->queries) {
+        task_set_error(task, EDE_OTHER, "gave up after %d upstream queries",
+                       LIMIT_UPSTREAM_QUERIES);
+    } else if (should_go_back_up(task)) {
+        uint8_t above[NAME_SIZE];
+        name_copy(above, name_parent(task->cut.zone));
+        task->went_back_up = true;
+        if (!begin(task, above))
+            return TASK_DONE;
+        task_wake(task);
+        return TASK_WAIT;
+    }
+    return TASK_FAILED;
+}
+
+enum task_next iterator_advance(struct task *task)
+{
+    struct resolver *resolver = task->resolver;
+    if (!task->begun &&
+        !begin(task, task->type == TYPE_DS && *task->name ? name_parent(task->name) : task->name))
+        return TASK_DONE;
+    selection_note_timeouts(task);
+    if (resolver->now >= task->deadline)
+        return TASK_FAILED;
+    loop_probe_if_suspect(task);
+    const struct task *leader = shared_lookup_join(task);
+    if (leader) {
+        task_set_error(task, leader->error, "%s", leader->reason);
+        timer_set(resolver, &task->timer,
+                  MIN_OF(MAX_OF(leader->next_query_at, resolver->now) + 1, task->deadline));
+        return TASK_WAIT;
+    }
+    if (resolver->now >= task->next_query_at ||
+        (!exchange_any_open(task) && !glueless_is_busy(task)))
+        ask_more(task);
+    if (!exchange_any_open(task) && !glueless_is_busy(task))
+        return run_out_of_servers(task);
+    timer_set(resolver, &task->timer, exchange_next_time(task));
+    return TASK_WAIT;
+}

@@ -1,0 +1,9 @@
+#pragma once
+
+#include "resolve/state.h"
+
+/* Sends the next query, if one is due. */
+enum task_next iterator_advance(struct task *task);
+void iterator_follow_referral(struct task *task, struct cache_entry *delegation);
+/* Moves on from a minimised name that is no zone cut, or to the full name. */
+void iterator_next_name(struct task *task, bool minimising);

@@ -1,7 +1,0 @@
-/* Warnings: what can be served, but is unlikely to do what was meant. For use inside zonefile/. */
-#pragma once
-
-#include "zonefile/draft.h"
-
-/* `complete` as for checks_run. */
-void advice_give(struct draft *draft, const struct zone *zone, bool complete);

@@ -1,0 +1,7 @@
+/* Warnings: what can be served, but is unlikely to do what was meant. For use inside zonefile/. */
+#pragma once
+
+#include "zonefile/draft.h"
+
+/* `complete` as for checks_run. */
+void warnings_run(struct draft *draft, const struct zone *zone, bool complete);

@@ -15,8 +15,8 @@ src/config/config.$(OBJEXT): Makefile
 
 # The status page is compiled in, as lists of bytes.
 PAGE_BYTES = page.html.inc page.css.inc page.js.inc
-src/server/page_files.$(OBJEXT): $(PAGE_BYTES)
-page.%.inc: src/server/page/page.%
+src/admin/page_files.$(OBJEXT): $(PAGE_BYTES)
+page.%.inc: src/admin/page/page.%
 	$(AM_V_GEN)od -An -v -tu1 $< | sed 's/[0-9][0-9]*/&,/g' >$@
 
 include tests/sources.am
@@ -94,7 +94,7 @@ dist_completion_DATA = etc/completion/hearth
 CLEANFILES = $(PAGE_BYTES) $(EXTRA_PROGRAMS) $(man_MANS) $(unit_DATA)
 
 EXTRA_DIST = LICENSE README.md NEWS .clang-format .clang-tidy .flake8 debian docs etc scripts zones \
-	$(PAGE_BYTES:%.inc=src/server/page/%) \
+	$(PAGE_BYTES:%.inc=src/admin/page/%) \
 	$(patsubst $(srcdir)/%,%,$(wildcard $(srcdir)/bench/*.py)) \
 	tests/system tests/replay/README.md tests/fuzz/seeds.py tests/fuzz/findings \
 	$(patsubst $(srcdir)/%,%,$(wildcard $(srcdir)/tests/replay/*.replay $(srcdir)/tests/replay/*.inc))

@@ -3,9 +3,11 @@
  *   own zone|cached ZONE-FILE QUERIES
  *
  * For `cached`, the zone's answers are put into the cache, and the zone is then taken away. */
+#include "answer/answer.h"
 #include "os/clock.h"
 #include "queries.h"
-#include "server/stats.h"
+#include "snapshot/zone_loader.h"
+#include "stats/counters.h"
 
 enum { ROUNDS = 100 };
 
@@ -25,16 +27,16 @@ static void fill_cache(struct cache *cache, const struct snapshot *snapshot)
 }
 
 /* Kept out of main, parts of which the compiler builds for size and not for speed. */
-__attribute__((noinline)) static bool answer(struct occasion *occasion, const struct sample *sample,
-                                             uint8_t *out)
+__attribute__((noinline)) static bool answer(struct query_context *context,
+                                             const struct sample *sample, uint8_t *out)
 {
     static struct counters counters;
     static struct reply reply;
     struct query query;
-    if (!query_parse(&query, sample->wire, sample->size) || !answer_query(occasion, &query, &reply))
+    if (!query_parse(&query, sample->wire, sample->size) || !answer_query(context, &query, &reply))
         return false;
     reply_write(&reply, &query, sample->wire, sample->size, out, answer_udp_limit(&query));
-    counters_add_query(&counters, occasion->source, &query, &reply);
+    counters_add_query(&counters, context->source, &query, &reply);
     return true;
 }
 
@@ -61,16 +63,16 @@ int main(int argc, char **argv)
     bool cached = !strcmp(argv[1], "cached");
     if (cached)
         fill_cache(&cache, &with_zone);
-    struct occasion occasion = {.snapshot = cached ? &without : &with_zone,
-                                .links = &links,
-                                .cache = &cache,
-                                .now = clock_nanoseconds(),
-                                .client = {{127, 0, 1, 1}, .size = 4}};
+    struct query_context context = {.snapshot = cached ? &without : &with_zone,
+                                    .links = &links,
+                                    .cache = &cache,
+                                    .now = clock_nanoseconds(),
+                                    .client = {{127, 0, 1, 1}, .size = 4}};
     double start = now();
     for (size_t i = 0; i < ROUNDS * sample_count; i++) {
         const struct sample *sample = &samples[i % sample_count];
         uint8_t out[LIMIT_EDNS_BYTES];
-        if (!answer(&occasion, sample, out) || (i < sample_count && !is_right(sample, out)))
+        if (!answer(&context, sample, out) || (i < sample_count && !is_right(sample, out)))
             return 1;
     }
     printf("%.1f\n", (now() - start) * 1e9 / (double)(ROUNDS * sample_count));

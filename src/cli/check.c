@@ -5,8 +5,8 @@
 #include "cli/command.h"
 #include "os/file.h"
 #include "presentation/name_text.h"
-#include "server/lists.h"
-#include "server/zone_set.h"
+#include "snapshot/lists.h"
+#include "snapshot/zone_loader.h"
 #include "zonefile/zonefile.h"
 
 enum { OPTION_CONFIG, OPTION_ORIGIN };

@@ -1,5 +1,6 @@
 #include <stdlib.h>
 
+#include "base/limits.h"
 #include "cli/command.h"
 #include "server/server.h"
 

@@ -45,6 +45,7 @@ struct view_setting {
 };
 
 struct hosts_setting {
+    enum hosts_kind { HOSTS_FILE } kind;
     const char *path;
     const uint8_t *zone;
 };

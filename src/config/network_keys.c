@@ -109,6 +109,6 @@ void config_read_hosts(struct config_reading *reading, const struct yaml_value *
          item = item->next)
         if (has_keys(reading, "an entry of hosts", item->value, keys, 2))
             config->hosts[config->hosts_count++] = (struct hosts_setting){
-                config_read_path(reading, "file", yaml_get(item->value, "file")),
+                HOSTS_FILE, config_read_path(reading, "file", yaml_get(item->value, "file")),
                 config_read_name(reading, yaml_get(item->value, "zone"))};
 }

@@ -153,3 +153,11 @@ void log_stop_thread(void)
     if (ended)
         pthread_join(state.thread, NULL);
 }
+
+void log_problem(const struct problem *problem)
+{
+    struct buffer text = {0};
+    problem_render(problem, &text);
+    log_verbatim(LOG_LEVEL_ERROR, buffer_text(&text));
+    buffer_free(&text);
+}

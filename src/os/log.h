@@ -6,6 +6,7 @@
 
 #include "base/buffer.h"
 #include "base/macros.h"
+#include "base/problem.h"
 
 enum log_level {
     LOG_LEVEL_ALWAYS,
@@ -36,6 +37,8 @@ static inline bool log_is_due(uint64_t *next, uint64_t now)
 
 /* Whole lines that are escaped already. */
 void log_verbatim(enum log_level level, const char *lines);
+/* As an error, with its fix. */
+void log_problem(const struct problem *problem);
 /* Also adds this thread's warnings and errors to the buffer, until it is called with NULL. */
 void log_copy_warnings(struct buffer *copy);
 

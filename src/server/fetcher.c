@@ -3,17 +3,25 @@
 #include <stdlib.h>
 #include <time.h>
 
+#include "base/limits.h"
 #include "net/download.h"
+#include "os/clock.h"
 #include "os/thread.h"
-#include "server/lists.h"
-#include "server/publish.h"
+#include "snapshot/lists.h"
 
 enum { REFRESH_SECONDS = 86400, FIRST_RETRY_MS = 10000, LAST_RETRY_MS = 3600000 };
+
+struct fetcher {
+    struct publisher *publisher;
+    struct fetch *fetch;    /* the one under way, or NULL */
+    struct mailbox fetched; /* brings it back from its thread */
+    struct buffer backoffs;
+};
 
 struct fetch {
     struct list link;
     struct job job;
-    struct server *server;
+    struct fetcher *fetcher;
     struct config *config;
     const char *url, *shown_url;
     pthread_t thread;
@@ -24,24 +32,24 @@ struct fetch {
     struct snapshot *next;
 };
 
-struct setback {
+struct backoff {
     uint32_t url_hash;
-    uint64_t wait_ms, until;
+    uint64_t wait_ms, next_try_ms;
 };
 
-static struct setback *setback_of(struct server *server, const char *url)
+static struct backoff *backoff_of(struct fetcher *fetcher, const char *url)
 {
-    struct setback wanted = {.url_hash = hash_quick(url, strlen(url))};
-    for (size_t i = 0; i < BUFFER_COUNT(&server->setbacks, struct setback); i++)
-        if (BUFFER_ITEMS(&server->setbacks, struct setback)[i].url_hash == wanted.url_hash)
-            return BUFFER_ITEMS(&server->setbacks, struct setback) + i;
-    struct setback *added = buffer_extend(&server->setbacks, sizeof *added);
+    struct backoff wanted = {.url_hash = hash_quick(url, strlen(url))};
+    for (size_t i = 0; i < BUFFER_COUNT(&fetcher->backoffs, struct backoff); i++)
+        if (BUFFER_ITEMS(&fetcher->backoffs, struct backoff)[i].url_hash == wanted.url_hash)
+            return BUFFER_ITEMS(&fetcher->backoffs, struct backoff) + i;
+    struct backoff *added = buffer_extend(&fetcher->backoffs, sizeof *added);
     return added ? memcpy(added, &wanted, sizeof wanted) : NULL;
 }
 
-void fetcher_forgive(struct server *server)
+void fetcher_reset_backoff(struct fetcher *fetcher)
 {
-    buffer_free(&server->setbacks);
+    buffer_free(&fetcher->backoffs);
 }
 
 static void *run(void *context)
@@ -52,16 +60,18 @@ static void *run(void *context)
         fetch->list =
             lists_take_download(fetch->config->state, fetch->url, &content, &fetch->problem);
     buffer_free(&content);
-    mailbox_post(&fetch->server->fetched, &fetch->link);
+    mailbox_post(&fetch->fetcher->fetched, &fetch->link);
     return NULL;
 }
 
 static void build(struct job *job)
 {
     struct fetch *fetch = CONTAINER_OF(job, struct fetch, job);
-    struct server *server = fetch->server;
+    struct fetcher *fetcher = fetch->fetcher;
     struct snapshot *next = fetch->next =
-        fetch->list ? snapshot_with(server->snapshot, NULL, NULL, &server->stores) : NULL;
+        fetch->list ? composer_change(publisher_composer(fetcher->publisher),
+                                      publisher_current(fetcher->publisher), NULL, NULL)
+                    : NULL;
     for (size_t i = 0; next && i < next->config->block.list_count; i++) {
         if (!strcmp(next->config->block.lists[i], fetch->url)) {
             blocklist_release(next->lists[i].list);
@@ -70,10 +80,10 @@ static void build(struct job *job)
     }
 }
 
-static void put_in_service(struct server *server, const struct fetch *fetch)
+static void put_in_service(struct fetcher *fetcher, const struct fetch *fetch)
 {
     struct buffer text = {0};
-    publish_snapshot(server, fetch->next);
+    publisher_publish(fetcher->publisher, fetch->next, NULL);
     lists_describe(fetch->list, &text);
     log_info("fetched %s: %s", fetch->shown_url, buffer_text(&text));
     buffer_free(&text);
@@ -82,25 +92,26 @@ static void put_in_service(struct server *server, const struct fetch *fetch)
 static void conclude(struct job *job)
 {
     struct fetch *fetch = CONTAINER_OF(job, struct fetch, job);
-    struct server *server = fetch->server;
+    struct fetcher *fetcher = fetch->fetcher;
     if (fetch->next)
-        put_in_service(server, fetch);
-    struct setback *setback = server->stopping ? NULL : setback_of(server, fetch->url);
-    if (setback && fetch->next) {
-        setback->wait_ms = 0;
-    } else if (setback) {
-        setback->wait_ms =
-            MIN_OF(MAX_OF(setback->wait_ms * 2, (uint64_t)FIRST_RETRY_MS), (uint64_t)LAST_RETRY_MS);
-        setback->until = clock_milliseconds() + setback->wait_ms;
+        put_in_service(fetcher, fetch);
+    struct backoff *backoff =
+        publisher_is_stopping(fetcher->publisher) ? NULL : backoff_of(fetcher, fetch->url);
+    if (backoff && fetch->next) {
+        backoff->wait_ms = 0;
+    } else if (backoff) {
+        backoff->wait_ms =
+            MIN_OF(MAX_OF(backoff->wait_ms * 2, (uint64_t)FIRST_RETRY_MS), (uint64_t)LAST_RETRY_MS);
+        backoff->next_try_ms = clock_milliseconds() + backoff->wait_ms;
         log_warning("cannot fetch %s: %s; any earlier copy stays in use, and the next try is in %s",
                     fetch->shown_url, fetch->problem.what,
-                    duration_text(setback->wait_ms / 1000).text);
+                    duration_text(backoff->wait_ms / 1000).text);
     }
     blocklist_release(fetch->list);
     config_release(fetch->config);
     free(fetch);
-    server->fetch = NULL;
-    fetcher_look(server);
+    fetcher->fetch = NULL;
+    fetcher_start_due(fetcher);
 }
 
 static void join(struct fetch *fetch)
@@ -110,53 +121,73 @@ static void join(struct fetch *fetch)
     fetch->joined = true;
 }
 
-void fetcher_take_result(void *server, struct list *item)
+static void take_result(void *context, struct list *item)
 {
+    struct fetcher *fetcher = context;
     struct fetch *fetch = CONTAINER_OF(item, struct fetch, link);
     join(fetch);
-    job_queue_add(&((struct server *)server)->jobs, &fetch->job);
+    publisher_add_job(fetcher->publisher, &fetch->job);
 }
 
-void fetcher_stop(struct server *server)
-{
-    if (server->fetch) {
-        server->fetch->cancelled = true;
-        join(server->fetch);
-    }
-    fetcher_forgive(server);
-}
-
-static bool is_due(struct server *server, const char *source, const struct blocklist *list)
+static bool is_due(struct fetcher *fetcher, const char *source, const struct blocklist *list)
 {
     int64_t age =
         list ? (int64_t)time(NULL) - list->stamp.modified_ns / 1000000000 : REFRESH_SECONDS;
-    const struct setback *setback =
+    const struct backoff *backoff =
         block_is_url(source) && (age >= REFRESH_SECONDS || age < -REFRESH_SECONDS)
-            ? setback_of(server, source)
+            ? backoff_of(fetcher, source)
             : NULL;
-    return setback && setback->until <= clock_milliseconds();
+    return backoff && backoff->next_try_ms <= clock_milliseconds();
 }
 
-void fetcher_look(struct server *server)
+void fetcher_start_due(struct fetcher *fetcher)
 {
-    const struct snapshot *snapshot = server->snapshot;
-    for (size_t i = 0;
-         !server->fetch && !server->stopping && i < snapshot->config->block.list_count; i++) {
+    const struct snapshot *snapshot = publisher_current(fetcher->publisher);
+    for (size_t i = 0; !fetcher->fetch && !publisher_is_stopping(fetcher->publisher) &&
+                       i < snapshot->config->block.list_count;
+         i++) {
         const char *source = snapshot->config->block.lists[i];
         struct fetch *fetch =
-            is_due(server, source, snapshot->lists[i].list) ? malloc(sizeof *fetch) : NULL;
+            is_due(fetcher, source, snapshot->lists[i].list) ? malloc(sizeof *fetch) : NULL;
         if (!fetch)
             continue;
         *fetch = (struct fetch){.job = {.run = build, .finish = conclude},
-                                .server = server,
+                                .fetcher = fetcher,
                                 .config = config_hold(snapshot->config),
                                 .url = source,
                                 .shown_url = snapshot->config->block.shown[i]};
         if (thread_start(&fetch->thread, "hearth-fetch", run, fetch)) {
-            server->fetch = fetch;
+            fetcher->fetch = fetch;
         } else {
             config_release(fetch->config);
             free(fetch);
         }
     }
+}
+
+struct fetcher *fetcher_new(struct event_base *base, struct publisher *publisher)
+{
+    struct fetcher *fetcher = malloc(sizeof *fetcher);
+    if (!fetcher)
+        return NULL;
+    *fetcher =
+        (struct fetcher){.publisher = publisher,
+                         .fetched = {.capacity = 1, .deliver = take_result, .context = fetcher}};
+    if (mailbox_open(&fetcher->fetched, base))
+        return fetcher;
+    fetcher_free(fetcher);
+    return NULL;
+}
+
+void fetcher_free(struct fetcher *fetcher)
+{
+    if (!fetcher)
+        return;
+    if (fetcher->fetch) {
+        fetcher->fetch->cancelled = true;
+        join(fetcher->fetch);
+    }
+    mailbox_close(&fetcher->fetched);
+    buffer_free(&fetcher->backoffs);
+    free(fetcher);
 }

@@ -1,15 +1,14 @@
-/* Downloads block lists in the background, one at a time, when their copy is a day old. */
 #pragma once
 
-#include "base/list.h"
+#include "snapshot/publisher.h"
 
-struct server;
+struct fetcher;
 
+/* NULL when memory or descriptors run out. */
+struct fetcher *fetcher_new(struct event_base *base, struct publisher *publisher);
+/* Cancels the download under way. The publisher must have stopped. */
+void fetcher_free(struct fetcher *fetcher);
 /* Starts on a list that is due, if there is one. */
-void fetcher_look(struct server *server);
+void fetcher_start_due(struct fetcher *fetcher);
 /* Lets lists that have failed be tried again at once. */
-void fetcher_forgive(struct server *server);
-/* The callback of the server's `fetched` mailbox. */
-void fetcher_take_result(void *server, struct list *item);
-/* Ends the download under way, whose result is still delivered. */
-void fetcher_stop(struct server *server);
+void fetcher_reset_backoff(struct fetcher *fetcher);

@@ -3,18 +3,23 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "server/changes.h"
-#include "server/commands.h"
-#include "server/listener.h"
 #include "server/process.h"
-#include "server/publish.h"
-#include "server/upkeep.h"
 #include "server/watcher.h"
-#include "server/web.h"
+
+struct reloader {
+    struct reloader_setup setup;
+    struct watcher *watcher;
+    bool is_reloading, must_repeat;
+    struct buffer callers; /* of struct waiting_caller, for the next reload */
+};
+
+struct waiting_caller {
+    struct control_caller *caller;
+};
 
 struct reload {
     struct job job;
-    struct server *server;
+    struct reloader *reloader;
     struct snapshot *next; /* NULL: memory ran out, or the server is stopping */
     struct diagnostics diagnostics;
     struct changes changes;
@@ -22,6 +27,35 @@ struct reload {
     struct buffer logged;   /* warnings that are in the log already, for the callers */
     struct buffer callers;  /* of struct waiting_caller */
 };
+
+/* `zones` may be NULL. */
+static void watch_files(struct watcher *watcher, const struct config *config,
+                        const struct zone_set *zones)
+{
+    if (!watcher_begin(watcher, config->watch))
+        return;
+    watcher_add(watcher, config->path);
+    for (size_t i = 0; i < config->block.list_count; i++)
+        watcher_add(watcher, block_is_url(config->block.lists[i]) ? NULL : config->block.lists[i]);
+    for (size_t i = 0; i < config->view_count; i++)
+        for (size_t j = 0; j < config->views[i].zone_count; j++)
+            watcher_add(watcher, config->views[i].zones[j].path);
+    for (size_t i = 0; i < config->zone_count; i++)
+        watcher_add(watcher, config->zones[i].path);
+    for (size_t i = 0; zones && i < zone_set_count(zones); i++) {
+        const struct zone_source *source = zone_set_at(zones, i);
+        watcher_add(watcher, source->path);
+        for (size_t at = 0; at < source->includes.length;
+             at += strlen(source->includes.data + at) + 1)
+            watcher_add(watcher, source->includes.data + at);
+    }
+    watcher_commit(watcher);
+}
+
+static bool is_stopping(const struct reloader *reloader)
+{
+    return publisher_is_stopping(reloader->setup.publisher);
+}
 
 void reload_log_diagnostics(struct diagnostics *list)
 {
@@ -38,7 +72,7 @@ static void log_outcome(struct reload *reload)
     log_verbatim(LOG_LEVEL_INFO, buffer_text(&reload->changes.summary));
     log_verbatim(LOG_LEVEL_WARNING, buffer_text(&reload->changes.warnings));
     log_verbatim(LOG_LEVEL_ERROR, buffer_text(&reload->refusals));
-    if (!reload->next && !reload->server->stopping)
+    if (!reload->next && !is_stopping(reload->reloader))
         log_error("out of memory while reading the zones");
     changes_free(&reload->changes);
     buffer_free(&reload->refusals);
@@ -55,24 +89,26 @@ static void answer_callers(struct reload *reload, bool rejected)
         diagnostics_render(&reload->diagnostics, &reply.messages);
         buffer_printf(&reply.messages, "%s%s%s%s", buffer_text(&reload->logged),
                       buffer_text(&reload->changes.warnings), buffer_text(&reload->refusals),
-                      reload->next               ? ""
-                      : reload->server->stopping ? "error: the server is stopping\n"
-                                                 : "error: out of memory; nothing has changed\n");
+                      reload->next ? ""
+                      : is_stopping(reload->reloader)
+                          ? "error: the server is stopping\n"
+                          : "error: out of memory; nothing has changed\n");
         control_answer(BUFFER_ITEMS(&reload->callers, struct waiting_caller)[i].caller, &reply);
     }
     buffer_free(&reload->callers);
 }
 
-bool reload_first(struct server *server, struct config *config)
+bool reloader_load_first(struct reloader *reloader, struct config *config)
 {
-    struct reload reload = {.server = server};
-    upkeep_watch_files(server, config, NULL);
-    reload.next = snapshot_build(config, NULL, &server->stores, &reload.diagnostics);
+    struct reload reload = {.reloader = reloader};
+    watch_files(reloader->watcher, config, NULL);
+    reload.next = composer_load(publisher_composer(reloader->setup.publisher), config, NULL,
+                                &reload.diagnostics);
     if (reload.next) {
-        publish_snapshot(server, reload.next);
+        publisher_publish(reloader->setup.publisher, reload.next, NULL);
         changes_find(&reload.changes, NULL, reload.next);
-        upkeep_watch_files(server, config, reload.next->files);
-        watcher_listen(server->watcher);
+        watch_files(reloader->watcher, config, reload.next->files);
+        watcher_listen(reloader->watcher);
     }
     log_outcome(&reload);
     return reload.next;
@@ -81,120 +117,128 @@ bool reload_first(struct server *server, struct config *config)
 static void build(struct job *job)
 {
     struct reload *reload = CONTAINER_OF(job, struct reload, job);
-    struct server *server = reload->server;
-    const struct snapshot *current = server->snapshot;
+    struct reloader *reloader = reload->reloader;
+    const struct snapshot *current = publisher_current(reloader->setup.publisher);
     log_copy_warnings(&reload->logged);
-    upkeep_watch_files(server, current->config, current->files);
-    struct config *config = config_load(server->flags, &reload->diagnostics);
+    /* Before the files are read, so that no change falls in between; and after, for new ones. */
+    watch_files(reloader->watcher, current->config, current->files);
+    struct config *config = config_load(reloader->setup.flags, &reload->diagnostics);
     struct buffer mistakes = {0};
     if (!config) {
         diagnostics_render(&reload->diagnostics, &mistakes);
         buffer_add_text(&reload->changes.warnings, "warning: keeping the last good config\n");
     }
-    reload->next = snapshot_build(config ? config : config_hold(current->config), current,
-                                  &server->stores, &reload->diagnostics);
+    reload->next = composer_load(publisher_composer(reloader->setup.publisher),
+                                 config ? config : config_hold(current->config), current,
+                                 &reload->diagnostics);
     if (reload->next) {
         if (!config)
             reload->next->config_mistakes =
                 arena_copy_text(&reload->next->files->arena, buffer_text(&mistakes), mistakes.size);
         changes_find(&reload->changes, current, reload->next);
-        upkeep_watch_files(server, reload->next->config, reload->next->files);
+        watch_files(reloader->watcher, reload->next->config, reload->next->files);
     }
     buffer_free(&mistakes);
     log_copy_warnings(NULL);
 }
 
-static bool is_touched(const uint8_t *name, const void *context)
+static void swap_in(struct reloader *reloader, struct reload *reload)
 {
-    const struct changes *changes = context;
-    return changes->touched_all || catalog_closest(&changes->touched, name);
-}
-
-static void move_sockets(struct server *server, const struct config *old,
-                         const struct config *config, struct buffer *refusals)
-{
-    struct problem problem;
-    if (!listeners_update(server, config, &problem)) {
-        problem_render(&problem, refusals);
-        buffer_add_text(refusals, "warning: still listening on the addresses from before\n");
-    } else {
-        listeners_report_absent(config, NULL);
-    }
-    listeners_staff(server);
-    if (!web_update(server, config, &problem))
-        problem_render(&problem, refusals);
-    if (strcmp(old->state, config->state) != 0)
-        commands_listen(server, config->state);
-    if (strcmp(old->user ? old->user : "", config->user ? config->user : "") != 0)
-        buffer_add_text(refusals, "error: a change of 'user' takes a restart\n");
-}
-
-static void swap_in(struct server *server, struct reload *reload)
-{
-    const struct config *config = reload->next->config;
-    struct config *old = config_hold(server->snapshot->config);
-    publish_snapshot(server, reload->next);
-    log_set_level(config->log_level);
-    cache_set_limits(&server->cache, config->cache);
-    upstream_configure(&server->upstream, &config->resolver);
-    if (reload->changes.touched_all || catalog_count(&reload->changes.touched))
-        resolver_forget(server->upstream.resolver, is_touched, &reload->changes);
-    upstream_wake(&server->upstream);
+    const struct reloader_setup *setup = &reloader->setup;
+    struct config *old = config_hold(publisher_current(setup->publisher)->config);
+    publisher_publish(setup->publisher, reload->next, NULL);
     log_copy_warnings(&reload->logged);
-    move_sockets(server, old, config, &reload->refusals);
+    setup->on_reloaded(setup->context,
+                       &(struct reloaded){old, &reload->changes, &reload->refusals});
     log_copy_warnings(NULL);
-    watcher_listen(server->watcher);
-    upkeep_follow_config(server);
+    watcher_listen(reloader->watcher);
     config_release(old);
 }
 
 static void finish(struct job *job)
 {
     struct reload *reload = CONTAINER_OF(job, struct reload, job);
-    struct server *server = reload->server;
-    server->reload = NULL;
-    if (server->stopping) {
+    struct reloader *reloader = reload->reloader;
+    reloader->is_reloading = false;
+    if (is_stopping(reloader)) {
         snapshot_free(reload->next);
         reload->next = NULL;
         changes_free(&reload->changes);
     } else if (reload->next) {
-        swap_in(server, reload);
+        swap_in(reloader, reload);
     }
 
     bool quiet = !reload->changes.summary.size;
     bool rejected = reload->diagnostics.errors || reload->refusals.size || !reload->next;
-    server->stats.reloads[rejected]++;
+    stats_count_reload(reloader->setup.stats, rejected);
     answer_callers(reload, rejected);
-    if (!server->stopping)
+    if (!is_stopping(reloader))
         process_notify_ready();
     log_outcome(reload);
-    if (!server->stopping)
+    if (!is_stopping(reloader))
         log_info("reloaded%s", rejected ? ", but not everything"
                                : quiet  ? "; no zone has changed"
                                         : "");
     free(reload);
-    if (server->reload_again && !server->stopping)
-        reload_start(server);
+    if (reloader->must_repeat && !is_stopping(reloader))
+        reloader_start(reloader);
 }
 
-void reload_start(struct server *server)
+void reloader_start(struct reloader *reloader)
 {
-    server->reload_again = server->reload;
-    if (server->reload)
+    reloader->must_repeat = reloader->is_reloading;
+    if (reloader->is_reloading)
         return;
-    struct buffer callers = server->reload_callers;
-    server->reload_callers = (struct buffer){0};
+    struct buffer callers = reloader->callers;
+    reloader->callers = (struct buffer){0};
     struct reload *reload = malloc(sizeof *reload);
     if (!reload) {
-        answer_callers(&(struct reload){.server = server, .callers = callers}, true);
+        answer_callers(&(struct reload){.reloader = reloader, .callers = callers}, true);
         log_error("cannot reload: out of memory; nothing has changed");
         return;
     }
     *reload = (struct reload){.job = {.run = build, .finish = finish},
-                              .server = server,
+                              .reloader = reloader,
                               .callers = callers,
                               .changes.wants_records = callers.size};
-    server->reload = reload;
+    reloader->is_reloading = true;
     process_notify_reloading();
-    job_queue_add(&server->jobs, &reload->job);
+    publisher_add_job(reloader->setup.publisher, &reload->job);
+}
+
+bool reloader_start_for(struct reloader *reloader, struct control_caller *caller)
+{
+    struct waiting_caller waiting = {caller};
+    if (!buffer_reserve(&reloader->callers, sizeof waiting))
+        return false;
+    buffer_add(&reloader->callers, &waiting, sizeof waiting);
+    reloader_start(reloader);
+    return true;
+}
+
+static void on_files_changed(void *reloader)
+{
+    reloader_start(reloader);
+}
+
+struct reloader *reloader_new(const struct reloader_setup *setup)
+{
+    struct reloader *reloader = malloc(sizeof *reloader);
+    if (!reloader)
+        return NULL;
+    *reloader = (struct reloader){.setup = *setup,
+                                  .watcher = watcher_new(setup->base, on_files_changed, reloader)};
+    if (reloader->watcher)
+        return reloader;
+    free(reloader);
+    return NULL;
+}
+
+void reloader_free(struct reloader *reloader)
+{
+    if (!reloader)
+        return;
+    watcher_free(reloader->watcher);
+    buffer_free(&reloader->callers);
+    free(reloader);
 }

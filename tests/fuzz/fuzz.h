@@ -1,7 +1,7 @@
 /* What the fuzz targets share. A target aborts when hearth breaks a promise. */
 #pragma once
 
-#include "server/answer.h"
+#include "answer/answer.h"
 
 _Noreturn void abort_for_broken(const char *promise);
 

@@ -38,14 +38,14 @@ void ask_zone(struct zone *zone, const uint8_t *wire, size_t size)
     static struct reply reply;
     struct config config = {0};
     struct snapshot snapshot = {.config = &config};
-    struct occasion occasion = {.snapshot = &snapshot, .client.size = 4};
+    struct query_context context = {.snapshot = &snapshot, .client.size = 4};
     struct query query;
     struct message message;
     if (!query_parse(&query, wire, size))
         return;
     catalog_add(&snapshot.catalog, zone_origin(zone), zone);
-    cookie_check(&query, &(struct hash_key){{1, 2}}, &occasion.client, 0);
-    if (answer_query(&occasion, &query, &reply)) {
+    cookie_check(&query, &(struct hash_key){{1, 2}}, &context.client, 0);
+    if (answer_query(&context, &query, &reply)) {
         size_t limit = answer_udp_limit(&query);
         size_t written = reply_write(&reply, &query, wire, size, reply_wire, limit);
         require(message_parse(&message, reply_wire, written) && written <= limit &&

@@ -1,5 +1,5 @@
 #include "world.h"
-#include "server/local.h"
+#include "answer/local.h"
 
 #include <errno.h>
 #include <stdlib.h>

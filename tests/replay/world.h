@@ -4,7 +4,7 @@
 #include "actor.h"
 #include "base/list.h"
 #include "resolve/resolver.h"
-#include "server/snapshot.h"
+#include "snapshot/snapshot.h"
 
 enum { WORLD_ACTORS = 64, WORLD_ASKS = 256, WORLD_UPSTREAMS = 8 };
 

@@ -1,0 +1,22 @@
+#pragma once
+
+#include "admin/explain.h"
+#include "net/control.h"
+
+struct commands;
+
+struct commands_setup {
+    struct event_base *base;
+    struct admin_subjects subjects;
+    struct explainer *explainer;
+    /* Starts a reload, and answers the caller when it has ended. False when memory runs out. */
+    bool (*reload)(void *context, struct control_caller *caller);
+    void *context;
+};
+
+/* NULL when memory runs out. */
+struct commands *commands_new(const struct commands_setup *setup);
+void commands_free(struct commands *commands);
+/* Opens the socket under `state`, or moves it there. A failure is a warning. */
+void commands_listen(struct commands *commands, const char *state);
+bool commands_are_listening(const struct commands *commands);

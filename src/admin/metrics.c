@@ -1,0 +1,99 @@
+#include "admin/metrics.h"
+
+#include <inttypes.h>
+
+#include "presentation/name_text.h"
+
+static void begin(struct buffer *out, const char *name, const char *type, const char *help)
+{
+    buffer_printf(out, "# HELP hearth_%s %s\n# TYPE hearth_%s %s\n", name, help, name, type);
+}
+
+static void add_gauge(struct buffer *out, const char *name, const char *help, uint64_t value)
+{
+    begin(out, name, "gauge", help);
+    buffer_printf(out, "hearth_%s %" PRIu64 "\n", name, value);
+}
+
+static void add_queries(struct buffer *out, const struct counters *sum)
+{
+    begin(out, "queries_total", "counter", "Queries answered.");
+    for (size_t source = 0; source < SOURCE_COUNT; source++)
+        for (size_t rcode = 0; rcode < COUNTED_RCODES; rcode++)
+            for (size_t type = 0; type < COUNTED_TYPES; type++)
+                if (sum->queries[source][rcode][type] || (source && !rcode && !type))
+                    buffer_printf(
+                        out,
+                        "hearth_queries_total{source=\"%s\",rcode=\"%s\",type=\"%s\"} %" PRIu64
+                        "\n",
+                        answer_source_names[source], counters_rcode_label(rcode).text,
+                        counters_type_label(type).text,
+                        (uint64_t)sum->queries[source][rcode][type]);
+
+    begin(out, "query_duration_seconds", "histogram", "Time from reading a query to its reply.");
+    uint64_t total = 0;
+    for (size_t bucket = 0; bucket < LATENCY_BUCKETS - 1; bucket++) {
+        total += sum->latencies[bucket];
+        buffer_printf(out, "hearth_query_duration_seconds_bucket{le=\"%g\"} %" PRIu64 "\n",
+                      (double)counters_bucket_nanoseconds[bucket] / 1e9, total);
+    }
+    total += sum->latencies[LATENCY_BUCKETS - 1];
+    buffer_printf(out, "hearth_query_duration_seconds_bucket{le=\"+Inf\"} %" PRIu64 "\n", total);
+    buffer_printf(out, "hearth_query_duration_seconds_sum %.6f\n", (double)sum->nanoseconds / 1e9);
+    buffer_printf(out, "hearth_query_duration_seconds_count %" PRIu64 "\n", total);
+}
+
+static void add_zone_values(struct buffer *out, const struct catalog *catalog, bool serials)
+{
+    const char *name = serials ? "zone_serial" : "zone_records";
+    begin(out, name, "gauge", serials ? "The serial that is served." : "Records that are served.");
+    for (size_t i = 0; i < catalog_count(catalog); i++) {
+        const struct zone *zone = catalog_at(catalog, i)->zone;
+        if (!zone)
+            continue;
+        struct name_text origin = name_display(zone_origin(zone));
+        buffer_printf(out, "hearth_%s{zone=\"", name);
+        for (const char *at = origin.text; *at; at++)
+            buffer_printf(out, "%s%c", *at == '"' || *at == '\\' ? "\\" : "", *at);
+        buffer_printf(out, "\"} %zu\n", serials ? zone_serial(zone) : zone->record_count);
+    }
+}
+
+void metrics_write(const struct admin_subjects *subjects, struct buffer *out)
+{
+    const struct snapshot *snapshot = environment_snapshot(subjects->environment);
+    struct counters sum = {0};
+    stats_sum(subjects->stats, &sum);
+    add_queries(out, &sum);
+    begin(out, "rate_limited_total", "counter", "Queries past the rate limit.");
+    buffer_printf(out, "hearth_rate_limited_total %" PRIu64 "\n", rrl_limited_count(subjects->rrl));
+    add_gauge(out, "pending_queries", "Queries that wait for the resolver.",
+              requests_pending(subjects->requests));
+    add_gauge(out, "cache_entries", "Answers in the cache.", heap_count(&subjects->cache->answers));
+    add_gauge(out, "cache_bytes", "Memory that the cache uses.", subjects->cache->bytes);
+    add_gauge(out, "cache_limit_bytes", "Memory that the cache may use.",
+              subjects->cache->limits.bytes);
+    begin(out, "reloads_total", "counter", "Reloads, by whether everything was accepted.");
+    buffer_printf(out,
+                  "hearth_reloads_total{result=\"ok\"} %" PRIu64
+                  "\nhearth_reloads_total{result=\"rejected\"} %" PRIu64 "\n",
+                  stats_reloads(subjects->stats, false), stats_reloads(subjects->stats, true));
+    size_t failed = 0;
+    for (size_t i = 0; i < zone_set_count(snapshot->files); i++)
+        failed += zone_set_at(snapshot->files, i)->mistakes != NULL;
+    for (size_t i = 0; i < catalog_count(&snapshot->catalog); i++)
+        failed += secondaries_failure(subjects->secondaries,
+                                      catalog_at(&snapshot->catalog, i)->origin) != NULL;
+    for (size_t view = 0; view < snapshot->config->view_count; view++)
+        for (size_t i = 0; i < zone_set_count(snapshot->views[view].files); i++)
+            failed += zone_set_at(snapshot->views[view].files, i)->mistakes != NULL;
+    add_gauge(out, "zones", "Zones that are configured.", catalog_count(&snapshot->catalog));
+    add_gauge(out, "zones_failed", "Zones whose file has mistakes, or whose primary fails.",
+              failed);
+    add_gauge(out, "config_failed", "1 if the config file is not in use as it stands.",
+              snapshot->config_mistakes != NULL);
+    add_zone_values(out, &snapshot->catalog, false);
+    add_zone_values(out, &snapshot->catalog, true);
+    begin(out, "build_info", "gauge", "The version that is running.");
+    buffer_add_text(out, "hearth_build_info{version=\"" PACKAGE_VERSION "\"} 1\n");
+}

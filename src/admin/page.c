@@ -1,0 +1,164 @@
+#include "admin/page.h"
+
+#include <event2/keyvalq_struct.h>
+#include <limits.h>
+#include <unistd.h>
+
+#include "admin/page_files.h"
+#include "admin/status.h"
+#include "dns/reverse_name.h"
+#include "presentation/idn.h"
+#include "presentation/rdata_text.h"
+
+enum { RECORDS_SHOWN = 2000, MAX_EXPLANATIONS = 32, HTTP_FORBIDDEN = 403 };
+
+static const char plain_text[] = "text/plain; charset=utf-8";
+static const char json_type[] = "application/json";
+
+static void reply_with(struct evhttp_request *request, int status, const char *type,
+                       const void *data, size_t size)
+{
+    struct buffer body = {0};
+    buffer_add(&body, data, size);
+    http_reply(request, status, type, &body);
+}
+
+static void refuse(struct evhttp_request *request, int status, const char *why)
+{
+    reply_with(request, status, plain_text, why, strlen(why));
+}
+
+/* Any web site can point a name of its own at this address, and would then read the page. */
+static bool is_our_host(const struct snapshot *snapshot, const char *header)
+{
+    struct text host = text_of(header ? header : "");
+    struct address address;
+    uint8_t name[NAME_SIZE];
+    struct problem ignored;
+    char own[HOST_NAME_MAX + 1] = "";
+    if (address_parse(host, 0, &address))
+        return true;
+    host = text_before(host, text_find(host, ':'));
+    if (!name_parse(host, NAME_ROOT, name, &ignored))
+        return false;
+    name_copy_lower(name, name);
+    gethostname(own, sizeof own - 1);
+    return text_is(host, "localhost") || text_is(host, own) ||
+           local_find(snapshot, name, TYPE_A, RECURSION_DENIED, &(struct local){0}) == LOCAL_ZONE;
+}
+
+static void send_status(const struct admin_subjects *subjects, struct evhttp_request *request)
+{
+    struct buffer body = {0};
+    struct json json = {.out = &body};
+    json_open(&json, NULL, '{');
+    status_write_json(subjects, &json);
+    stats_write_history(subjects->stats, &json);
+    if (environment_snapshot(subjects->environment)->config->log_queries)
+        query_log_write_top(subjects->query_log, &json);
+    json_close(&json, '}');
+    http_reply(request, HTTP_OK, json_type, &body);
+}
+
+static void send_records(const struct snapshot *snapshot, struct evhttp_request *request,
+                         const uint8_t *origin)
+{
+    const struct catalog_entry *entry = catalog_find(&snapshot->catalog, origin);
+    struct buffer body = {0};
+    struct buffer data = {0};
+    struct json json = {.out = &body};
+    size_t count = 0;
+    json_open(&json, NULL, '[');
+    for (const struct zone_node *node = NULL; entry && entry->zone && count < RECORDS_SHOWN &&
+                                              (node = zone_next_node(entry->zone, node));) {
+        for (struct set_walk walk = node_sets(node); set_walk_next(&walk);) {
+            for (struct rdata rdata; count < RECORDS_SHOWN && rrset_next(&walk.set, &rdata);
+                 count++, data.size = 0) {
+                rdata_print(&data, walk.set.type, rdata);
+                json_open(&json, NULL, '[');
+                json_string(&json, NULL, name_display(node->name).text);
+                json_string(&json, NULL, duration_text(walk.set.ttl).text);
+                json_string(&json, NULL, rrtype_text(walk.set.type).text);
+                json_string(&json, NULL, buffer_text(&data));
+                json_close(&json, ']');
+            }
+        }
+    }
+    json_close(&json, ']');
+    buffer_free(&data);
+    http_reply(request, HTTP_OK, json_type, &body);
+}
+
+static void on_explained(void *request, struct buffer *text)
+{
+    http_reply(request, HTTP_OK, plain_text, text);
+}
+
+static bool read_question(const struct evkeyvalq *fields, struct question *question,
+                          struct problem *problem)
+{
+    const char *name = evhttp_find_header(fields, "name");
+    const char *type = evhttp_find_header(fields, "type");
+    struct text text = text_trim(text_of(name ? name : ""));
+    struct name_text ascii;
+    struct address address;
+    *question = (struct question){.type = TYPE_A, .class = CLASS_IN};
+    if (address_parse(text, 0, &address)) {
+        question->type = TYPE_PTR;
+        reverse_name_of(&address, question->name);
+        return true;
+    }
+    return (!type || rrtype_parse(text_of(type), &question->type) ||
+            problem_set(problem, "unknown record type")) &&
+           idn_to_ascii(&text, &ascii, problem) &&
+           name_parse(text, NAME_ROOT, question->name, problem) &&
+           name_copy_lower(question->name, question->name);
+}
+
+static void take_question(const struct admin_subjects *subjects, struct explainer *explainer,
+                          struct evhttp_request *request, const struct address *client,
+                          bool wants_records)
+{
+    const char *query = evhttp_uri_get_query(evhttp_request_get_evhttp_uri(request));
+    struct evkeyvalq fields;
+    struct explain_request explain = {.client = *client, .done = on_explained, .context = request};
+    struct problem problem = {.what = "the query string is malformed"};
+    if (evhttp_parse_query_str(query ? query : "", &fields) ||
+        !read_question(&fields, &explain.question, &problem))
+        refuse(request, HTTP_BADREQUEST, problem.what);
+    else if (wants_records)
+        send_records(snapshot_view_for(environment_snapshot(subjects->environment),
+                                       environment_links(subjects->environment), client),
+                     request, explain.question.name);
+    else if (explainer_pending(explainer) >= MAX_EXPLANATIONS)
+        refuse(request, HTTP_SERVUNAVAIL, "too many explanations are under way");
+    else
+        explainer_start(explainer, &explain);
+    evhttp_clear_headers(&fields);
+}
+
+void page_serve(const struct admin_subjects *subjects, struct explainer *explainer,
+                struct evhttp_request *request, const char *path)
+{
+    const struct snapshot *snapshot = environment_snapshot(subjects->environment);
+    const struct page_file *file = page_file_at(path);
+    struct address client = http_client_address(request);
+    evhttp_add_header(
+        evhttp_request_get_output_headers(request), "Content-Security-Policy",
+        "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; img-src "
+        "data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'");
+    if (!access_allows(&snapshot->config->allow, environment_links(subjects->environment), &client))
+        refuse(request, HTTP_FORBIDDEN, "this client is not in resolver.allow\n");
+    else if (!is_our_host(snapshot,
+                          evhttp_find_header(evhttp_request_get_input_headers(request), "Host")))
+        refuse(request, HTTP_FORBIDDEN,
+               "open this page by its address, or by a name in one of your zones\n");
+    else if (file)
+        reply_with(request, HTTP_OK, file->type, file->data, file->size);
+    else if (!strcmp(path, "/page/status"))
+        send_status(subjects, request);
+    else if (!strcmp(path, "/page/records") || !strcmp(path, "/page/explain"))
+        take_question(subjects, explainer, request, &client, !strcmp(path, "/page/records"));
+    else
+        refuse(request, HTTP_NOTFOUND, "there is /, /metrics and /healthz\n");
+}

@@ -1,0 +1,9 @@
+/* What `hearth status` shows. */
+#pragma once
+
+#include "admin/subjects.h"
+#include "base/json.h"
+
+void status_write_text(const struct admin_subjects *subjects, struct buffer *out);
+/* Adds the members to an open object. */
+void status_write_json(const struct admin_subjects *subjects, struct json *json);

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "admin/explain.h"
+
+struct web;
+
+/* Listens nowhere yet. NULL when memory runs out. */
+struct web *web_new(struct event_base *base, const struct admin_subjects *subjects,
+                    struct explainer *explainer);
+void web_free(struct web *web);
+/* Opens, moves or closes the socket. After a failure the old address stays. */
+bool web_update(struct web *web, const struct config *config, struct problem *problem);

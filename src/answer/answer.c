@@ -1,0 +1,297 @@
+#include "answer/answer.h"
+
+#include "dnssec/time_server.h"
+#include "presentation/mnemonic.h"
+#include "presentation/name_text.h"
+
+/* In the last tenth of its life, an entry that is used gets asked for again. */
+enum { REFRESH_SHARE = 10, REFRESH_MIN_TTL = 5 };
+
+struct answer_state {
+    struct query_context *context;
+    const struct snapshot *snapshot; /* as this client sees it */
+    struct reply *reply;
+    struct auth_question link;
+    bool allowed, recurse;
+    bool went_outside, missed, takes_unchecked;
+    bool may_block;
+    bool secure; /* every link so far */
+    size_t length;
+    const uint8_t *visited[LIMIT_CNAME_LINKS + 1];
+    uint8_t name[NAME_SIZE];
+};
+
+/* As the client spelled it. */
+static const uint8_t *first_name(const struct answer_state *state)
+{
+    return state->length ? state->visited[0] : state->link.owner;
+}
+
+static bool is_for_validators(const struct entry_walk *walk)
+{
+    uint16_t type = walk->set.type;
+    return walk->section == SECTION_AUTHORITY
+               ? type != TYPE_SOA
+               : type == TYPE_RRSIG && walk->entry->type != TYPE_RRSIG;
+}
+
+static const uint8_t *add_entry(struct answer_state *state, const struct cache_entry *entry,
+                                uint32_t ttl)
+{
+    struct reply *reply = state->reply;
+    if (entry_is_early(entry) && is_time_server(first_name(state))) {
+        reply->error = EDE_SIGNATURE_NOT_YET_VALID;
+        reply->error_text = "the signatures are not valid yet, which is let pass for a time "
+                            "server, as the clock may be slow";
+    } else if (entry->kind == ENTRY_FAILURE ||
+               (entry->security == SECURITY_BOGUS && !state->takes_unchecked)) {
+        enum extended_error error;
+        const char *why = entry_failure(entry, &error);
+        reply_fail(reply, RCODE_SERVFAIL, error, why);
+        return NULL;
+    }
+    if (entry->security == SECURITY_UNDATED) {
+        reply->error = EDE_OTHER;
+        reply->error_text = "the clock is not set, so the time of the signatures was not checked";
+    }
+    for (struct entry_walk walk = {.entry = entry}; entry_walk_next(&walk);) {
+        bool is_own = walk.owner == entry_name(entry);
+        walk.set.ttl = ttl;
+        /* Links may share a DNAME or a proof. */
+        if ((!state->link.dnssec_ok && is_for_validators(&walk)) ||
+            (state->length && !is_own && walk.set.type != TYPE_SOA &&
+             reply_has(reply, walk.owner, walk.set)))
+            continue;
+        reply_add(reply, walk.section, is_own ? state->link.owner : walk.owner, walk.set);
+    }
+    reply->rcode = entry_rcode(entry);
+    return entry->kind == ENTRY_ALIAS && state->link.type != TYPE_CNAME &&
+                   state->link.type != TYPE_ANY
+               ? entry_target(entry)
+               : NULL;
+}
+
+static void note_source(struct answer_state *state, enum answer_source source,
+                        const struct local *local, const struct cache_entry *entry)
+{
+    struct query_context *context = state->context;
+    context->source = MAX_OF(context->source, source);
+    state->secure &= entry ? entry->security == SECURITY_SECURE && source != SOURCE_STALE
+                           : source == SOURCE_NONE;
+    if (context->on_link)
+        context->on_link(context, &(struct link_origin){state->name, state->link.type, source,
+                                                        local, entry, NULL});
+}
+
+static const uint8_t *add_resolved(struct answer_state *state, size_t link)
+{
+    const struct query_context *context = state->context;
+    const struct cache_entry *entry = lookup_chain(context->lookup)->entries[link];
+    bool stale = lookup_link_is_stale(context->lookup, link);
+    note_source(state, stale ? SOURCE_STALE : SOURCE_UPSTREAM, NULL, entry);
+    if (stale) {
+        state->reply->error = entry->kind == ENTRY_NXDOMAIN ? EDE_STALE_NXDOMAIN : EDE_STALE_ANSWER;
+        state->reply->error_text =
+            "the upstream did not answer in time, so this answer is past its TTL";
+    }
+    return add_entry(state, entry,
+                     stale ? LIMIT_STALE_TTL : entry_ttl_left(entry, context->now / 1000000));
+}
+
+static const uint8_t *add_cached(struct answer_state *state, struct cache_entry *entry,
+                                 uint64_t now)
+{
+    struct query_context *context = state->context;
+    cache_touch(entry, context->now);
+    note_source(state, SOURCE_CACHE, NULL, entry);
+    if ((entry_expiry(entry) - now) * REFRESH_SHARE <= entry->ttl * UINT64_C(1000) &&
+        entry->ttl >= REFRESH_MIN_TTL && state->recurse && !context->expiring &&
+        !atomic_exchange(&entry->refreshing, true))
+        context->expiring = entry;
+    return add_entry(state, entry, entry_ttl_left(entry, now));
+}
+
+static void refuse_outside_name(const struct answer_state *state)
+{
+    if (state->allowed)
+        reply_fail(state->reply, RCODE_REFUSED, EDE_NOT_AUTHORITATIVE,
+                   "the name is in no local zone, and the query does not ask for recursion");
+    else if (state->context->snapshot->config->resolver_enabled)
+        reply_fail(state->reply, RCODE_REFUSED, EDE_PROHIBITED,
+                   "the name is in no local zone, and this client is not in resolver.allow");
+    else
+        reply_fail(state->reply, RCODE_REFUSED, EDE_NOT_AUTHORITATIVE,
+                   "the name is in no local zone, and the resolver is turned off");
+}
+
+/* A name that is allowed stays so, wherever its aliases lead. */
+static bool is_blocked(struct answer_state *state)
+{
+    struct query_context *context = state->context;
+    const struct block_settings *settings = &state->snapshot->config->block;
+    struct block_match match = block_find(settings, state->snapshot->lists, state->name);
+    if (match.result != BLOCK_UNLISTED && context->on_link)
+        context->on_link(context, &(struct link_origin){.name = state->name, .block = &match});
+    state->may_block = match.result != BLOCK_ALLOWED;
+    if (match.result != BLOCK_BLOCKED || context->is_blocking_paused)
+        return false;
+    context->source = SOURCE_BLOCKED;
+    state->secure = false;
+    block_answer(settings, first_name(state), &state->link, state->reply);
+    return true;
+}
+
+static const uint8_t *follow_outside(struct answer_state *state)
+{
+    struct query_context *context = state->context;
+    /* Without recursion, a zone's alias is left for the client to follow. */
+    if (!state->recurse && state->length && !state->went_outside)
+        return NULL;
+    state->went_outside = true;
+    const struct chain *resolved = context->lookup ? lookup_chain(context->lookup) : NULL;
+    for (size_t i = 0; resolved && i < resolved->count; i++)
+        if (name_equal(entry_name(resolved->entries[i]), state->name))
+            return add_resolved(state, i);
+    uint64_t now = context->now / 1000000;
+    struct cache_entry *entry =
+        state->allowed ? cache_find_answer(context->cache, state->name, state->link.type, now,
+                                           state->takes_unchecked)
+                       : NULL;
+    if (entry)
+        return add_cached(state, entry, now);
+    state->missed = state->recurse;
+    if (!state->recurse && !state->length)
+        refuse_outside_name(state);
+    return NULL;
+}
+
+static const uint8_t *answer_link(struct answer_state *state, const struct local *local)
+{
+    if (local->locality == LOCAL_NONE && state->may_block &&
+        (state->recurse || !state->length || state->went_outside) && is_blocked(state))
+        return NULL;
+    if (local->locality == LOCAL_DELEGATED && state->recurse)
+        note_source(state, SOURCE_NONE, local, NULL);
+    if (local->locality == LOCAL_NONE || (local->locality == LOCAL_DELEGATED && state->recurse))
+        return follow_outside(state);
+    if (!state->length && local->locality != LOCAL_DELEGATED)
+        state->reply->flags |= FLAG_AA;
+    note_source(state, SOURCE_ZONE, local, NULL);
+    return local_answer(state->snapshot, local, &state->link, state->reply);
+}
+
+static const uint8_t *follow_link(struct answer_state *state)
+{
+    struct local local;
+    local_find(state->snapshot, state->name, state->link.type,
+               state->recurse   ? RECURSION_DESIRED
+               : state->allowed ? RECURSION_NOT_DESIRED
+                                : RECURSION_DENIED,
+               &local);
+    const uint8_t *target = answer_link(state, &local);
+    /* NXDOMAIN would also deny the name's local records, and the names below it (RFC 8020). */
+    if (local.found.name_exists && state->reply->rcode == RCODE_NXDOMAIN) {
+        state->reply->rcode = RCODE_NOERROR;
+        state->secure = false;
+    }
+    return target;
+}
+
+/* A zone's own loop is given as it stands, as other authoritative servers give it. */
+static bool may_go_on(struct answer_state *state, const uint8_t *target)
+{
+    state->visited[state->length++] = state->link.owner;
+    for (size_t i = 0; i < state->length; i++) {
+        if (!name_equal(state->visited[i], target))
+            continue;
+        if (state->went_outside)
+            reply_fail(state->reply, RCODE_SERVFAIL, EDE_OTHER, "the aliases lead in a circle");
+        return false;
+    }
+    if (state->length <= LIMIT_CNAME_LINKS)
+        return true;
+    if (state->recurse)
+        reply_fail(state->reply, RCODE_SERVFAIL, EDE_OTHER, "more than 16 aliases in a row");
+    return false;
+}
+
+static bool is_served(const struct question *question, struct reply *reply)
+{
+    uint16_t type = question->type;
+    if (type == TYPE_OPT || type == TYPE_TSIG)
+        reply_fail(reply, RCODE_FORMERR, EDE_OTHER, "that type cannot be asked for");
+    else if (question->class != CLASS_IN && question->class != CLASS_ANY)
+        reply_fail(reply, RCODE_REFUSED, EDE_NOT_SUPPORTED, "only class IN is served");
+    else if (type == TYPE_AXFR || type == TYPE_IXFR)
+        reply_fail(reply, RCODE_REFUSED, EDE_PROHIBITED, "zone transfers are not allowed");
+    else if (type >= 128 && type < TYPE_ANY)
+        reply_fail(reply, RCODE_NOTIMP, EDE_NOT_SUPPORTED,
+                   "that kind of question is not supported");
+    else
+        return true;
+    return false;
+}
+
+static bool may_recurse(const struct query_context *context)
+{
+    const struct config *config = context->snapshot->config;
+    return config->resolver_enabled &&
+           access_allows(&config->allow, context->links, &context->client);
+}
+
+bool answer_question(struct query_context *context, const struct query *query,
+                     const struct question *question, struct reply *reply)
+{
+    struct answer_state state; /* not zeroed: its arrays are filled as it goes */
+    state.context = context;
+    state.reply = reply;
+    state.link =
+        (struct auth_question){state.name, question->name, question->type, query->edns.dnssec_ok};
+    state.allowed = may_recurse(context);
+    state.snapshot = snapshot_view_for(context->snapshot, context->links, &context->client);
+    state.may_block = state.allowed && state.snapshot->config->block.list_count &&
+                      (!state.snapshot->view || state.snapshot->view->blocks);
+    state.recurse = state.allowed && query->header.flags & FLAG_RD;
+    state.went_outside = state.missed = false;
+    state.length = 0;
+    state.takes_unchecked = query->header.flags & FLAG_CD;
+    state.secure = query->edns.dnssec_ok || query->header.flags & FLAG_AD;
+    if (state.allowed)
+        reply->flags |= FLAG_RA;
+    if (!is_served(question, reply))
+        return true;
+    for (;;) {
+        name_copy_lower(state.name, state.link.owner);
+        const uint8_t *target = follow_link(&state);
+        if (!target || !may_go_on(&state, target))
+            break;
+        state.link.owner = target;
+    }
+    if (state.secure && state.went_outside && reply->count && reply->rcode != RCODE_SERVFAIL)
+        reply->flags |= FLAG_AD;
+    if (state.missed)
+        name_copy(context->missing, state.name);
+    return !state.missed;
+}
+
+bool answer_query(struct query_context *context, struct query *query, struct reply *reply)
+{
+    size_t questions = query->header.counts[SECTION_QUESTION];
+    reply_reset(reply);
+    context->source = SOURCE_NONE;
+    context->expiring = NULL;
+    if (query_is_operation(query))
+        return false;
+    if (!query->rcode && questions == 1)
+        return answer_question(context, query, &query->question, reply);
+    if (!query->rcode && questions) {
+        bool split = context->snapshot->config->split_questions;
+        if (split && questions <= LIMIT_QUESTIONS)
+            return false;
+        query->rcode = RCODE_FORMERR;
+        query->reason = split ? "more than 16 questions" : "a query may have only one question";
+    }
+    reply_fail(reply, query->rcode, query->rcode == RCODE_NOTIMP ? EDE_NOT_SUPPORTED : EDE_OTHER,
+               query->reason);
+    return true;
+}

@@ -1,0 +1,43 @@
+#pragma once
+
+#include "answer/local.h"
+#include "resolve/resolver.h"
+
+enum answer_source {
+    SOURCE_NONE,
+    SOURCE_ZONE,
+    SOURCE_CACHE,
+    SOURCE_UPSTREAM,
+    SOURCE_STALE,
+    SOURCE_BLOCKED,
+    SOURCE_COUNT
+};
+
+extern const char *const answer_source_names[SOURCE_COUNT];
+
+/* Where one link of an answer came from: one of `local`, `entry` and `block`. */
+struct link_origin {
+    const uint8_t *name;
+    uint16_t type;
+    enum answer_source source;
+    const struct local *local;
+    const struct cache_entry *entry;
+    const struct block_match *block;
+};
+
+struct query_context {
+    const struct snapshot *snapshot;
+    const struct link_prefixes *links;
+    struct cache *cache;
+    const struct hash_key *cookie_secret;
+    uint64_t now; /* clock nanoseconds */
+    struct address client;
+    bool is_blocking_paused;
+    const struct lookup *lookup; /* NULL until the resolver has been asked */
+    void (*on_link)(struct query_context *context, const struct link_origin *link); /* optional */
+
+    /* Results. */
+    enum answer_source source;
+    struct cache_entry *expiring; /* an entry that was used, and is due to be prefetched */
+    uint8_t missing[NAME_SIZE];   /* the name that the resolver is needed for */
+};

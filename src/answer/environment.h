@@ -1,0 +1,24 @@
+#pragma once
+
+#include "answer/context.h"
+#include "snapshot/publisher.h"
+
+struct environment;
+
+/* Borrows its arguments. NULL when memory runs out. */
+struct environment *environment_new(const struct publisher *publisher, struct cache *cache,
+                                    struct epoch *epoch);
+void environment_free(struct environment *environment);
+
+/* Starts a query at the present time. A worker may call it too, inside an epoch. */
+void environment_begin_query(const struct environment *environment, struct query_context *context,
+                             struct address client);
+
+const struct snapshot *environment_snapshot(const struct environment *environment);
+const struct link_prefixes *environment_links(const struct environment *environment);
+/* Reads the host's IPv6 prefixes again, as a provider may change them at any time. */
+void environment_refresh_links(struct environment *environment);
+
+/* 0 ends a pause. */
+void environment_pause_blocking(struct environment *environment, uint32_t seconds);
+uint64_t environment_paused_seconds(const struct environment *environment);

@@ -1,0 +1,16 @@
+#pragma once
+
+#include "replicate/operation.h"
+
+struct primary;
+
+/* NULL when memory runs out. */
+struct primary *primary_new(struct event_base *base, struct responder *responder);
+/* The TCP connections, and so the transfers, must have ended. */
+void primary_free(struct primary *primary);
+
+/* Takes over an AXFR or IXFR. */
+void primary_take_request(struct primary *primary, struct operation *operation);
+/* Records what has changed, and sends NOTIFY. `before` is NULL at the start. */
+void primary_note_changes(struct primary *primary, const struct snapshot *before,
+                          const struct snapshot *after);

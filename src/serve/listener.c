@@ -1,0 +1,292 @@
+#include "serve/listener.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "net/acceptor.h"
+#include "net/socket.h"
+#include "os/thread.h"
+
+struct listeners {
+    struct worker_setup workers;
+    struct responder *responder;
+    struct tcp_service tcp;
+    struct list all;
+    uint64_t opened; /* how many ever were, which numbers their sockets */
+    bool awaits_address;
+};
+
+struct listener {
+    struct list link;
+    struct address address;
+    struct udp_socket udp;
+    struct acceptor *tcp;
+    bool is_wanted; /* by the config that is being put into effect */
+    size_t worker_count;
+    struct worker *workers[LIMIT_WORKERS];
+};
+
+static struct listener *listener_at(struct list *link)
+{
+    return CONTAINER_OF(link, struct listener, link);
+}
+
+static void close_listener(struct listener *listener)
+{
+    while (listener->worker_count)
+        worker_stop(listener->workers[--listener->worker_count]);
+    acceptor_free(listener->tcp);
+    if (listener->udp.fd >= 0)
+        close(listener->udp.fd);
+    list_remove(&listener->udp.link);
+    list_remove(&listener->link);
+    free(listener);
+}
+
+static bool covers(const struct address *a, const struct address *b)
+{
+    return address_equal(a, b) ||
+           (address_is_wildcard(a) && a->size == b->size && a->port == b->port);
+}
+
+static bool overlaps(const struct listener *listener, const struct address *address)
+{
+    return covers(&listener->address, address) || covers(address, &listener->address);
+}
+
+/* Returns an errno value. */
+static int open_tcp(struct listeners *listeners, struct listener *listener)
+{
+    int fd = socket_listen(&listener->address, SOCK_STREAM, false);
+    if (fd < 0)
+        return errno;
+    listener->tcp = acceptor_new(listeners->tcp.base, fd, tcp_accept, &listeners->tcp);
+    return listener->tcp ? 0 : ENOMEM;
+}
+
+/* A listener that has the port answers UDP until the new one stands, but must let go of TCP. */
+static bool make_way(struct listeners *listeners, const struct address *address)
+{
+    bool shares = false;
+    for (struct list *link = listeners->all.next; link != &listeners->all; link = link->next) {
+        struct listener *listener = listener_at(link);
+        if (!overlaps(listener, address))
+            continue;
+        socket_share(listener->udp.fd, shares = true);
+        acceptor_free(listener->tcp);
+        listener->tcp = NULL;
+    }
+    return shares;
+}
+
+/* Returns an errno value. */
+static int open_listener(struct listeners *listeners, const struct address *address)
+{
+    struct listener *listener = calloc(1, sizeof *listener);
+    if (!listener)
+        return ENOMEM;
+    listener->udp.fd = socket_listen(address, SOCK_DGRAM, make_way(listeners, address));
+    listener->udp.number = ++listeners->opened;
+    listener->address = *address;
+    list_append(&listeners->all, &listener->link);
+    responder_add_socket(listeners->responder, &listener->udp);
+    int error = listener->udp.fd < 0 ? errno : open_tcp(listeners, listener);
+    if (error)
+        close_listener(listener);
+    return error;
+}
+
+/* One address of the config, as the host has it now. */
+struct wanted {
+    struct address address;
+    int absence; /* as from socket_find_address */
+    bool needs_socket;
+};
+
+static struct wanted wanted_at(const struct config *config, size_t index)
+{
+    struct wanted wanted = {.address = config->listen[index]};
+    const char *interface = config->listen_interfaces[index];
+    wanted.absence = socket_find_address(&wanted.address, interface);
+    wanted.needs_socket = wanted.absence != EAFNOSUPPORT && (!interface || wanted.address.scope);
+    /* An address beside its own wildcard needs none. */
+    for (size_t i = 0; !address_is_wildcard(&wanted.address) && i < config->listen_count; i++)
+        wanted.needs_socket &= !address_is_wildcard(&config->listen[i]) ||
+                               !covers(&config->listen[i], &wanted.address);
+    return wanted;
+}
+
+static struct listener *find_listener(struct listeners *listeners, const struct address *address,
+                                      bool or_overlap)
+{
+    for (struct list *link = listeners->all.next; link != &listeners->all; link = link->next)
+        if (or_overlap ? overlaps(listener_at(link), address)
+                       : address_equal(&listener_at(link)->address, address))
+            return listener_at(link);
+    return NULL;
+}
+
+/* Marks the listeners that stay. True if one that works would go for an address that the host
+ * lacks, which may be a typing mistake. */
+static bool must_keep_old(struct listeners *listeners, const struct config *config,
+                          struct problem *problem)
+{
+    bool adds_absent = false;
+    bool has_present = false;
+    bool drops_present = false;
+    for (struct list *link = listeners->all.next; link != &listeners->all; link = link->next)
+        listener_at(link)->is_wanted = false;
+    for (size_t i = 0; i < config->listen_count; i++) {
+        struct wanted wanted = wanted_at(config, i);
+        struct listener *listener =
+            wanted.needs_socket ? find_listener(listeners, &wanted.address, false) : NULL;
+        bool is_new_and_absent = wanted.absence && wanted.needs_socket && !listener;
+        if (listener)
+            listener->is_wanted = true;
+        if (wanted.absence && !adds_absent)
+            socket_explain(&wanted.address, wanted.absence, "listen", problem);
+        adds_absent |= is_new_and_absent;
+        has_present |= !wanted.absence;
+        listeners->awaits_address |= config->listen_interfaces[i] != NULL;
+    }
+    for (struct list *link = listeners->all.next; link != &listeners->all; link = link->next)
+        drops_present |= !listener_at(link)->is_wanted &&
+                         !socket_find_address(&listener_at(link)->address, NULL);
+    return drops_present && (adds_absent || !has_present);
+}
+
+static bool open_wanted(struct listeners *listeners, const struct config *config, bool keeps_old,
+                        struct problem *problem)
+{
+    for (size_t i = 0; i < config->listen_count; i++) {
+        struct wanted wanted = wanted_at(config, i);
+        if (!wanted.needs_socket || (keeps_old && wanted.absence) ||
+            find_listener(listeners, &wanted.address, keeps_old))
+            continue;
+        int error = open_listener(listeners, &wanted.address);
+        if (error) {
+            socket_explain(&wanted.address, error, "listen", problem);
+            return false;
+        }
+    }
+    return true;
+}
+
+bool listeners_update(struct listeners *listeners, const struct config *config,
+                      struct problem *problem)
+{
+    uint64_t last_old = listeners->opened;
+    listeners->awaits_address = false;
+    bool keeps_old = must_keep_old(listeners, config, problem);
+    bool opened = open_wanted(listeners, config, keeps_old, problem);
+    listeners->awaits_address |= keeps_old;
+    for (struct list *link = listeners->all.next, *next; link != &listeners->all; link = next) {
+        struct listener *listener = listener_at(link);
+        next = link->next;
+        if (listener->udp.number > last_old ? !opened
+                                            : opened && !keeps_old && !listener->is_wanted)
+            close_listener(listener);
+    }
+    for (struct list *link = listeners->all.next; link != &listeners->all; link = link->next) {
+        struct listener *listener = listener_at(link);
+        int error = listener->tcp ? 0 : open_tcp(listeners, listener);
+        socket_share(listener->udp.fd, false);
+        listeners->awaits_address |= error != 0;
+        if (error)
+            log_error("cannot listen for TCP on %s again: %s",
+                      address_text(&listener->address).text, strerror(error));
+    }
+    return opened && !keeps_old;
+}
+
+bool listeners_report_absent(const struct config *config, struct buffer *addresses)
+{
+    bool has_present = false;
+    for (size_t i = 0; i < config->listen_count; i++) {
+        struct wanted wanted = wanted_at(config, i);
+        has_present |= !wanted.absence;
+        if (wanted.absence && addresses)
+            buffer_add(addresses, &wanted.address, sizeof wanted.address);
+        else if (wanted.absence == EAFNOSUPPORT && !config->listen_is_default)
+            log_warning("not listening on %s, as this kernel has no IPv6",
+                        address_text(&wanted.address).text);
+        else if (wanted.absence == EADDRNOTAVAIL)
+            log_warning("waiting for %s: this machine has no such address yet; it is answered on "
+                        "once it appears",
+                        address_text(&wanted.address).text);
+    }
+    return has_present;
+}
+
+static size_t wanted_workers(const struct config *config)
+{
+    if (config->workers)
+        return config->workers;
+    size_t cpus = thread_usable_cpus();
+    return MIN_OF(cpus, (size_t)LIMIT_AUTO_WORKERS);
+}
+
+bool listeners_start_workers(struct listeners *listeners, const struct config *config)
+{
+    size_t wanted = wanted_workers(config);
+    for (struct list *link = listeners->all.next; link != &listeners->all; link = link->next) {
+        struct listener *listener = listener_at(link);
+        bool is_new = !listener->worker_count;
+        while (listener->worker_count > wanted)
+            worker_stop(listener->workers[--listener->worker_count]);
+        for (struct worker *worker;
+             listener->worker_count < wanted &&
+             (worker = worker_start(&listeners->workers, &listener->udp,
+                                    address_is_wildcard(&listener->address)));)
+            listener->workers[listener->worker_count++] = worker;
+        if (!listener->worker_count) {
+            log_error("cannot start a thread for %s", address_text(&listener->address).text);
+            return false;
+        }
+        if (is_new)
+            log_info("listening on %s port %u", address_host_text(&listener->address).text,
+                     listener->address.port);
+    }
+    return true;
+}
+
+bool listeners_await_address(const struct listeners *listeners)
+{
+    return listeners->awaits_address;
+}
+
+bool listeners_are_open(const struct listeners *listeners)
+{
+    return !list_is_empty(&listeners->all);
+}
+
+struct listeners *listeners_new(struct event_base *base, const struct worker_setup *workers,
+                                struct responder *responder)
+{
+    struct listeners *listeners = malloc(sizeof *listeners);
+    if (!listeners)
+        return NULL;
+    *listeners = (struct listeners){
+        .workers = *workers,
+        .responder = responder,
+        .tcp = {.base = base, .on_message = requests_take_tcp, .context = workers->requests}};
+    list_init(&listeners->tcp.clients);
+    list_init(&listeners->all);
+    return listeners;
+}
+
+void listeners_stop(struct listeners *listeners)
+{
+    while (listeners && listeners_are_open(listeners))
+        close_listener(listener_at(list_pop(&listeners->all)));
+}
+
+void listeners_free(struct listeners *listeners)
+{
+    if (!listeners)
+        return;
+    listeners_stop(listeners);
+    tcp_close_all(&listeners->tcp);
+    free(listeners);
+}

@@ -1,0 +1,78 @@
+#include "serve/responder.h"
+
+#include <stdlib.h>
+#include <time.h>
+
+#include "answer/answer.h"
+#include "answer/cookies.h"
+#include "dns/writer.h"
+#include "os/clock.h"
+
+struct responder {
+    struct counters *counters;
+    struct query_log *query_log;
+    struct list sockets;
+    uint8_t wire[MESSAGE_MAX_SIZE];
+};
+
+struct responder *responder_new(struct stats *stats, struct query_log *query_log)
+{
+    struct responder *responder = malloc(sizeof *responder);
+    if (responder) {
+        responder->counters = stats_loop_counters(stats);
+        responder->query_log = query_log;
+        list_init(&responder->sockets);
+    }
+    return responder;
+}
+
+void responder_free(struct responder *responder)
+{
+    free(responder);
+}
+
+void responder_add_socket(struct responder *responder, struct udp_socket *socket)
+{
+    list_append(&responder->sockets, &socket->link);
+}
+
+uint8_t *responder_buffer(struct responder *responder)
+{
+    return responder->wire;
+}
+
+void responder_send(struct responder *responder, const struct route *route, const uint8_t *wire,
+                    size_t size)
+{
+    if (route->tcp) {
+        tcp_send(route->tcp, wire, size);
+        return;
+    }
+    for (struct list *link = responder->sockets.next; link != &responder->sockets;
+         link = link->next) {
+        const struct udp_socket *socket = CONTAINER_OF(link, struct udp_socket, link);
+        if (socket->number == route->socket)
+            udp_send(socket->fd, &route->peer, wire, size);
+    }
+}
+
+void responder_reply(struct responder *responder, const struct route *route,
+                     const struct answered *answered)
+{
+    /* A query that has waited was read again, and so has lost its cookie. */
+    struct query with_cookie = *answered->query;
+    const struct query *query = &with_cookie;
+    if (!query->has_cookie)
+        cookies_verify_client(answered->context, &with_cookie);
+    size_t limit = route->tcp ? MESSAGE_MAX_SIZE : answer_udp_limit(query);
+    size_t room = answered->tsig ? tsig_room(answered->tsig) : 0;
+    size_t size = reply_write(answered->reply, query, answered->wire, answered->size,
+                              responder->wire, MAX_OF(limit, room + QUERY_MAX_SIZE) - room);
+    if (answered->tsig)
+        size = tsig_sign(answered->tsig, responder->wire, size, (uint64_t)time(NULL));
+    counters_add_query(responder->counters, answered->context->source, query, answered->reply);
+    counters_add_latency(responder->counters, clock_nanoseconds() - answered->received_ns, 1);
+    if (answered->context->snapshot->config->log_queries)
+        query_log_add(responder->query_log, answered->context, query, answered->reply);
+    responder_send(responder, route, responder->wire, size);
+}

@@ -1,0 +1,86 @@
+#include "server/configure.h"
+
+#include <string.h>
+
+#include "dnssec/crypto.h"
+
+bool configure_bind(struct server *server, const struct config *config, struct problem *problem)
+{
+    if (!listeners_update(server->listeners, config, problem))
+        return false;
+    /* Whoever types an address on the command line is there to correct it. */
+    bool may_wait = !server->flags->listen.count && (listeners_await_address(server->listeners) ||
+                                                     listeners_are_open(server->listeners));
+    if (!listeners_report_absent(config, NULL) && !may_wait)
+        return false;
+    struct problem of_http;
+    if (!web_update(server->web, config, &of_http)) {
+        log_problem(&of_http);
+        log_warning("DNS is served all the same, and 'http' is tried again every few seconds");
+    }
+    return true;
+}
+
+void configure_maintenance(struct server *server)
+{
+    const struct config *config = publisher_current(server->publisher)->config;
+    if (config->key_count || config->resolver.anchors)
+        crypto_prepare();
+    backup_job_start(server->backup_job, commands_are_listening(server->commands));
+    secondaries_configure(server->secondaries);
+    fetcher_reset_backoff(server->fetcher);
+    fetcher_start_due(server->fetcher);
+    hosts_poller_configure(server->hosts_poller, config);
+    if (!config->log_queries)
+        query_log_clear(server->query_log);
+}
+
+void configure_retry_sockets(struct server *server)
+{
+    const struct config *config = publisher_current(server->publisher)->config;
+    /* What fails here was reported when the config was read. */
+    struct problem reported;
+    if (listeners_await_address(server->listeners)) {
+        listeners_update(server->listeners, config, &reported);
+        listeners_start_workers(server->listeners, config);
+    }
+    web_update(server->web, config, &reported);
+}
+
+static bool is_touched(const uint8_t *name, const void *context)
+{
+    const struct changes *changes = context;
+    return changes->touched_all || catalog_closest(&changes->touched, name);
+}
+
+static void move_sockets(struct server *server, const struct config *old,
+                         const struct config *config, struct buffer *refusals)
+{
+    struct problem problem;
+    if (!listeners_update(server->listeners, config, &problem)) {
+        problem_render(&problem, refusals);
+        buffer_add_text(refusals, "warning: still listening on the addresses from before\n");
+    } else {
+        listeners_report_absent(config, NULL);
+    }
+    listeners_start_workers(server->listeners, config);
+    if (!web_update(server->web, config, &problem))
+        problem_render(&problem, refusals);
+    if (strcmp(old->state, config->state) != 0)
+        commands_listen(server->commands, config->state);
+    if (strcmp(old->user ? old->user : "", config->user ? config->user : "") != 0)
+        buffer_add_text(refusals, "error: a change of 'user' takes a restart\n");
+}
+
+void configure_after_reload(struct server *server, const struct reloaded *reloaded)
+{
+    const struct config *config = publisher_current(server->publisher)->config;
+    log_set_level(config->log_level);
+    cache_set_limits(&server->cache, config->cache);
+    upstream_configure(&server->upstream, &config->resolver);
+    if (reloaded->changes->touched_all || catalog_count(&reloaded->changes->touched))
+        resolver_forget(server->upstream.resolver, is_touched, reloaded->changes);
+    upstream_wake(&server->upstream);
+    move_sockets(server, reloaded->old_config, config, reloaded->refusals);
+    configure_maintenance(server);
+}

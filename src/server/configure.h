@@ -1,0 +1,11 @@
+#pragma once
+
+#include "server/parts.h"
+
+/* Binds the config's addresses at the start. False if the server is not to go on. */
+bool configure_bind(struct server *server, const struct config *config, struct problem *problem);
+/* Starts what the config in service wants done in the background. */
+void configure_maintenance(struct server *server);
+/* Tries again the addresses that could not be had. */
+void configure_retry_sockets(struct server *server);
+void configure_after_reload(struct server *server, const struct reloaded *reloaded);

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "snapshot/publisher.h"
+
+struct hosts_poller;
+
+/* NULL when memory runs out. */
+struct hosts_poller *hosts_poller_new(struct event_base *base, struct publisher *publisher);
+/* The publisher must have stopped. */
+void hosts_poller_free(struct hosts_poller *poller);
+/* Runs the timer only while the config has `hosts`. */
+void hosts_poller_configure(struct hosts_poller *poller, const struct config *config);

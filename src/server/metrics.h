@@ -1,6 +1,0 @@
-/* The text format of Prometheus. */
-#pragma once
-
-#include "server/server.h"
-
-void metrics_write(struct server *server, struct buffer *out);

@@ -1,0 +1,37 @@
+#pragma once
+
+#include "admin/commands.h"
+#include "admin/web.h"
+#include "replicate/dispatch.h"
+#include "serve/listener.h"
+#include "server/backup_job.h"
+#include "server/fetcher.h"
+#include "server/hosts_poller.h"
+#include "server/reload.h"
+
+/* In the order in which they are made. Each borrows only from those before it. */
+struct server {
+    const struct config_flags *flags;
+    struct event_base *base;
+    struct epoch epoch;
+    struct cache cache;
+    struct upstream_driver upstream;
+    struct publisher *publisher;
+    struct environment *environment;
+    struct rrl *rrl;
+    struct stats *stats;
+    struct query_log *query_log;
+    struct responder *responder;
+    struct primary *primary;
+    struct secondaries *secondaries;
+    struct requests *requests;
+    struct listeners *listeners;
+    struct dispatcher *dispatcher;
+    struct fetcher *fetcher;
+    struct hosts_poller *hosts_poller;
+    struct backup_job *backup_job;
+    struct reloader *reloader;
+    struct explainer *explainer;
+    struct commands *commands;
+    struct web *web;
+};

@@ -1,0 +1,150 @@
+#include "server/wiring.h"
+
+#include "server/configure.h"
+
+static struct cache_entry *find_local(void *context, const uint8_t *name, uint16_t type,
+                                      uint64_t now)
+{
+    struct server *server = context;
+    return local_entry(publisher_current(server->publisher), name, type, now);
+}
+
+static bool has_zone(void *context, const uint8_t *name)
+{
+    const struct snapshot *snapshot = publisher_current(((struct server *)context)->publisher);
+    return catalog_closest(&snapshot->catalog, name);
+}
+
+static bool is_within(const uint8_t *name, const void *origin)
+{
+    return name_is_within(name, origin);
+}
+
+static void on_publish(void *context, const struct snapshot *old, const struct snapshot *next,
+                       const uint8_t *origin)
+{
+    struct server *server = context;
+    primary_note_changes(server->primary, old, next);
+    /* Only a zone that leaves names to the resolver can have any in the cache. */
+    const struct catalog_entry *entry = origin ? catalog_find(&next->catalog, origin) : NULL;
+    if (entry && entry->zone && (entry->zone->has_cuts || entry->zone->options.overlay)) {
+        resolver_forget(server->upstream.resolver, is_within, origin);
+        upstream_wake(&server->upstream);
+    }
+}
+
+static void on_operation(void *server, const struct route *route, const uint8_t *wire, size_t size)
+{
+    dispatcher_take(((struct server *)server)->dispatcher, route, wire, size);
+}
+
+static void on_reloaded(void *server, const struct reloaded *reloaded)
+{
+    configure_after_reload(server, reloaded);
+}
+
+static bool reload_for(void *server, struct control_caller *caller)
+{
+    return reloader_start_for(((struct server *)server)->reloader, caller);
+}
+
+static bool open_answering(struct server *server, const struct config *config)
+{
+    server->upstream = (struct upstream_driver){
+        .base = server->base, .local = find_local, .has_zone = has_zone, .context = server};
+    if (!cache_init(&server->cache, &server->epoch, config->cache) ||
+        !upstream_open(&server->upstream, &server->cache, &config->resolver))
+        return false;
+    server->publisher = publisher_new(server->base, &server->epoch, on_publish, server);
+    server->environment = environment_new(server->publisher, &server->cache, &server->epoch);
+    server->rrl = rrl_new();
+    server->stats = stats_new();
+    server->query_log = query_log_new();
+    return server->publisher && server->environment && server->rrl && server->stats &&
+           server->query_log;
+}
+
+static bool open_serving(struct server *server)
+{
+    server->responder = responder_new(server->stats, server->query_log);
+    server->primary = primary_new(server->base, server->responder);
+    server->secondaries = secondaries_new(server->base, server->publisher);
+    server->requests =
+        requests_new(&(struct requests_setup){server->base, server->environment, &server->upstream,
+                                              server->responder, on_operation, server});
+    struct worker_setup workers = {server->environment, &server->epoch,    server->rrl,
+                                   server->stats,       server->query_log, server->requests};
+    server->listeners = listeners_new(server->base, &workers, server->responder);
+    server->dispatcher = dispatcher_new(
+        &(struct dispatcher_setup){server->environment, server->responder, server->requests,
+                                   server->publisher, server->primary, server->secondaries});
+    return server->responder && server->primary && server->secondaries && server->requests &&
+           server->listeners && server->dispatcher;
+}
+
+static bool open_maintenance(struct server *server)
+{
+    server->fetcher = fetcher_new(server->base, server->publisher);
+    server->hosts_poller = hosts_poller_new(server->base, server->publisher);
+    server->backup_job = backup_job_new(server->publisher);
+    server->reloader = reloader_new(&(struct reloader_setup){
+        server->base, server->flags, server->publisher, server->stats, on_reloaded, server});
+    return server->fetcher && server->hosts_poller && server->backup_job && server->reloader;
+}
+
+static bool open_admin(struct server *server)
+{
+    struct admin_subjects subjects = {server->environment, &server->cache,     &server->upstream,
+                                      server->stats,       server->query_log,  server->rrl,
+                                      server->requests,    server->secondaries};
+    server->explainer = explainer_new(&subjects);
+    server->commands = server->explainer
+                           ? commands_new(&(struct commands_setup){
+                                 server->base, subjects, server->explainer, reload_for, server})
+                           : NULL;
+    server->web = server->commands ? web_new(server->base, &subjects, server->explainer) : NULL;
+    return server->web;
+}
+
+bool wiring_open(struct server *server, const struct config *config)
+{
+    epoch_init(&server->epoch);
+    server->base = event_base_new();
+    return server->base && open_answering(server, config) && open_serving(server) &&
+           open_maintenance(server) && open_admin(server);
+}
+
+void wiring_close(struct server *server)
+{
+    /* The threads end first. Jobs then finish, and may still answer their callers. */
+    listeners_stop(server->listeners);
+    publisher_stop(server->publisher);
+
+    /* This also ends the explanations that callers of the control socket wait for. */
+    web_free(server->web);
+    commands_free(server->commands);
+    explainer_free(server->explainer);
+    reloader_free(server->reloader);
+    backup_job_free(server->backup_job);
+    hosts_poller_free(server->hosts_poller);
+    fetcher_free(server->fetcher);
+    dispatcher_free(server->dispatcher);
+    /* Requests hold TCP clients, which are the listeners'. */
+    requests_free(server->requests);
+    listeners_free(server->listeners);
+    secondaries_free(server->secondaries);
+    primary_free(server->primary);
+    responder_free(server->responder);
+    query_log_free(server->query_log);
+    stats_free(server->stats);
+    rrl_free(server->rrl);
+    environment_free(server->environment);
+    /* The resolver borrows its settings from the publisher's snapshot. */
+    upstream_close(&server->upstream);
+    publisher_free(server->publisher);
+    if (server->cache.table)
+        cache_free(&server->cache);
+    epoch_free(&server->epoch);
+    if (server->base)
+        event_base_free(server->base);
+}

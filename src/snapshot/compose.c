@@ -1,0 +1,105 @@
+#include "snapshot/compose.h"
+
+#include "dns/reverse_name.h"
+#include "zone/layer.h"
+#include "zone/reverse_fill.h"
+
+static bool takes_pointers(const struct catalog_entry *source)
+{
+    const struct zone_setting *setting = source->setting;
+    return setting->transfer.allowed && !setting->primaries.count && !source->zone->denials.size &&
+           name_is_reverse(source->origin);
+}
+
+/* Takes over the reference. A zone that may be in service cannot be written to, and a source must
+ * keep a serial that its file gave it. */
+static struct zone *with_serial(struct zone *zone, struct serial_choice choice)
+{
+    if (zone_serial(zone) != choice.serial) {
+        if (zone->is_shared || (!zone->options.generated_serial && zone->references > 1)) {
+            struct zone *copy = zone_change(zone, &(struct changeset){0});
+            zone_release(zone);
+            if (!(zone = copy))
+                return NULL;
+        }
+        zone_set_serial(zone, choice.serial);
+    }
+    zone->serial_use = choice.use;
+    return zone;
+}
+
+static bool takes_hosts(const struct config *config, const struct catalog_entry *source)
+{
+    const struct zone_setting *setting = source->setting;
+    for (size_t i = 0; i < config->hosts_count; i++)
+        if (name_equal(config->hosts[i].zone, source->origin))
+            return source->zone && !setting->primaries.count && !source->zone->denials.size;
+    return false;
+}
+
+static struct zone *with_hosts(const struct snapshot *snapshot, const struct snapshot *previous,
+                               size_t index, struct hosts *hosts)
+{
+    const struct catalog_entry *source = catalog_at(&snapshot->sources, index);
+    if (!takes_hosts(snapshot->config, source))
+        return zone_hold(source->zone);
+    if (previous && previous->hosts_version == hosts->version &&
+        catalog_at(&previous->sources, index)->zone == source->zone)
+        return zone_hold(catalog_at(&previous->with_hosts, index)->zone);
+    struct changeset changes = {0};
+    hosts_add_records(hosts, snapshot->config, source->zone, &changes);
+    struct zone *zone = zone_change(source->zone, &changes);
+    changeset_free(&changes);
+    return zone;
+}
+
+/* The zone as it is served, as a new reference. */
+static struct zone *finished(const struct snapshot *snapshot, const struct snapshot *previous,
+                             size_t index, struct serials *serials)
+{
+    const struct catalog_entry *source = catalog_at(&snapshot->sources, index);
+    const struct zone_setting *setting = source->setting;
+    struct zone *zone = catalog_at(&snapshot->with_hosts, index)->zone;
+    if (!zone || setting->primaries.count)
+        return zone_hold(zone);
+    struct zone *served = previous && catalog_at(&previous->with_hosts, index)->zone == zone
+                              ? catalog_at(&previous->catalog, index)->zone
+                              : NULL;
+    zone = !takes_pointers(source) ? zone_hold(served ? served : zone)
+           : served ? reverse_refill(zone, &snapshot->with_hosts, served, &previous->with_hosts)
+                    : reverse_fill(zone, &snapshot->with_hosts);
+    if (zone && served && zone->digest == served->digest) {
+        zone_release(zone);
+        return zone_hold(served);
+    }
+    if (zone)
+        zone = with_serial(
+            zone, serials_choose(serials, zone, zone != source->zone || setting->update_count));
+    if (!source->zone->is_shared)
+        source->zone->is_shared = true;
+    return zone;
+}
+
+/* Takes over the reference. A zone that is missing, though its source is there, lacked memory. */
+static bool add_zone(struct catalog *catalog, const struct catalog_entry *source, struct zone *zone)
+{
+    bool added = (zone || !source->zone) && catalog_add(catalog, source->origin, zone);
+    zone_release(zone);
+    return added;
+}
+
+bool compose_zones(struct snapshot *snapshot, const struct snapshot *previous, struct hosts *hosts,
+                   struct serials *serials)
+{
+    const struct catalog *sources = &snapshot->sources;
+    bool added = true;
+    snapshot->hosts_version = hosts->version;
+    for (size_t i = 0; added && i < catalog_count(sources); i++)
+        added = add_zone(&snapshot->with_hosts, catalog_at(sources, i),
+                         with_hosts(snapshot, previous, i, hosts));
+    for (size_t i = 0; added && i < catalog_count(sources); i++)
+        added = add_zone(&snapshot->catalog, catalog_at(sources, i),
+                         finished(snapshot, previous, i, serials));
+    serials_write(serials, snapshot->config->state);
+    return added;
+}

@@ -1,0 +1,23 @@
+#pragma once
+
+#include "snapshot/snapshot.h"
+#include "zone/changeset.h"
+
+struct composer;
+
+/* NULL when memory runs out. */
+struct composer *composer_new(void);
+void composer_free(struct composer *composer);
+
+/* Reads all that the config names, and takes over the reference to it. `previous` is NULL at the
+ * start. NULL when memory runs out. */
+struct snapshot *composer_load(struct composer *composer, struct config *config,
+                               const struct snapshot *previous, struct diagnostics *list);
+/* A copy, composed anew. Unless `origin` is NULL, that zone gets `source`, which may be NULL. */
+struct snapshot *composer_change(struct composer *composer, const struct snapshot *previous,
+                                 const uint8_t *origin, struct zone *source);
+/* A new snapshot if a source of hosts has changed or a lease has expired; otherwise NULL. */
+struct snapshot *composer_poll_hosts(struct composer *composer, const struct snapshot *current);
+/* Writes the update that led to `next` to its zone's journal. Sets errno when it fails. */
+bool composer_commit_update(struct composer *composer, const struct snapshot *next,
+                            const uint8_t *origin, const struct changeset *changes);

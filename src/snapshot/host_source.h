@@ -1,0 +1,17 @@
+#pragma once
+
+#include "config/config.h"
+#include "policy/leases.h"
+
+struct host_source {
+    /* The state of one entry of `hosts`, from one load of the config to the next. NULL when memory
+     * runs out. */
+    void *(*open)(const struct hosts_setting *setting);
+    /* Called once after `open`, and then twice a second. If the source has changed, replaces
+     * `leases`, an array of struct lease, and returns true. After a failure, it leaves the names
+     * that were known. */
+    bool (*poll)(void *state, const struct hosts_setting *setting, struct buffer *leases);
+    void (*close)(void *state);
+};
+
+extern const struct host_source hosts_file_source;

@@ -1,0 +1,151 @@
+#include "snapshot/hosts.h"
+
+#include <time.h>
+
+#include "snapshot/host_source.h"
+
+enum { HOST_TTL = 60 };
+
+static const struct host_source *const sources[] = {[HOSTS_FILE] = &hosts_file_source};
+
+/* One entry of the config's `hosts`. */
+struct hosts_entry {
+    uint64_t identity; /* a hash of its path and its zone */
+    const struct host_source *source;
+    void *state;
+    struct buffer leases;
+};
+
+static struct hosts_entry *entry_at(const struct hosts *hosts, size_t index)
+{
+    return BUFFER_ITEMS(&hosts->entries, struct hosts_entry) + index;
+}
+
+void hosts_free(struct hosts *hosts)
+{
+    for (size_t i = 0; i < BUFFER_COUNT(&hosts->entries, struct hosts_entry); i++) {
+        entry_at(hosts, i)->source->close(entry_at(hosts, i)->state);
+        buffer_free(&entry_at(hosts, i)->leases);
+    }
+    buffer_free(&hosts->entries);
+}
+
+static uint64_t identity_of(const struct hosts_setting *setting)
+{
+    return hash_more(hash_more(0, setting->path, strlen(setting->path)), setting->zone,
+                     name_length(setting->zone));
+}
+
+/* After a reload that ran out of memory, the entries may be those of another config. */
+static struct hosts_entry *find_entry(const struct hosts *hosts,
+                                      const struct hosts_setting *setting)
+{
+    for (size_t i = 0; i < BUFFER_COUNT(&hosts->entries, struct hosts_entry); i++)
+        if (entry_at(hosts, i)->identity == identity_of(setting))
+            return entry_at(hosts, i);
+    return NULL;
+}
+
+static bool open_entry(struct hosts *hosts, const struct hosts_setting *setting)
+{
+    struct hosts_entry entry = {.identity = identity_of(setting), .source = sources[setting->kind]};
+    if (!buffer_reserve(&hosts->entries, sizeof entry) ||
+        !(entry.state = entry.source->open(setting)))
+        return false;
+    buffer_add(&hosts->entries, &entry, sizeof entry);
+    return true;
+}
+
+bool hosts_configure(struct hosts *hosts, const struct config *config)
+{
+    struct hosts next = {0};
+    for (size_t i = 0; i < config->hosts_count; i++) {
+        if (!open_entry(&next, &config->hosts[i])) {
+            hosts_free(&next);
+            return false;
+        }
+    }
+    for (size_t i = 0; i < config->hosts_count; i++) {
+        struct hosts_entry *entry = entry_at(&next, i);
+        struct hosts_entry *before = find_entry(hosts, &config->hosts[i]);
+        if (before) {
+            entry->leases = before->leases;
+            before->leases = (struct buffer){0};
+        }
+        entry->source->poll(entry->state, &config->hosts[i], &entry->leases);
+    }
+    hosts_free(hosts);
+    hosts->entries = next.entries;
+    return true;
+}
+
+void hosts_poll(struct hosts *hosts, const struct config *config)
+{
+    if (hosts->next_expiry && (uint32_t)time(NULL) >= hosts->next_expiry) {
+        hosts->next_expiry = 0;
+        hosts->version++;
+    }
+    for (size_t i = 0; i < config->hosts_count; i++) {
+        struct hosts_entry *entry = find_entry(hosts, &config->hosts[i]);
+        if (entry && entry->source->poll(entry->state, &config->hosts[i], &entry->leases))
+            hosts->version++;
+    }
+}
+
+static bool is_free(const struct zone *zone, const uint8_t *name)
+{
+    if (!name_is_below(name, zone_origin(zone)))
+        return false;
+    struct zone_match match = zone_match(zone, name, TYPE_A);
+    return match.kind == MATCH_NONE || match.kind == MATCH_WILDCARD ||
+           (match.kind == MATCH_EXACT && !match.node->set_count);
+}
+
+static bool is_from_hosts_file(const struct changeset *changes, const uint8_t *name)
+{
+    const struct change *ipv4 = changeset_find(changes, name, TYPE_A, 0);
+    const struct change *ipv6 = changeset_find(changes, name, TYPE_AAAA, 0);
+    return (ipv4 && !ipv4->note) || (ipv6 && !ipv6->note);
+}
+
+/* A change's note says whether it is a device's. */
+static void add_lease(struct changeset *changes, const struct lease *lease, const char *path)
+{
+    struct change *change = changeset_open(changes, NULL, lease->name,
+                                           lease->address.size == 4 ? TYPE_A : TYPE_AAAA, 0);
+    if (!change)
+        return;
+    change->ttl = HOST_TTL;
+    change->note = lease->is_device;
+    if (!change->data.size)
+        changeset_label(changes, change, (struct set_label){path, LABEL_HOST}, lease->line);
+    change_add(change, (struct rdata){lease->address.bytes, lease->address.size});
+}
+
+static void add_leases(struct hosts *hosts, const struct config *config, const struct zone *zone,
+                       bool of_devices, struct changeset *changes)
+{
+    uint32_t now = (uint32_t)time(NULL);
+    for (size_t i = 0; i < config->hosts_count; i++) {
+        const struct hosts_entry *entry = name_equal(config->hosts[i].zone, zone_origin(zone))
+                                              ? find_entry(hosts, &config->hosts[i])
+                                              : NULL;
+        for (size_t j = 0; entry && j < BUFFER_COUNT(&entry->leases, struct lease); j++) {
+            const struct lease *lease = BUFFER_ITEMS(&entry->leases, struct lease) + j;
+            if (lease->is_device != of_devices || (lease->expires && lease->expires <= now) ||
+                !is_free(zone, lease->name) ||
+                (of_devices && is_from_hosts_file(changes, lease->name)))
+                continue;
+            if (lease->expires && (!hosts->next_expiry || lease->expires < hosts->next_expiry))
+                hosts->next_expiry = lease->expires;
+            add_lease(changes, lease, config->hosts[i].path);
+        }
+    }
+}
+
+void hosts_add_records(struct hosts *hosts, const struct config *config, const struct zone *zone,
+                       struct changeset *changes)
+{
+    add_leases(hosts, config, zone, false, changes);
+    add_leases(hosts, config, zone, true, changes);
+}

@@ -1,0 +1,21 @@
+/* The hosts and lease files that a config names, as they were last read. A zeroed set is empty. */
+#pragma once
+
+#include "config/config.h"
+#include "zone/changeset.h"
+
+struct hosts {
+    struct buffer entries;
+    uint32_t next_expiry; /* Unix time; 0: none */
+    uint64_t version;     /* rises whenever the records may differ */
+};
+
+/* Follows a new config, and reads every source. False when memory runs out. */
+bool hosts_configure(struct hosts *hosts, const struct config *config);
+/* Reads the sources that have changed, and notices expiries. */
+void hosts_poll(struct hosts *hosts, const struct config *config);
+/* Adds the records for names that the zone does not have itself. A name in a hosts file is closed
+ * to DHCP clients. */
+void hosts_add_records(struct hosts *hosts, const struct config *config, const struct zone *zone,
+                       struct changeset *changes);
+void hosts_free(struct hosts *hosts);

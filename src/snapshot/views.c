@@ -1,0 +1,86 @@
+#include "snapshot/views.h"
+
+#include <stdlib.h>
+
+#include "snapshot/backups.h"
+#include "snapshot/zone_loader.h"
+#include "zone/layer.h"
+
+static struct zone_set *files_of(const struct snapshot *snapshot, const char *name)
+{
+    for (size_t i = 0; i < snapshot->config->view_count; i++)
+        if (!strcmp(snapshot->config->views[i].name, name))
+            return snapshot->views[i].files;
+    return NULL;
+}
+
+bool views_open(struct snapshot *snapshot, const struct snapshot *previous,
+                struct diagnostics *list)
+{
+    const struct config *config = snapshot->config;
+    snapshot->views = calloc(config->view_count + 1, sizeof *snapshot->views);
+    for (size_t i = 0; snapshot->views && i < config->view_count; i++) {
+        struct snapshot *view = &snapshot->views[i];
+        view->view = &config->views[i];
+        view->files =
+            !previous ? backups_load(config, view->view, list)
+            : list ? zone_set_load(config, view->view, files_of(previous, view->view->name), list)
+                   : zone_set_hold(previous->views[i].files);
+        if (!view->files)
+            return false;
+    }
+    return snapshot->views;
+}
+
+static struct zone *lay_over(struct zone *main, const struct zone *own)
+{
+    struct changeset changes = {0};
+    for (const struct zone_node *node = NULL; (node = zone_next_node(own, node));) {
+        for (struct set_walk walk = node_sets(node); set_walk_next(&walk);) {
+            uint16_t type = walk.set.type;
+            struct change *change =
+                !walk.header->line || type == TYPE_SOA
+                    ? NULL
+                    : changeset_open(&changes, NULL, node->name, type,
+                                     type == TYPE_RRSIG ? rrset_covered_type(walk.set) : 0);
+            if (change) {
+                change_replace(change, walk.set);
+                changeset_label(&changes, change,
+                                (struct set_label){own->files[walk.header->file], LABEL_FILE},
+                                walk.header->line);
+            }
+        }
+    }
+    struct zone *zone = zone_change(main, &changes);
+    changeset_free(&changes);
+    return zone;
+}
+
+static bool compose_view(const struct snapshot *snapshot, struct snapshot *view)
+{
+    const struct catalog *own = &view->files->catalog;
+    bool added = true;
+    view->config = snapshot->config;
+    view->sources = snapshot->sources;
+    view->lists = snapshot->lists;
+    for (size_t i = 0; added && i < catalog_count(&snapshot->catalog); i++) {
+        const struct catalog_entry *main = catalog_at(&snapshot->catalog, i);
+        const struct catalog_entry *over = main->zone ? catalog_find(own, main->origin) : NULL;
+        struct zone *zone =
+            over && over->zone ? lay_over(main->zone, over->zone) : zone_hold(main->zone);
+        added = (zone || !main->zone) && catalog_add(&view->catalog, main->origin, zone);
+        zone_release(zone);
+    }
+    for (size_t i = 0; added && i < catalog_count(own); i++)
+        added = catalog_find(&view->catalog, catalog_at(own, i)->origin) ||
+                catalog_add(&view->catalog, catalog_at(own, i)->origin, catalog_at(own, i)->zone);
+    return added;
+}
+
+bool views_compose(struct snapshot *snapshot)
+{
+    for (size_t i = 0; i < snapshot->config->view_count; i++)
+        if (!compose_view(snapshot, &snapshot->views[i]))
+            return false;
+    return true;
+}

@@ -1,0 +1,213 @@
+#include "snapshot/zone_loader.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+
+#include "base/hash.h"
+#include "os/file.h"
+#include "snapshot/zone_choice.h"
+#include "zonefile/folder.h"
+#include "zonefile/zonefile.h"
+
+/* File times are coarse, so a file changed this lately could change again unseen. */
+enum { SETTLED_AFTER_SECONDS = 2 };
+
+static const void *keep(struct zone_load *load, const void *data, size_t size)
+{
+    const void *copy = arena_copy_text(&load->set->arena, data, size);
+    load->failed |= !copy;
+    return copy;
+}
+
+static const char *keep_text(struct zone_load *load, const char *text)
+{
+    return keep(load, text, strlen(text));
+}
+
+static const uint8_t *keep_name(struct zone_load *load, const uint8_t *name)
+{
+    return name ? keep(load, name, name_length(name)) : NULL;
+}
+
+static void keep_includes(struct zone_load *load, struct zone_source *source, struct text includes)
+{
+    if (includes.length)
+        source->includes =
+            (struct text){keep(load, includes.data, includes.length), includes.length};
+}
+
+static uint64_t stamp_of(const struct zone_load *load, const struct zone *zone)
+{
+    uint64_t sum = 0;
+    for (size_t i = 0; i < zone->file_count; i++) {
+        struct file_stamp stamp = file_stamp(zone->files[i]);
+        if (!stamp.inode || stamp.changed_ns > load->settled_before_ns)
+            return 0;
+        sum = hash_more(sum, &stamp, sizeof stamp);
+    }
+    return sum;
+}
+
+static void fall_back(struct zone_load *load, struct zone_source *source,
+                      const struct zone_source *before)
+{
+    if (before && before->zone && !before->is_shadowed) {
+        source->zone = zone_hold(before->zone);
+        source->origin = zone_origin(source->zone);
+    } else if (source->origin) {
+        /* The file may have been renamed in the same edit that broke it. */
+        const struct catalog_entry *served = catalog_find(&load->previous->catalog, source->origin);
+        source->zone = served ? zone_hold(served->zone) : NULL;
+    }
+    source->stamp = 0;
+}
+
+static void read_source(struct zone_load *load, struct zone_source *source,
+                        const struct zone_source *before)
+{
+    struct diagnostics found = {.colour = load->list->colour};
+    struct zonefile file = (load->is_view ? zonefile_load_part : zonefile_load)(
+        source->path, source->given_name, &found);
+    load->set->has_bare_file |= file.lacks_records;
+    if (file.zone && file.lacks_records && before && before->zone &&
+        before->zone->record_count > file.zone->record_count) {
+        diagnose_file(
+            &found, source->path,
+            &(struct problem){"the file ends before its records, as if it were half written",
+                              "to empty the zone, write 'records: {}'"});
+        zone_release(file.zone);
+        file.zone = NULL;
+    }
+    /* A missing file or folder says nothing of its zone, whatever it is called. */
+    bool named = file.has_origin && (source->given_name || file_stamp(source->path).inode ||
+                                     folder_takes_name(path_base_name(source->path)));
+    source->origin = named ? keep_name(load, file.origin) : NULL;
+    source->zone = file.zone;
+
+    keep_includes(load, source, (struct text){buffer_text(&file.includes), file.includes.size});
+    buffer_free(&file.includes);
+    source->line = file.origin_line;
+    source->column = file.origin_column;
+    if (file.zone)
+        source->stamp = stamp_of(load, file.zone);
+    else
+        fall_back(load, source, before);
+    load->failed |= !zone_set_keep_mistakes(load->set, source, &found, load->list);
+}
+
+static struct zone_source *add_source(struct zone_load *load, const char *path,
+                                      const struct zone_setting *setting)
+{
+    struct zone_source *source =
+        load->failed
+            ? NULL
+            : zone_set_append(load->set, (struct zone_source){.path = path,
+                                                              .setting = setting,
+                                                              .listed_as = setting->path,
+                                                              .given_name = setting->name});
+    load->failed = !source;
+    return source;
+}
+
+static void load_file(struct zone_load *load, const char *path, const struct zone_setting *setting)
+{
+    struct zone_source *source =
+        zone_set_find(load->set, path, setting->name) ? NULL : add_source(load, path, setting);
+    if (!source)
+        return;
+    const struct zone_source *before = zone_set_find(load->previous, path, setting->name);
+    if (before && before->stamp && before->stamp == stamp_of(load, before->zone)) {
+        source->zone = zone_hold(before->zone);
+        source->origin = zone_origin(source->zone);
+        source->stamp = before->stamp;
+        source->backup_stamp =
+            strcmp(source->listed_as, before->listed_as) ? 0 : before->backup_stamp;
+        keep_includes(load, source, before->includes);
+        source->line = before->line;
+        source->column = before->column;
+    } else {
+        read_source(load, source, before);
+    }
+}
+
+/* A folder that has gone, as an unmounted one has, takes none of its zones with it. */
+static bool keep_folder(struct zone_load *load, const struct zone_setting *setting,
+                        const struct problem *problem)
+{
+    bool any = false;
+    for (size_t i = 0; i < zone_set_count(load->previous); i++) {
+        const struct zone_source *before = zone_set_at(load->previous, i);
+        if (strcmp(before->listed_as, setting->path) != 0 || !strcmp(before->path, setting->path))
+            continue;
+        struct zone_source *source = add_source(load, before->path, setting);
+        if (!source)
+            break;
+        source->origin = keep_name(load, before->origin);
+        struct buffer text = {0};
+        problem_render(problem, &text);
+        source->mistakes = keep_text(load, buffer_text(&text));
+        buffer_free(&text);
+        fall_back(load, source, before);
+        any = true;
+    }
+    return any;
+}
+
+/* A file may have an entry of its own, for its settings, and lie in a listed folder too. */
+static bool has_own_entry(const struct zone_load *load, const char *path)
+{
+    for (size_t i = 0; i < load->setting_count; i++) {
+        const char *other = load->settings[i].path;
+        if (!other || strcmp(path_base_name(other), path_base_name(path)) != 0)
+            continue;
+        struct file_stamp ours = file_stamp(path);
+        struct file_stamp theirs = file_stamp(other);
+        if (file_stamp_equal(&ours, &theirs))
+            return true;
+    }
+    return false;
+}
+
+static void load_setting(struct zone_load *load, const struct zone_setting *setting)
+{
+    struct folder_listing listing;
+    struct problem problem;
+    bool is_folder = file_is_folder(setting->path);
+    if (!setting->name && folder_list_zones(setting->path, &load->set->arena, &listing, &problem)) {
+        for (size_t i = 0; i < listing.count; i++)
+            if (!has_own_entry(load, listing.paths[i]))
+                load_file(load, listing.paths[i], setting);
+    } else if (!setting->name && (keep_folder(load, setting, &problem) || is_folder)) {
+        diagnose_file(load->list, setting->path, &problem);
+    } else {
+        load_file(load, setting->path, setting);
+    }
+}
+
+struct zone_set *zone_set_load(const struct config *config, const struct view_setting *view,
+                               const struct zone_set *previous, struct diagnostics *list)
+{
+    static const struct zone_set none;
+    struct zone_load load = {.config = config,
+                             .settings = view ? view->zones : config->zones,
+                             .setting_count = view ? view->zone_count : config->zone_count,
+                             .is_view = view,
+                             .set = zone_set_new(),
+                             .previous = previous ? previous : &none,
+                             .list = list,
+                             .settled_before_ns =
+                                 ((int64_t)time(NULL) - SETTLED_AFTER_SECONDS) * 1000000000};
+    if (!load.set)
+        return NULL;
+    size_t earlier_errors = list->errors;
+    for (size_t i = 0; i < load.setting_count && !load.failed; i++)
+        if (load.settings[i].path)
+            load_setting(&load, &load.settings[i]);
+    zone_choice_make(&load);
+    load.set->has_mistakes = list->errors > earlier_errors;
+    if (!load.failed)
+        return load.set;
+    zone_set_release(load.set);
+    return NULL;
+}

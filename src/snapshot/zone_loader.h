@@ -1,0 +1,8 @@
+#pragma once
+
+#include "snapshot/zone_set.h"
+
+/* Mistakes in files go to the list; only lack of memory fails the load. Unchanged zones are shared
+ * with `previous`, which may be NULL. `view` is NULL for the main zones. */
+struct zone_set *zone_set_load(const struct config *config, const struct view_setting *view,
+                               const struct zone_set *previous, struct diagnostics *list);

@@ -80,7 +80,7 @@ void metrics_write(const struct admin_subjects *subjects, struct buffer *out)
                   stats_reloads(subjects->stats, false), stats_reloads(subjects->stats, true));
     size_t failed = 0;
     for (size_t i = 0; i < zone_set_count(snapshot->files); i++)
-        failed += zone_set_at(snapshot->files, i)->mistakes != NULL;
+        failed += zone_source_error(zone_set_at(snapshot->files, i)) != NULL;
     for (size_t i = 0; i < catalog_count(&snapshot->catalog); i++)
         failed += secondaries_failure(subjects->secondaries,
                                       catalog_at(&snapshot->catalog, i)->origin) != NULL;

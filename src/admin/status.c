@@ -31,7 +31,7 @@ static bool row_at(const struct admin_subjects *subjects, size_t *place, struct 
                     ? catalog_find(&part->catalog, source->origin)
                     : NULL;
             *row = (struct zone_row){source->origin, served ? served->zone : NULL,
-                                     source->path,   source->mistakes,
+                                     source->path,   zone_source_error(source),
                                      NULL,           i ? part->view->name : NULL};
             return true;
         }
@@ -67,7 +67,10 @@ static void write_zones(const struct admin_subjects *subjects, struct buffer *ou
     struct zone_row row;
     buffer_add_text(out, row_at(subjects, &(size_t){0}, &row) ? "\nzones:\n" : "\nzones: none\n");
     for (size_t place = 0; row_at(subjects, &place, &row); buffer_add_u8(out, '\n')) {
-        buffer_printf(out, "  %s: ", row.origin ? name_display(row.origin).text : "?");
+        buffer_printf(out, "  %s%s", row.origin ? name_display(row.origin).text : "?",
+                      row.view ? ", in the view " : "");
+        buffer_add_printable(out, text_of(row.view ? row.view : ""));
+        buffer_add_text(out, ": ");
         if (row.zone)
             buffer_printf(out, "serial %u, %zu records, %sfrom ", zone_serial(row.zone),
                           row.zone->record_count, row.mistakes ? "the last good version " : "");

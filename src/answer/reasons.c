@@ -96,6 +96,9 @@ static void add_file_mistakes(struct buffer *out, const struct snapshot *snapsho
 {
     for (size_t i = 0; entry && i < zone_set_count(snapshot->files); i++) {
         const struct zone_source *source = zone_set_at(snapshot->files, i);
+        if (!source->mistakes && source->has_unusable_journal &&
+            name_equal(source->origin, entry->origin))
+            buffer_printf(out, "  %s", zone_source_error(source));
         if (source->mistakes && source->origin && name_equal(source->origin, entry->origin))
             buffer_printf(out, "  %s:\n%s",
                           source->is_shadowed ? "a second file for the zone is left out"

@@ -26,9 +26,36 @@ static bool wildcard_covers_underscore(const struct zone_match *match, const uin
     return false;
 }
 
+/* An overlay's wildcard also covers what RFC 4592 would shield from it: a name that exists only
+ * for another type, or for a name below it. Otherwise a TXT record for an ACME challenge would send
+ * the address of its host to the outside. */
+static void extend_wildcard(const struct zone *zone, struct zone_match *match, const uint8_t *name,
+                            uint16_t type)
+{
+    const struct zone_node *node = match->encloser;
+    bool by_type = match->kind == MATCH_EXACT && zone->options.overlay == OVERLAY_TYPES;
+    if ((match->kind != MATCH_EXACT && match->kind != MATCH_NONE) ||
+        has_written(node, by_type ? type : TYPE_ANY))
+        return;
+    while (node != zone->apex) {
+        node = zone_find(zone, name_parent(node->name));
+        if (node->flags & NODE_HAS_WILDCARD) {
+            uint8_t wildcard[NAME_SIZE];
+            name_join(wildcard, (const uint8_t *)"\1*", 2, node->name);
+            struct zone_match extended = {MATCH_WILDCARD, zone_find(zone, wildcard), node};
+            if (!wildcard_covers_underscore(&extended, name))
+                *match = extended;
+            return;
+        }
+        if (has_written(node, TYPE_ANY))
+            return;
+    }
+}
+
 static bool falls_through(struct auth_match *found, const uint8_t *name, uint16_t type)
 {
     const struct zone *zone = found->entry->zone;
+    extend_wildcard(zone, &found->match, name, type);
     const struct zone_node *node = found->match.node;
     if (!node || wildcard_covers_underscore(&found->match, name))
         return true;

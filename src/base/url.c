@@ -23,7 +23,7 @@ static size_t userinfo_length(struct text rest)
 
 static bool names_secret(struct text name)
 {
-    static const char *const words[] = {"auth", "key", "pass", "pwd", "secret", "sig", "token"};
+    static const char *const words[] = {"auth", "key", "pass", "pw", "secret", "sig", "token"};
     for (; name.length; name = text_from(name, 1))
         for (size_t i = 0; i < COUNT_OF(words); i++)
             if (text_starts_with(name, words[i]))

@@ -18,7 +18,7 @@ static bool has_word(const uint8_t *label, const char *wanted)
 
 bool is_time_server(const uint8_t *name)
 {
-    static const char *const host_words[] = {"clock", "nts",  "ptbtime",    "sntp",
+    static const char *const host_words[] = {"clock", "nts",  "ntppool",    "ptbtime", "sntp",
                                              "tick",  "time", "timeserver", "tock"};
     for (size_t labels = name_labels(name); labels >= 2; labels--, name = name_parent(name)) {
         if (has_word(name, "ntp"))

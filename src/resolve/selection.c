@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 
+#include "os/log.h"
 #include "presentation/name_text.h"
 #include "resolve/liveness.h"
 #include "resolve/steps.h"
@@ -53,6 +54,17 @@ static uint32_t cost_of(struct task *task, const struct candidate *candidate,
            random_below(&resolver->random, JITTER_MS);
 }
 
+/* The first forwarder is often a filter. A fall from TLS to clear text has its own warning. */
+static void warn_of_failover(struct task *task, const struct candidate *preferred,
+                             const struct candidate *chosen)
+{
+    struct resolver *resolver = task->resolver;
+    if ((!preferred->tls || chosen->tls) &&
+        log_is_due(&resolver->next_failover_warning, resolver->now))
+        log_warning("the forwarder %s is not answering, so queries go to %s until it is back",
+                    address_text(&preferred->address).text, address_text(&chosen->address).text);
+}
+
 struct candidate *selection_choose(struct task *task, bool untried_only)
 {
     struct candidate *best = NULL;
@@ -71,10 +83,13 @@ struct candidate *selection_choose(struct task *task, bool untried_only)
     }
     /* So that one that is passed over gets its place back as soon as it returns. */
     for (const struct candidate *preferred = task->cut.candidates; best && preferred < best;
-         preferred++)
+         preferred++) {
         if (preferred->recursive &&
-            health_of_candidate(task, preferred)->avoid_until > task->resolver->now)
+            health_of_candidate(task, preferred)->avoid_until > task->resolver->now) {
             liveness_check(task, preferred);
+            warn_of_failover(task, preferred, best);
+        }
+    }
     return best;
 }
 

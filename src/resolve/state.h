@@ -40,6 +40,7 @@ struct resolver {
     size_t detached; /* tasks that go on with nobody waiting */
     uint64_t visit;  /* marks tasks in a search for a cycle */
     uint64_t next_priming, next_loop_warning, next_clear_text_warning;
+    uint64_t next_failover_warning, next_slow_clock_warning;
     bool start_is_recursive[LIMIT_CUT_ADDRESSES];
 };
 

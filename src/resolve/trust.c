@@ -1,5 +1,6 @@
 #include "resolve/trust.h"
 
+#include "os/log.h"
 #include "presentation/name_text.h"
 #include "resolve/lookup.h"
 #include "resolve/task.h"
@@ -222,8 +223,12 @@ static void reject_if_early(struct trust_walk *walk)
     verification->proves_cut |= verification->security == SECURITY_INSECURE;
     verification_set(verification, SECURITY_BOGUS, EDE_SIGNATURE_NOT_YET_VALID, "%s",
                      above ? entry_failure(above, &ignored) : verification->early);
+    struct resolver *resolver = walk->task->resolver;
     if (above)
         walk->progress = TRUST_INHERITED;
+    else if (log_is_due(&resolver->next_slow_clock_warning, resolver->now))
+        log_warning("%s; if other names fail too, this machine's clock is behind",
+                    verification->reason);
 }
 
 enum trust_progress trust_validate(struct task *task, const struct cache_entry *entry,

@@ -59,7 +59,9 @@ static void move_sockets(struct server *server, const struct config *old,
     struct problem problem;
     if (!listeners_update(server->listeners, config, &problem)) {
         problem_render(&problem, refusals);
-        buffer_add_text(refusals, "warning: still listening on the addresses from before\n");
+        buffer_printf(refusals, "warning: still listening on the addresses from before%s\n",
+                      listeners_await_address(server->listeners) ? ", until the new ones appear"
+                                                                 : "");
     } else {
         listeners_report_absent(config, NULL);
     }

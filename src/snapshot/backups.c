@@ -80,8 +80,16 @@ struct zone_set *backups_load(const struct config *config, const struct view_set
     struct diagnostics found = {.colour = list->colour};
     struct zone_set *set = zone_set_load(config, view, NULL, &found);
     struct zone_set *saved =
-        set && (set->has_mistakes || set->has_bare_file) ? restore(config, view) : NULL;
-    if (saved && zone_set_count(saved)) {
+        set && (set->has_mistakes || set->has_bare_file || !zone_set_count(set))
+            ? restore(config, view)
+            : NULL;
+    if (saved && !set->has_mistakes && !zone_set_count(set)) {
+        set->may_be_unmounted = zone_set_count(saved);
+        for (size_t i = 0; i < zone_set_count(saved); i++)
+            log_warning("%s is not served: there are no zone files now, and it was in %s",
+                        name_display(zone_set_at(saved, i)->origin).text,
+                        zone_set_at(saved, i)->path);
+    } else if (saved && zone_set_count(saved)) {
         zone_set_release(set);
         diagnostics_free(&found);
         set = zone_set_load(config, view, saved, &found);
@@ -157,7 +165,7 @@ static uint32_t hash_of(const char *path)
 static bool add_wanted(struct index *wanted, const char *state, const struct snapshot *part)
 {
     struct arena arena = {0};
-    bool is_known = !part->files->has_mistakes;
+    bool is_known = !part->files->has_mistakes && !part->files->may_be_unmounted;
     for (size_t i = 0; is_known && i < zone_set_count(part->files); i++, arena_reset(&arena)) {
         const char *path =
             last_good_path(&arena, state, zone_set_at(part->files, i)->origin, view_name(part));

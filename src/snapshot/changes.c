@@ -96,13 +96,14 @@ static void compare_entry(struct changes *changes, const struct catalog_entry *o
 static void check_serial(struct changes *changes, const struct zone *old, const struct zone *new)
 {
     bool has_news = old && (old->digest != new->digest || zone_serial(old) != zone_serial(new));
-    if (old ? has_news && !serial_is_after(zone_serial(new), zone_serial(old))
+    bool is_spent = new->serial_use != SERIAL_FRESH;
+    if (old ? has_news && (is_spent || !serial_is_after(zone_serial(new), zone_serial(old)))
             : new->serial_use == SERIAL_REUSED)
         buffer_printf(
             &changes->warnings,
             "warning: %s has changed but its serial has not risen, so secondaries will not follow; "
-            "raise it, or leave it out of a YAML file\n",
-            name_display(zone_origin(new)).text);
+            "raise it above %u, or leave it out of a YAML file\n",
+            name_display(zone_origin(new)).text, is_spent ? new->highest_serial : zone_serial(old));
 }
 
 static void compare_views(struct changes *changes, const struct snapshot *before,

@@ -25,6 +25,7 @@ static struct zone *with_serial(struct zone *zone, struct serial_choice choice)
         zone_set_serial(zone, choice.serial);
     }
     zone->serial_use = choice.use;
+    zone->highest_serial = choice.highest;
     return zone;
 }
 

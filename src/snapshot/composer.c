@@ -39,6 +39,15 @@ static bool add_source(struct snapshot *snapshot, const uint8_t *origin, struct 
     return catalog_add_with(&snapshot->sources, origin, zone, setting);
 }
 
+static void note_unusable_journal(struct snapshot *snapshot, const uint8_t *origin)
+{
+    for (size_t i = 0; i < zone_set_count(snapshot->files); i++) {
+        struct zone_source *source = zone_set_at(snapshot->files, i);
+        source->has_unusable_journal |= source->zone && name_equal(source->origin, origin);
+    }
+    snapshot->files->has_unusable_journal = true;
+}
+
 static bool add_primary(struct snapshot *snapshot, const struct catalog_entry *file,
                         struct composer *composer)
 {
@@ -48,6 +57,8 @@ static bool add_primary(struct snapshot *snapshot, const struct catalog_entry *f
     struct zone *updated = journals_apply(&composer->journals, &composer->serials,
                                           snapshot->config->state, file->zone);
     bool added = updated && add_source(snapshot, file->origin, updated, setting);
+    if (added && journals_find(&composer->journals, file->origin)->unusable)
+        note_unusable_journal(snapshot, file->origin);
     zone_release(updated);
     return added;
 }

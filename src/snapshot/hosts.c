@@ -92,13 +92,27 @@ void hosts_poll(struct hosts *hosts, const struct config *config)
     }
 }
 
+/* An update that gives a host a TXT or SSHFP record leaves it its address. */
+static bool claims_name(const struct zone *zone, const struct zone_node *node)
+{
+    for (struct set_walk walk = node_sets(node); set_walk_next(&walk);) {
+        uint16_t type = walk.set.type;
+        uint16_t file = walk.header->file;
+        if (type == TYPE_A || type == TYPE_AAAA || type == TYPE_CNAME || !(file & FILE_IS_LABEL) ||
+            BUFFER_ITEMS(&zone->labels, struct set_label)[file & ~FILE_IS_LABEL].kind !=
+                LABEL_UPDATE)
+            return true;
+    }
+    return false;
+}
+
 static bool is_free(const struct zone *zone, const uint8_t *name)
 {
     if (!name_is_below(name, zone_origin(zone)))
         return false;
     struct zone_match match = zone_match(zone, name, TYPE_A);
     return match.kind == MATCH_NONE || match.kind == MATCH_WILDCARD ||
-           (match.kind == MATCH_EXACT && !match.node->set_count);
+           (match.kind == MATCH_EXACT && !claims_name(zone, match.node));
 }
 
 static bool is_from_hosts_file(const struct changeset *changes, const uint8_t *name)

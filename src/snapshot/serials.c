@@ -152,13 +152,14 @@ struct serial_choice serials_choose(struct serials *serials, const struct zone *
                           : serial != known->serial                        ? SERIAL_BEHIND
                           : unchanged                                      ? SERIAL_FRESH
                                                                            : SERIAL_REUSED;
+    uint32_t highest = use == SERIAL_BEHIND ? known->serial : serial;
     struct entry entry = {zone_origin(zone), serial,
                           use == SERIAL_FRESH ? zone->digest : DIGEST_REUSED};
     if (use != SERIAL_BEHIND) {
         serials->unsaved |= !known || known->serial != serial || known->digest != entry.digest;
         remember(serials, entry);
     }
-    return (struct serial_choice){serial, use};
+    return (struct serial_choice){serial, use, highest};
 }
 
 static void add_table(const struct serials *serials, struct buffer *out)

@@ -25,6 +25,7 @@ void serials_raise(struct serials *serials, const uint8_t *origin, uint32_t seri
 struct serial_choice {
     uint32_t serial;
     enum serial_use use;
+    uint32_t highest; /* that the zone has been served with, this one included */
 };
 
 /* The serial that the zone is to have, which is remembered. One from the file stands, unless the

@@ -55,6 +55,30 @@ static void add_empty(struct zone_load *load, const uint8_t *origin,
     zone_release(zone);
 }
 
+/* The config still wants the zone, so its file may only be away for a moment. */
+static void keep_last_good(struct zone_load *load, const struct zone_setting *setting,
+                           struct diagnostics *found)
+{
+    for (size_t i = 0; i < zone_set_count(load->previous); i++) {
+        const struct zone_source *before = zone_set_at(load->previous, i);
+        if (!before->zone || before->is_shadowed || !name_equal(before->origin, setting->name))
+            continue;
+        struct zone_source *source =
+            zone_set_append(load->set, (struct zone_source){.path = before->path,
+                                                            .setting = setting,
+                                                            .listed_as = before->listed_as,
+                                                            .given_name = before->given_name});
+        if (source) {
+            source->zone = zone_hold(before->zone);
+            source->origin = zone_origin(source->zone);
+        }
+        load->failed |=
+            !source || !zone_set_keep_mistakes(load->set, source, found, load->list) ||
+            !catalog_add_with(&load->set->catalog, source->origin, source->zone, setting);
+        return;
+    }
+}
+
 static void add_without_file(struct zone_load *load, const struct zone_setting *setting)
 {
     const struct catalog_entry *served = catalog_find(&load->set->catalog, setting->name);
@@ -65,7 +89,11 @@ static void add_without_file(struct zone_load *load, const struct zone_setting *
         problem_describe(&problem,
                          served ? "the zone %s is given twice" : "no file has the zone %s",
                          name_display(setting->name).text);
-        diagnose_file(load->list, load->config->path, &problem);
+        struct diagnostics found = {.colour = load->list->colour};
+        diagnose_file(&found, load->config->path, &problem);
+        if (!served)
+            keep_last_good(load, setting, &found);
+        diagnostics_merge(load->list, &found);
         return;
     }
     /* A reverse zone needs no file: it can be all automatic PTRs. */

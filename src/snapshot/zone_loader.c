@@ -145,7 +145,10 @@ static bool keep_folder(struct zone_load *load, const struct zone_setting *setti
             break;
         source->origin = keep_name(load, before->origin);
         struct buffer text = {0};
-        problem_render(problem, &text);
+        struct diagnostics found = {0};
+        diagnose_file(&found, setting->path, problem);
+        diagnostics_render(&found, &text);
+        diagnostics_free(&found);
         source->mistakes = keep_text(load, buffer_text(&text));
         buffer_free(&text);
         fall_back(load, source, before);

@@ -14,10 +14,11 @@ struct zone_source {
     const char *mistakes;      /* why the file as it stands is not served; NULL if it is */
     struct text includes;      /* paths, each with its NUL */
 
-    bool is_shadowed;      /* another file has the same zone */
-    uint32_t line, column; /* where it names its zone */
-    uint64_t stamp;        /* of its files when they were read; 0: read them again */
-    uint64_t backup_stamp; /* of its last good copy, once that has this version */
+    bool has_unusable_journal; /* so its updates may be missing, and it takes none */
+    bool is_shadowed;          /* another file has the same zone */
+    uint32_t line, column;     /* where it names its zone */
+    uint64_t stamp;            /* of its files when they were read; 0: read them again */
+    uint64_t backup_stamp;     /* of its last good copy, once that has this version */
 };
 
 struct zone_set {
@@ -26,9 +27,10 @@ struct zone_set {
     struct buffer sources;
     struct index by_path;
     struct catalog catalog; /* each with its setting; secondaries are in it too, with no zone */
-    bool has_mistakes;
-    bool has_bare_file; /* one that ends before its records, which may be half written */
-    size_t backed_up;   /* how many of the sources; for the writer thread */
+    bool has_mistakes, has_unusable_journal;
+    bool has_bare_file;    /* one that ends before its records, which may be half written */
+    bool may_be_unmounted; /* the start found no file, though `state` has last good copies */
+    size_t backed_up;      /* how many of the sources; for the writer thread */
 };
 
 /* An empty set with one reference. NULL when memory runs out. */
@@ -54,4 +56,13 @@ static inline size_t zone_set_count(const struct zone_set *set)
 static inline struct zone_source *zone_set_at(const struct zone_set *set, size_t index)
 {
     return BUFFER_ITEMS(&set->sources, struct zone_source) + index;
+}
+
+/* Why the zone is not served as it should be, as lines of text; or NULL. */
+static inline const char *zone_source_error(const struct zone_source *source)
+{
+    return source->mistakes || !source->has_unusable_journal
+               ? source->mistakes
+               : "error: the zone's journal cannot be used, so updates may be missing, and it "
+                 "takes none; the log says why\n";
 }

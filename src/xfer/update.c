@@ -129,6 +129,16 @@ static bool clashes(struct update *update, const struct record *record)
     return false;
 }
 
+/* An overlay's generated NS record is never served, so it must not join a real one. */
+static void drop_generated_ns(const struct update *update, struct change *change)
+{
+    if (!update->zone->options.overlay || !is_apex_ns(update, change))
+        return;
+    for (struct set_walk walk = node_sets(update->zone->apex); set_walk_next(&walk);)
+        if (walk.set.type == TYPE_NS && !set_is_written(walk.header))
+            change_remove(change, rrset_first(walk.set));
+}
+
 static unsigned remove_name(struct update *update, const uint8_t *name)
 {
     open_all(update, name);
@@ -172,6 +182,7 @@ static unsigned apply(struct update *update, const struct record *record)
     if (!change)
         return RCODE_NOERROR;
     if (record->class == CLASS_IN) {
+        drop_generated_ns(update, change);
         change->data.size *= !rrtype_has(record->type, RRTYPE_SINGLETON);
         change->ttl = record->ttl > TTL_MAX ? 0 : record->ttl;
         if (!change_add(change, record->rdata))

@@ -65,10 +65,11 @@ enum serial_use { SERIAL_FRESH, SERIAL_REUSED, SERIAL_BEHIND };
 struct zone {
     atomic_uint references;
     enum serial_use serial_use;
-    bool is_restored;      /* from its last good copy under `state`, and not from its file */
-    bool is_shared;        /* other threads may be reading it */
-    struct zone *below;    /* what this is a layer over (layer.h), or NULL */
-    uint32_t first_offset; /* offsets run on through the layers */
+    uint32_t highest_serial; /* that it is known to have been served with, if not SERIAL_FRESH */
+    bool is_restored;        /* from its last good copy under `state`, and not from its file */
+    bool is_shared;          /* other threads may be reading it */
+    struct zone *below;      /* what this is a layer over (layer.h), or NULL */
+    uint32_t first_offset;   /* offsets run on through the layers */
     const struct zone_node *apex;
     struct index index; /* name -> offset of its node, in units of four bytes */
     struct buffer block;

@@ -204,3 +204,4 @@ def test_a_slow_clock_finds_its_time_server_and_nothing_else(lab, denial):
             assert address in values(reply) and "AD" not in flags(reply) and extended_error(reply)[0] == 8
         for name, error in (("www.signed.com", 8), ("www.plain.com", 8), ("ntp2.signed.com", 6)):
             assert (status(reply := server.ask(name)), extended_error(reply)[0]) == ("SERVFAIL", error)
+    assert server.log().count("this machine's clock is behind") == 1

@@ -279,3 +279,10 @@ def test_cold_names_resolve_with_a_fifth_of_the_packets_lost(lab):
     dropped = sum(int(part.split()[0]) for part in sh("nft", "list", "ruleset").split("packets")[1:])
     print(f"{resolved} of 1000 resolved, with {dropped} packets dropped")
     assert resolved >= 990 and dropped > 300
+
+
+def test_a_forwarder_that_is_passed_over_is_named_in_the_log(lab):
+    Mock(lab, "127.0.0.3")
+    server = lab.hearth(resolver={"forward": ["127.0.0.2", "127.0.0.3"]})
+    assert all(server.values(f"n{n}.example") for n in range(3))
+    assert server.log().count("the forwarder 127.0.0.2 is not answering, so queries go to 127.0.0.3") == 1

@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from keys import KEYS, SECRET
+from keys import KEYS, SECRET, update
 from servers import flags, lines, run, sh, status
 
 PUBLIC = """@ SOA ns.example.org. h 7 3600 600 86400 60\n@ NS ns\nns A 127.0.0.2\n@ A 192.0.2.1\n@ AAAA 2001:db8::1
@@ -93,3 +93,14 @@ def test_special_use_names_answer_as_their_clients_expect(lab):
     assert status(reply := server.ask("test", "SOA")) == "NOERROR" and not reply.answer
     assert status(reply := server.ask("_dns.resolver.arpa", "SVCB")) == "NOERROR" and not reply.answer
     assert server.values("home.arpa", "SOA") and server.values("x.localhost") == ["127.0.0.1"]
+
+
+@pytest.mark.parametrize("mode", ["true", "types"])
+def test_an_update_to_an_overlay_changes_only_what_it_names(lab, mode):
+    server = start(lab, mode, keys=KEYS, zones_key=["zones", {"name": "example.org", "update": {"key": "k"}}])
+    steps = ["add _acme-challenge.app 60 TXT a", "add _s._tcp.files 60 SRV 0 0 1 app", "add m 60 TXT b",
+             "add @ 60 NS ns.x."]
+    assert update(server, *steps, zone="example.org") == "NOERROR"
+    assert [server.values(f"{name}.example.org") for name in ("app", "x.app", "files", "_tcp.files", "m")] == \
+        [["10.0.0.1"]] * 3 + [[], ["10.0.0.1"] * (mode == "types")]
+    assert server.values("m.example.org", "TXT") + server.values("example.org", "NS") == ['"b"', "ns.x."]

@@ -6,7 +6,7 @@ import shutil
 import pytest
 
 from keys import KEYS, transferred, update
-from servers import HEARTH, Hearth, run, status, until
+from servers import HEARTH, Hearth, get, run, status, until
 
 GOOD = "records:\n  nas: 10.0.0.1\n  '*.w': {CNAME: nas}\n"
 MASTER = "$TTL 60\n@ SOA ns h 5 2 3 4 60\n@ NS ns\nns A 10.0.0.1\na A 10.0.0.2\n"
@@ -187,3 +187,56 @@ def test_check_does_not_fall_back(lab):
     server.stop()
     server.write("z.yaml", "records: [")
     assert run("check", "-c", server.folder / "hearth.yaml").returncode == 1 and copies(server) == ["z.last-good"]
+
+
+def test_an_empty_folder_at_the_start_is_reported_and_costs_no_copy(lab):
+    server = lab.hearth({"z.yaml": GOOD})
+    server.stop()
+    (server.folder / "zones/z.yaml").unlink()
+    server = lab.restart(server)
+    assert "z is not served" in server.log() and status(server.ask("nas.z")) == "REFUSED"
+    server.stop()
+    server.write("z.yaml", "records: [")
+    assert lab.restart(server).values("nas.z") == ["10.0.0.1"]
+
+
+def test_a_zone_that_the_config_names_outlasts_its_file(lab):
+    server = updatable(lab)
+    (server.folder / "zones/z.zone").unlink()
+    for _ in range(2):
+        assert "no file has the zone z" in server.reload() and server.values("a.z") == ["10.0.0.2"]
+        server = lab.restart(server)
+    server.write("z.zone", "$TTL")
+    assert "keeping the last good version" in server.reload() and server.values("a.z") == ["10.0.0.2"]
+    server.configure(zones="zones")
+    (server.folder / "zones/z.zone").unlink()
+    assert "removed" in server.reload()
+
+
+def test_a_journal_that_cannot_be_used_shows_everywhere(lab):
+    server = updatable(lab, http="127.0.0.1:8053")
+    (server.folder / "state/z.journal").write_text("hearth journal 2\n")
+    assert server.command("reload").returncode == 1 and "hearth_zones_failed 1" in get("/metrics")[1]
+    zone, = json.loads(server.command("status", "--json").stdout)["zones"]
+    assert zone["state"] == "stale" and "journal" in zone["error"]
+    assert "journal" in server.command("explain", "b.z").stdout
+    (server.folder / "state/z.journal").unlink()
+    assert server.command("reload").returncode == 0 and "hearth_zones_failed 0" in get("/metrics")[1]
+
+
+def test_a_serial_is_warned_of_until_it_passes_the_highest(lab):
+    server = updatable(lab)
+    update(server, "add b 60 A 10.0.0.3")
+    server.configure(zones=["zones", {"name": "z", "transfer": {"key": "k"}}])
+    for serial, warns in ((5, True), (6, True), (7, False)):
+        server.write("z.zone", MASTER.replace(" 5 ", f" {serial} "))
+        assert ("raise it above 6" in server.command("reload").stderr) == warns
+
+
+def test_an_update_of_another_type_leaves_a_host_its_address(lab):
+    (lab.folder / "hosts").write_text("10.0.0.8 tv\n")
+    server = updatable(lab, hosts={"file": "../hosts", "zone": "z"})
+    update(server, "add tv 60 TXT x")
+    assert server.values("tv.z") + server.values("tv.z", "TXT") == ["10.0.0.8", '"x"']
+    update(server, "add tv 60 A 10.0.0.9")
+    assert server.values("tv.z") == ["10.0.0.9"]

@@ -1,3 +1,5 @@
+/* Carries out the requests of `hearth reload`, `status`, `flush`, `pause` and `explain`. It owns
+ * the control socket, and runs on the event loop. */
 #pragma once
 
 #include "admin/explain.h"

@@ -1,4 +1,5 @@
-/* Answers a question as a client would get it, and says why. */
+/* Answers a question as a client would get it, and says why. It owns the explanations that wait for
+ * the resolver, and runs on the event loop. */
 #pragma once
 
 #include "admin/subjects.h"

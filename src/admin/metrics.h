@@ -1,4 +1,5 @@
-/* The text format of Prometheus. */
+/* Writes the metrics in the text format of Prometheus, to the caller's buffer and on the event
+ * loop. For use inside admin/. */
 #pragma once
 
 #include "admin/subjects.h"

@@ -1,3 +1,5 @@
+/* Answers the HTTP requests of the status page. It owns nothing, and runs on the event loop. For
+ * use inside admin/. */
 #pragma once
 
 #include "admin/explain.h"

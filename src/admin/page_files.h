@@ -1,4 +1,5 @@
-/* The files of the status page, which are compiled in from src/server/page/. */
+/* The files of the status page, compiled in from src/admin/page/. They are constant, and any thread
+ * may read them. For use inside admin/. */
 #pragma once
 
 #include <stddef.h>

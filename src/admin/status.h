@@ -1,4 +1,5 @@
-/* What `hearth status` shows. */
+/* Writes what `hearth status` shows, to the caller's buffer and on the event loop. For use inside
+ * admin/. */
 #pragma once
 
 #include "admin/subjects.h"

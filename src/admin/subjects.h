@@ -1,3 +1,5 @@
+/* The parts of the server that admin/ reports on and acts on. All are borrowed, and used on the
+ * event loop. */
 #pragma once
 
 #include "answer/rrl.h"

@@ -1,3 +1,5 @@
+/* The address of `http`: /metrics, /healthz and the status page. It owns the HTTP server, and runs
+ * on the event loop. */
 #pragma once
 
 #include "admin/explain.h"

@@ -15,13 +15,13 @@ struct answer_state {
     bool allowed, recurse;
     bool went_outside, missed, takes_unchecked;
     bool may_block;
-    bool secure; /* every link so far */
+    bool secure; /* every link so far has been validated */
     size_t length;
     const uint8_t *visited[LIMIT_CNAME_LINKS + 1];
     uint8_t name[NAME_SIZE];
 };
 
-/* As the client spelled it. */
+/* The name in the question, as the client spelled it. */
 static const uint8_t *first_name(const struct answer_state *state)
 {
     return state->length ? state->visited[0] : state->link.owner;

@@ -1,5 +1,5 @@
-/* Answers one question from zones, the cache and a finished lookup, link by link along its
- * aliases. It never allocates, locks or waits, and runs on any thread. */
+/* Answers one question from zones, the cache and a finished lookup, link by link along its aliases.
+ * The reply borrows from those. It never allocates, locks or waits, and runs on any thread. */
 #pragma once
 
 #include "answer/context.h"

@@ -1,3 +1,5 @@
+/* The query context: what answering one query needs, and where its answer came from. It borrows all
+ * that it points to, and belongs to the thread that answers. */
 #pragma once
 
 #include "answer/local.h"

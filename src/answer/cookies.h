@@ -1,3 +1,5 @@
+/* Applies DNS cookies (RFC 7873) to a query. It borrows the secret from the query context, and runs
+ * on any thread. */
 #pragma once
 
 #include "answer/context.h"

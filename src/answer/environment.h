@@ -1,3 +1,6 @@
+/* What all query contexts start from: the snapshot, the cache, this host's links, the cookie secret
+ * and the pause of blocking. It owns the last three. The event loop changes it, and any thread may
+ * read it. */
 #pragma once
 
 #include "answer/context.h"

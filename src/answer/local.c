@@ -2,8 +2,9 @@
 
 #include "policy/special.h"
 
-/* A domain takes from the zone around it all but the names that the zone has records for, and from
- * a zone of its own name those that the zone lacks. */
+/* True if an entry of `resolver.domains` gets the name in place of the zone. Inside a zone, it gets
+ * all names but those that have records there. With the zone's own name, it gets the names that the
+ * zone lacks. */
 static bool yields_to(struct auth_match *found, const struct domain *domain,
                       enum recursion recursion)
 {
@@ -58,7 +59,8 @@ enum locality local_find(const struct snapshot *snapshot, const uint8_t *name, u
         if (type != TYPE_DS || local->special != name || !*name_parent(name))
             local->locality = LOCAL_SPECIAL;
     }
-    /* A network's name only counts where it would otherwise be denied (RFC 8020). */
+    /* The reverse name of a network with automatic PTRs must not get NXDOMAIN, which would deny
+     * them too (RFC 8020). */
     local->reverse = reverse_find(catalog, name);
     if (local->reverse.host ? entry || !local->special || type == TYPE_PTR || type == TYPE_ANY
                             : local->reverse.zone && entry)

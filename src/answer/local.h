@@ -1,4 +1,5 @@
-/* Decides which names are this server's own. */
+/* Decides which names are this server's own, and answers for them. It borrows the snapshot, and
+ * runs on any thread. */
 #pragma once
 
 #include "auth/answer.h"

@@ -1,4 +1,5 @@
-/* Says where each link of an answer came from. */
+/* Says where each link of an answer came from, for `explain`. The text goes to the caller's buffer,
+ * on the event loop. */
 #pragma once
 
 #include "answer/context.h"

@@ -57,8 +57,8 @@ enum rrl_action rrl_check(struct rrl *rrl, const struct query_context *context, 
     report(rrl, context);
     if (rrl->limited++ % 2)
         return RRL_DROP;
-    /* A real client comes back with the cookie, or over TCP. As an error, it echoes one question at
-     * most. */
+    /* A real client comes back with the cookie, or over TCP. The query is marked as refused so that
+     * the reply echoes one question at most. */
     reply_reset(reply);
     query->rcode = RCODE_REFUSED;
     if (query->has_cookie)

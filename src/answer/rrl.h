@@ -1,3 +1,5 @@
+/* Response rate limiting (RRL) of UDP replies to clients outside `resolver.allow`. It owns the
+ * counts, which all worker threads share without a lock. */
 #pragma once
 
 #include "answer/context.h"

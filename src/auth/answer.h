@@ -1,4 +1,5 @@
-/* Authoritative answers: a name and a zone give their part of a reply. */
+/* Authoritative answers: a name and a zone give their part of a reply. The reply borrows from the
+ * zone. It never allocates, and runs on any thread. */
 #pragma once
 
 #include "dns/reply.h"

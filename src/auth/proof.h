@@ -1,5 +1,6 @@
-/* What a signed zone adds for a client that sets DO (RFC 4035, 3.1; RFC 5155, 7.2). An unsigned
- * zone adds nothing. Names are in lower case. */
+/* What a signed zone adds for a client that sets DO (RFC 4035, 3.1; RFC 5155, 7.2); an unsigned
+ * zone adds nothing. The reply borrows from the zone, on any thread. Names are in lower case. For
+ * use inside auth/. */
 #pragma once
 
 #include "dns/reply.h"

@@ -1,4 +1,4 @@
-/* IP addresses with ports, and prefixes. */
+/* IP addresses with ports, and prefixes. Plain values and pure functions, for any thread. */
 #pragma once
 
 #include <netinet/in.h>

@@ -1,4 +1,5 @@
-/* Memory that is freed all at once. A zeroed arena is empty and ready. */
+/* Memory that is freed all at once. A zeroed arena is empty and ready. It owns every allocation
+ * made from it, and one thread at a time uses it. */
 #pragma once
 
 #include <stddef.h>

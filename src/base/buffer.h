@@ -1,5 +1,6 @@
-/* Growing bytes, also used as text and as an array of structs. A zeroed buffer is ready.
- * When memory runs out, `failed` is set and stays set, so callers check once at the end. */
+/* Growing bytes, also used as text and as an array of structs. A zeroed buffer is ready. When
+ * memory runs out, `failed` is set and stays set, so callers check once at the end. A buffer owns
+ * its bytes, and one thread at a time uses it. */
 #pragma once
 
 #include <stdarg.h>
@@ -22,7 +23,7 @@ struct buffer {
 /* Makes room for `size` more bytes. */
 bool buffer_reserve(struct buffer *buffer, size_t size);
 
-/* The same from a guess, so it is no failure if there is none. */
+/* Makes room for a size that is only a guess, so lack of memory is no failure. */
 void buffer_expect(struct buffer *buffer, size_t size);
 
 /* Adds `size` unset bytes and returns them, or NULL. Earlier pointers into the buffer die. */

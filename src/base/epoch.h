@@ -1,6 +1,6 @@
-/* Lets other threads read shared data without a lock. The one writing thread unlinks an object
- * and retires it; it is released once every reader has left the section that could have seen it.
- * Shared pointers must be loaded and stored with sequentially consistent atomics. */
+/* Lets other threads read shared data without a lock. The event loop unlinks an object and retires
+ * it; the epoch then owns it, and releases it once every reader has left the section that could
+ * have seen it. Shared pointers must be loaded and stored with sequentially consistent atomics. */
 #pragma once
 
 #include <stdatomic.h>

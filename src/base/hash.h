@@ -1,4 +1,5 @@
-/* Hashes: a keyed one for tables that clients fill, a quick one for tables that files fill. */
+/* Hashes: a keyed one for tables that clients fill, a quick one for tables that files fill. Pure
+ * functions, for any thread. */
 #pragma once
 
 #include <stddef.h>

@@ -1,4 +1,5 @@
-/* An intrusive min-heap. Zeroed heaps and nodes are ready. */
+/* An intrusive min-heap. Zeroed heaps and nodes are ready. The caller owns the nodes, and one
+ * thread at a time uses a heap. */
 #pragma once
 
 #include <stdbool.h>

@@ -1,5 +1,6 @@
-/* A hash table from 32-bit hashes to 32-bit values. The caller keeps the keys and compares
- * them, so one table type serves every array of named things. A zeroed index is ready. */
+/* A hash table from 32-bit hashes to 32-bit values. The caller keeps the keys and compares them, so
+ * one table type serves every array of named things. A zeroed index is ready. Any thread may search
+ * one that no longer changes. */
 #pragma once
 
 #include <stdbool.h>

@@ -1,4 +1,5 @@
-/* Writes JSON into a buffer. Start with only `out` set. In a list, keys are NULL. */
+/* Writes JSON into a buffer. Start with only `out` set. In a list, keys are NULL. The caller owns
+ * the buffer; any thread may write to its own. */
 #pragma once
 
 #include "base/text.h"

@@ -1,4 +1,5 @@
-/* Every limit of hearth, with its reason. docs/limits.md lists them for users. */
+/* Every limit of hearth, with its reason. docs/limits.md lists them for users. They are constants,
+ * which any thread may read. */
 #pragma once
 
 enum {
@@ -12,7 +13,7 @@ enum {
     LIMIT_GENERATED = 1 << 20,        /* records from $GENERATE in one zone: sixteen /16 networks */
     LIMIT_DOWNLOAD_BYTES = 128 << 20, /* a block list of some five million names */
     LIMIT_LEASES = 65536,             /* in one file; each change rebuilds all their records */
-    LIMIT_DIAGNOSTICS = 1000,         /* beyond this the file is not a zone with slips in it */
+    LIMIT_DIAGNOSTICS = 1000,         /* beyond this the file is not a zone with mistakes in it */
     LIMIT_RRSET_BYTES = 65000,        /* a record set has to fit one message, with its question */
 
     /* Messages. */
@@ -25,11 +26,10 @@ enum {
     LIMIT_UPSTREAM_QUERIES = 100,
     LIMIT_GLUELESS_NAMES = 5, /* at one cut, or a referral could aim us at a victim */
     LIMIT_GLUELESS_DEPTH = 7,
-    LIMIT_GLUELESS_LOOKUPS =
-        48, /* in all; names that depend on each other cost no queries, only time */
-    LIMIT_MINIMISED_STEPS = 10, /* RFC 9156 */
-    LIMIT_CUT_NAMES = 20,       /* name servers kept from one referral; the root has 13 */
-    LIMIT_CUT_ADDRESSES = 32,   /* the root has 26 */
+    LIMIT_GLUELESS_LOOKUPS = 48, /* in all, as names that need each other cost no queries */
+    LIMIT_MINIMISED_STEPS = 10,  /* RFC 9156 */
+    LIMIT_CUT_NAMES = 20,        /* name servers kept from one referral; the root has 13 */
+    LIMIT_CUT_ADDRESSES = 32,    /* the root has 26 */
     LIMIT_STREAM_TRIES = 3,
     LIMIT_FIRST_TIMEOUT_MS = 400,
     LIMIT_MIN_TIMEOUT_MS = 100,   /* a near server still has its slow moments */
@@ -64,7 +64,7 @@ enum {
     /* Clients. */
     LIMIT_WORKERS = 64,
     LIMIT_AUTO_WORKERS = 4,   /* more than a home network can keep busy */
-    LIMIT_DEFAULT_RATE = 100, /* UDP replies a second to a stranger's network: 1 Mbit/s at most */
+    LIMIT_DEFAULT_RATE = 100, /* UDP replies a second to an outside network: 1 Mbit/s at most */
     LIMIT_RATE_SLOTS = 16384, /* networks that are counted apart */
     LIMIT_TCP_IDLE_SECONDS = 10,
     LIMIT_TCP_CLIENTS = 512,           /* the one idle for longest makes room for a new one */

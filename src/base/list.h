@@ -1,4 +1,5 @@
-/* An intrusive, circular, doubly linked list. A link outside any list points at itself. */
+/* An intrusive, circular, doubly linked list. A link outside any list points at itself. The caller
+ * owns the items, and one thread at a time uses a list. */
 #pragma once
 
 #include <stdbool.h>

@@ -1,4 +1,4 @@
-/* Small language helpers. */
+/* Small macros that C lacks. They keep no state, and so suit any thread. */
 #pragma once
 
 #include <stddef.h>

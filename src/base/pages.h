@@ -1,4 +1,5 @@
-/* Hints about memory. */
+/* Tells the kernel how a block of memory will be used. The block stays the caller's; any thread may
+ * call it. */
 #pragma once
 
 #include <stddef.h>

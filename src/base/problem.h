@@ -1,4 +1,5 @@
-/* An error as a value: what is wrong and, where that can be told, how to fix it. */
+/* An error as a value: what is wrong and, where that can be told, how to fix it. The caller owns
+ * it, usually on the stack of its own thread. */
 #pragma once
 
 #include <stdbool.h>

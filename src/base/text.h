@@ -1,4 +1,5 @@
-/* Numbers, durations and words as people write them. */
+/* Reads numbers, durations and words as people write them. Pure functions over borrowed text, for
+ * any thread. */
 #pragma once
 
 #include <stdbool.h>
@@ -44,9 +45,9 @@ static inline bool text_has(struct text text, char c)
 {
     return text_find(text, c) < text.length;
 }
-/* It comes with text pasted from a web page. */
+/* U+00A0, which comes with text pasted from a web page. */
 #define NO_BREAK_SPACE "\xc2\xa0"
-/* Also drops no-break spaces. */
+/* Drops blanks and no-break spaces from both ends. */
 struct text text_trim(struct text text);
 
 /* Takes the text up to the first blank off it, and trims the rest. */
@@ -72,7 +73,7 @@ bool text_to_duration(struct text text, uint32_t max, uint32_t *seconds);
 struct duration_text {
     char text[32];
 };
-/* Its two largest units, as in 1h30m. */
+/* The duration in its two largest units, as in 1h30m. */
 struct duration_text duration_text(uint64_t seconds);
 /* Bytes, or a number with a unit such as KiB or MB. */
 bool text_to_size(struct text text, uint64_t *bytes);

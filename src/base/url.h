@@ -1,4 +1,5 @@
-/* Keeps the credentials in a URL out of messages. */
+/* Keeps the credentials in a URL out of messages. Pure functions over the caller's memory, for any
+ * thread. */
 #pragma once
 
 #include "base/arena.h"

@@ -1,5 +1,6 @@
-/* What the outside said, and until when. One thread changes the cache. Any thread may search it
- * inside an epoch, with no lock; while the table grows such a search may miss, never mislead. */
+/* What upstream servers said, and until when. The cache holds its entries, and only the event loop
+ * changes it. Any thread may search it inside an epoch, with no lock; while the table grows such a
+ * search may miss, never mislead. */
 #pragma once
 
 #include "base/epoch.h"

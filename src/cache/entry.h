@@ -1,6 +1,6 @@
-/* One thing that the outside said about one name. An alias chain is an entry for each link, so
- * that every link can be held against the local zones. Entries are immutable. Any thread may
- * read one; only the resolver's thread holds and releases them. */
+/* One thing that an upstream server said about one name. An alias chain is an entry for each link,
+ * so that every link can be checked against the local zones. Entries are immutable and counted by
+ * reference. Any thread may read one; only the event loop holds and releases them. */
 #pragma once
 
 #include <stdatomic.h>
@@ -16,7 +16,7 @@ enum entry_kind {
     ENTRY_NODATA,
     ENTRY_NXDOMAIN,
     ENTRY_YXDOMAIN, /* a DNAME would make the name too long */
-    /* The resolver's own notes. */
+    /* What the resolver keeps for its own use. */
     ENTRY_FAILURE,
     ENTRY_DELEGATION,  /* the parent's NS records, with glue */
     ENTRY_CHILD_NS,    /* the zone's own NS records, where they differ */

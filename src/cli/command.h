@@ -1,4 +1,5 @@
-/* What every command shares: options, usage errors and output. */
+/* What every command shares: options, usage errors and output. The arguments point into `argv`, and
+ * all of it runs on the main thread. */
 #pragma once
 
 #include "input/diagnostics.h"

@@ -1,4 +1,4 @@
-/* How `query` and `decode` print a message. */
+/* Prints a borrowed message as `query` and `decode` do, on the main thread. */
 #pragma once
 
 #include <stdbool.h>

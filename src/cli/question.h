@@ -1,4 +1,4 @@
-/* NAME [TYPE] on a command line. */
+/* Reads NAME [TYPE] from a command line into the caller's memory, on the main thread. */
 #pragma once
 
 #include "cli/command.h"

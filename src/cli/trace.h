@@ -1,4 +1,5 @@
-/* `query --trace`: resolves a question here, and prints each step. */
+/* `query --trace`: resolves a question here, and prints each step. It owns a resolver and an event
+ * loop for that time, on the main thread. */
 #pragma once
 
 #include "base/address.h"

@@ -1,5 +1,6 @@
-/* Trust anchors, kept as a zone for the root that has only DS and DNSKEY records. For use inside
- * config/. Each gives NULL after an error, which it reports. */
+/* Reads trust anchors into a zone for the root that has only DS and DNSKEY records, which the
+ * config then holds. Each function runs on the thread that reads the config, and gives NULL after
+ * an error, which it reports. For use inside config/. */
 #pragma once
 
 #include "input/diagnostics.h"

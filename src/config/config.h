@@ -1,4 +1,5 @@
-/* The settings, from the file and the flags. Immutable once read. */
+/* The settings, from the file and the flags. A config is immutable once read and counted by
+ * reference, so any thread may read it. */
 #pragma once
 
 #include "base/arena.h"
@@ -26,9 +27,9 @@ struct update_setting {
 };
 
 struct zone_setting {
-    const char
-        *path; /* a file or a folder; NULL: a secondary, or settings for a zone of that name */
-    const uint8_t *name; /* NULL: the file says */
+    /* A file or a folder. NULL for a secondary zone, or for settings that go by the zone's name. */
+    const char *path;
+    const uint8_t *name; /* NULL: the zone file gives the name */
     struct transfer_setting transfer;
     struct update_setting *updates;
     size_t update_count;
@@ -64,7 +65,7 @@ struct config {
     size_t key_count;
     bool watch;
     uint32_t workers; /* 0: auto */
-    const char *user; /* NULL: stay */
+    const char *user; /* NULL: the process keeps its user */
     const char *state;
     struct address http; /* size 0: off */
     const char *http_interface;

@@ -1,4 +1,5 @@
-/* The keys of the config file. For use inside config/. */
+/* The readers of the config file's keys. They fill a config, whose arena owns what they return, on
+ * the thread that reads the file. For use inside config/. */
 #pragma once
 
 #include "config/config.h"

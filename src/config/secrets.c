@@ -69,7 +69,8 @@ static bool is_base64(char c)
     return isalnum((uint8_t)c) || c == '+' || c == '/' || c == '=';
 }
 
-/* Messages quote whole lines, and a line with a mistake need not parse. So this goes by looks. */
+/* Messages quote whole lines, and a line with a mistake need not parse. So secrets are found by
+ * their appearance. */
 void config_hide_secrets(char *text, size_t size)
 {
     bool follows_word = false;

@@ -1,4 +1,5 @@
-/* Finds records in a parsed message, in whatever order it has them. Only class IN counts. */
+/* Finds records in a parsed message, in whatever order it has them. Only class IN counts. A
+ * collector borrows the message, owns the sets it returns, and is for one thread. */
 #pragma once
 
 #include "dns/message.h"

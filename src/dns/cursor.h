@@ -1,5 +1,6 @@
-/* The one way to read untrusted bytes. The first fault sticks: later reads give zeros and do
- * not move, so a caller reads a whole structure and checks once. */
+/* The one way to read untrusted bytes. The first fault sticks: later reads give zeros and do not
+ * move, so a caller reads a whole structure and checks once. A cursor borrows its bytes, and any
+ * thread may have one. */
 #pragma once
 
 #include <stdbool.h>

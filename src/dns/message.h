@@ -1,4 +1,5 @@
-/* Reads a message: piece by piece without allocating, or whole. */
+/* Reads a message: piece by piece without allocating, as workers do, or whole into a struct message
+ * that owns its records. Any thread may call it. */
 #pragma once
 
 #include "base/buffer.h"

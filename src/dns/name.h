@@ -1,4 +1,5 @@
-/* Domain names in uncompressed wire form. Functions that take one trust it to be valid. */
+/* Domain names in uncompressed wire form. Functions that take one trust it to be valid. The caller
+ * owns every name; any thread may call these. */
 #pragma once
 
 #include <stdbool.h>
@@ -9,7 +10,7 @@ enum { NAME_SIZE = 255, LABEL_SIZE = 63, NAME_MAX_LABELS = 127 };
 
 #define NAME_ROOT ((const uint8_t *)"")
 
-/* In bytes, with the final zero. */
+/* The name's length in bytes, with the final zero. */
 static inline size_t name_length(const uint8_t *name)
 {
     size_t length = 0;
@@ -18,7 +19,7 @@ static inline size_t name_length(const uint8_t *name)
     return length + 1;
 }
 
-/* Not for the root. */
+/* The name without its first label. The root has no parent. */
 static inline const uint8_t *name_parent(const uint8_t *name)
 {
     return name + name[0] + 1;

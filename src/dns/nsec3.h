@@ -1,4 +1,5 @@
-/* Hashed names (RFC 5155). */
+/* The hashed owner names of NSEC3 (RFC 5155). Pure functions over the caller's memory, for any
+ * thread. */
 #pragma once
 
 #include "dns/rdata.h"

@@ -1,4 +1,4 @@
-/* The numbers of the DNS protocol. */
+/* The numbers of the DNS protocol. They are constants, which any thread may read. */
 #pragma once
 
 enum {

@@ -1,4 +1,5 @@
-/* A client's query, read without allocating. */
+/* A client's query, read without allocating. It points into the caller's message, and belongs to
+ * the thread that answers it. */
 #pragma once
 
 #include "dns/message.h"

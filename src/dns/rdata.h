@@ -1,4 +1,5 @@
-/* Record data in wire form, with no compression. */
+/* Checks and compares record data (RDATA) in wire form, with no compression. Pure functions over
+ * borrowed bytes, for any thread. */
 #pragma once
 
 #include "base/buffer.h"
@@ -63,7 +64,7 @@ static inline const uint8_t *rrsig_signer(struct rdata signature)
     return signature.data + RRSIG_SIGNER_AT;
 }
 
-/* Of the name that was signed, without its `*`. */
+/* The number of labels in the name that was signed, without its `*`. */
 static inline size_t rrsig_labels(struct rdata signature)
 {
     return signature.data[3];

@@ -1,5 +1,6 @@
 /* A reply while it is put together. Zones and the cache add views of their record sets in any
- * order; nothing is copied until the message is written. */
+ * order; nothing is copied until the message is written. It belongs to the thread that answers the
+ * query. */
 #pragma once
 
 #include "dns/query.h"

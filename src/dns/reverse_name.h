@@ -1,4 +1,5 @@
-/* Addresses as names under in-addr.arpa and ip6.arpa. */
+/* Addresses as names under in-addr.arpa and ip6.arpa. Pure functions over the caller's memory, for
+ * any thread. */
 #pragma once
 
 #include "base/address.h"

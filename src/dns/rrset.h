@@ -1,4 +1,5 @@
-/* A view of the records of one name and type. Whoever made the view owns the bytes. */
+/* An RRset: a view of the records of one name and type. Whoever made the view owns the bytes; any
+ * thread may read them. */
 #pragma once
 
 #include "dns/rdata.h"
@@ -21,7 +22,7 @@ static inline bool rrset_next(struct rrset *rest, struct rdata *rdata)
     return true;
 }
 
-/* For a set that is not empty. */
+/* The first record of a set that is not empty. */
 static inline struct rdata rrset_first(struct rrset set)
 {
     return (struct rdata){set.data + 2, load_u16(set.data)};

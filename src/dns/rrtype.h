@@ -1,4 +1,5 @@
-/* The one table of record types. Parsing, printing, compression and checks all read it. */
+/* The one table of record types. Parsing, printing, compression and checks all read it. It is
+ * constant, so any thread may too. */
 #pragma once
 
 #include <stdbool.h>

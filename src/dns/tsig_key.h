@@ -1,4 +1,5 @@
-/* A shared secret for signing messages. */
+/* A TSIG key: a shared secret for signing messages. The config owns the keys, and any thread may
+ * read them. */
 #pragma once
 
 #include "base/text.h"

@@ -1,4 +1,5 @@
-/* Writes a message, with name compression, into the caller's memory. Sections go in order. */
+/* Writes a message, with name compression, into the caller's memory. Sections go in order. It never
+ * allocates, and any thread may have one. */
 #pragma once
 
 #include "dns/message.h"

@@ -1,4 +1,5 @@
-/* The algorithms of DNSSEC, on OpenSSL. */
+/* Checks the signatures and digests of DNSSEC, with OpenSSL. It borrows its arguments, and runs on
+ * the resolver's thread. */
 #pragma once
 
 #include "dns/rdata.h"

@@ -1,5 +1,5 @@
-/* What NSEC and NSEC3 records prove (RFC 4035, 5155 and 6840). Their signatures have been checked.
- */
+/* What NSEC and NSEC3 records prove (RFC 4035, 5155 and 6840), once their signatures have been
+ * checked. Pure functions over borrowed records, for any thread. For use inside dnssec/. */
 #pragma once
 
 #include "base/limits.h"

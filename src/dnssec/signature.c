@@ -57,7 +57,7 @@ static void add_signed_data(struct buffer *out, const struct signed_set *set,
     }
 }
 
-/* With no date, it is at least that of the release. */
+/* While the clock is not set, the time is still known to be after this release. */
 static enum signature_state check_time(struct rdata signature, uint32_t date,
                                        struct signature_result *result)
 {
@@ -126,17 +126,17 @@ struct signature_result signature_check(const struct signed_set *set, struct sig
     return best;
 }
 
-static bool is_usable(uint16_t type, struct rdata voucher)
+static bool is_usable(uint16_t type, struct rdata ds_or_anchor)
 {
-    return type == TYPE_DNSKEY
-               ? crypto_knows_algorithm(voucher.data[3])
-               : crypto_knows_digest(voucher.data[3]) && crypto_knows_algorithm(voucher.data[2]);
+    return type == TYPE_DNSKEY ? crypto_knows_algorithm(ds_or_anchor.data[3])
+                               : crypto_knows_digest(ds_or_anchor.data[3]) &&
+                                     crypto_knows_algorithm(ds_or_anchor.data[2]);
 }
 
 bool keys_can_be_checked(struct rrset ds_or_anchors)
 {
-    for (struct rdata voucher; rrset_next(&ds_or_anchors, &voucher);)
-        if (is_usable(ds_or_anchors.type, voucher))
+    for (struct rdata ds_or_anchor; rrset_next(&ds_or_anchors, &ds_or_anchor);)
+        if (is_usable(ds_or_anchors.type, ds_or_anchor))
             return true;
     return false;
 }
@@ -144,9 +144,9 @@ bool keys_can_be_checked(struct rrset ds_or_anchors)
 /* SHA-1 does not count beside a better digest (RFC 4509, section 3). */
 static bool has_strong_digest(struct rrset ds_or_anchors)
 {
-    for (struct rdata voucher;
-         ds_or_anchors.type == TYPE_DS && rrset_next(&ds_or_anchors, &voucher);)
-        if (voucher.data[3] != DIGEST_SHA1 && is_usable(TYPE_DS, voucher))
+    for (struct rdata ds_or_anchor;
+         ds_or_anchors.type == TYPE_DS && rrset_next(&ds_or_anchors, &ds_or_anchor);)
+        if (ds_or_anchor.data[3] != DIGEST_SHA1 && is_usable(TYPE_DS, ds_or_anchor))
             return true;
     return false;
 }
@@ -169,15 +169,16 @@ void keys_select(struct signing_keys keys, struct rrset ds_or_anchors, struct bu
         rrset_count(keys.keys) > LIMIT_KEYS || rrset_count(ds_or_anchors) > LIMIT_KEYS;
     for (struct rdata key; !budget->exhausted && rrset_next(&keys.keys, &key);) {
         struct rrset rest = ds_or_anchors;
-        bool vouched = false;
-        for (struct rdata voucher; !vouched && rrset_next(&rest, &voucher);)
-            vouched = rest.type == TYPE_DNSKEY
-                          ? !rdata_compare(TYPE_DNSKEY, key, voucher)
-                          : is_named_by(key, voucher.data[2], load_u16(voucher.data)) &&
-                                (voucher.data[3] != DIGEST_SHA1 || !skips_sha1) &&
-                                work_budget_spend(budget, &budget->digests) &&
-                                has_digest(keys.zone, key, voucher);
-        if (vouched) {
+        bool is_selected = false;
+        for (struct rdata ds_or_anchor; !is_selected && rrset_next(&rest, &ds_or_anchor);)
+            is_selected =
+                rest.type == TYPE_DNSKEY
+                    ? !rdata_compare(TYPE_DNSKEY, key, ds_or_anchor)
+                    : is_named_by(key, ds_or_anchor.data[2], load_u16(ds_or_anchor.data)) &&
+                          (ds_or_anchor.data[3] != DIGEST_SHA1 || !skips_sha1) &&
+                          work_budget_spend(budget, &budget->digests) &&
+                          has_digest(keys.zone, key, ds_or_anchor);
+        if (is_selected) {
             buffer_add_u16(selected, key.size);
             buffer_add(selected, key.data, key.size);
         }

@@ -1,4 +1,5 @@
-/* Signatures over record sets, and the keys that a parent vouches for (RFC 4034, 4035). */
+/* Checks the signatures over an RRset, and a zone's keys against its DS records (RFC 4034, 4035).
+ * Pure functions over borrowed records, for any thread. */
 #pragma once
 
 #include "dns/rrset.h"
@@ -40,6 +41,6 @@ uint16_t key_tag(struct rdata key);
 
 /* False if every record, DS or DNSKEY, needs an algorithm or digest that is not known. */
 bool keys_can_be_checked(struct rrset ds_or_anchors);
-/* Adds to a packed set those of the zone's keys that a voucher, DS or DNSKEY, stands for. */
+/* Adds to a packed set those of the zone's keys that a DS record or a trust anchor stands for. */
 void keys_select(struct signing_keys keys, struct rrset ds_or_anchors, struct buffer *selected,
                  struct work_budget *budget);

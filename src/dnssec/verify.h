@@ -1,4 +1,5 @@
-/* Whether one thing that the outside said holds up, given its zone's keys. Pure functions. */
+/* Validates one cache entry, given its zone's keys. Pure functions that borrow the entry, for any
+ * thread. */
 #pragma once
 
 #include "cache/entry.h"
@@ -18,10 +19,11 @@ struct verification {
 const uint8_t *verify_find_signer(const struct cache_entry *entry, const uint8_t *top,
                                   bool from_parent);
 
-/* Both take a judgement that has the entry's kind and TTL. `date` as for signature_check. */
+/* Both take a verification that starts with the entry's kind and TTL. `date` is Unix time, or 0 if
+ * the clock is not set. */
 void verify_entry(const struct cache_entry *entry, struct signing_keys keys, uint32_t date,
                   struct work_budget *budget, struct verification *verification);
-/* For a zone's DNSKEY set. The vouchers are its DS records, or its trust anchors of both types. */
+/* Validates a zone's DNSKEY set against its DS records, or its trust anchors of both types. */
 void verify_keys(const struct cache_entry *entry, const struct rrset ds_or_anchors[2],
                  uint32_t date, struct work_budget *budget, struct verification *verification);
 

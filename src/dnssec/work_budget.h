@@ -1,4 +1,4 @@
-/* What checking one answer may still cost. */
+/* What validating one answer may still cost. The resolver's task owns it, on the event loop. */
 #pragma once
 
 #include <stdbool.h>
@@ -16,7 +16,7 @@ static inline struct work_budget work_budget_full(void)
                                 false};
 }
 
-/* `left` is one of the effort's counts. */
+/* `left` is one of the budget's counts. */
 static inline bool work_budget_spend(struct work_budget *budget, unsigned *left)
 {
     budget->exhausted |= !*left;

@@ -1,5 +1,6 @@
 /* Mistakes in files, shown as a compiler shows them. A zeroed list is ready. Each message is
- * rendered when it is added, so the list may outlive its sources. */
+ * rendered when it is added, so the list may outlive its sources. It belongs to the thread that
+ * reads the files. */
 #pragma once
 
 #include <stdbool.h>

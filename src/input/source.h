@@ -1,5 +1,6 @@
 /* A text file that a person wrote, and places in it. Every such file is read through here, and
- * comes out as UTF-8 with no byte order mark and with plain line feeds. */
+ * comes out as UTF-8 with no byte order mark and with plain line feeds. A source owns its text, and
+ * belongs to the thread that reads it. */
 #pragma once
 
 #include <stdint.h>

@@ -1,4 +1,5 @@
-/* Accepts connections on a listening socket, and rests while there are no descriptors. */
+/* Accepts connections on a listening socket, and rests while there are no descriptors. It owns the
+ * socket, and runs on the event loop. */
 #pragma once
 
 #include <event2/event.h>

@@ -1,5 +1,5 @@
-/* Talks to one server, and waits for it. For the commands and for threads, not for the event loop.
- */
+/* Talks to one server, and waits for it: for the commands and for the threads of transfers, never
+ * for the event loop. The caller owns the link's socket. */
 #pragma once
 
 #include <stdatomic.h>

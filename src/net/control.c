@@ -15,7 +15,7 @@
 #include "net/socket.h"
 #include "os/file.h"
 
-enum { PATIENCE_SECONDS = 30 };
+enum { TIMEOUT_SECONDS = 30 };
 
 static const char socket_name[] = "control";
 
@@ -148,11 +148,11 @@ static void on_accept(void *context, int fd, const union socket_address *peer)
         close(fd);
         return;
     }
-    struct timeval next_query_at = {.tv_sec = PATIENCE_SECONDS};
+    struct timeval timeout = {.tv_sec = TIMEOUT_SECONDS};
     *caller = (struct control_caller){.control = control, .stream = stream};
     list_append(&control->callers, &caller->link);
     bufferevent_setcb(stream, on_readable, NULL, on_event, caller);
-    bufferevent_set_timeouts(stream, &next_query_at, &next_query_at);
+    bufferevent_set_timeouts(stream, &timeout, &timeout);
     if (bufferevent_enable(stream, EV_READ))
         drop_caller(stream, caller);
 }

@@ -1,5 +1,6 @@
-/* The control socket, `control` under the state folder. A request is one line. The reply is a
- * line with the exit status and the size of the results; the results; and then messages. */
+/* The control socket, `control` under the state folder. A request is one line. The reply is a line
+ * with the exit status and the size of the results; the results; and then messages. The server's
+ * side owns its callers and runs on the event loop. */
 #pragma once
 
 #include <event2/event.h>

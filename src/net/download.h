@@ -1,4 +1,4 @@
-/* Fetches a URL. It blocks, so it runs on a thread. */
+/* Fetches a URL into the caller's buffer. It blocks, so it runs on a thread of its own. */
 #pragma once
 
 #include <stdatomic.h>

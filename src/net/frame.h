@@ -1,4 +1,5 @@
-/* DNS messages on a stream, each after its 16-bit length. */
+/* DNS messages on a TCP or TLS stream, each after its 16-bit length. The caller owns the stream, on
+ * the event loop. For use inside net/. */
 #pragma once
 
 #include <event2/buffer.h>

@@ -1,4 +1,5 @@
-/* A small read-only HTTP server, with few connections that each last a short while. */
+/* A small read-only HTTP server, with few connections that each last a short while. It owns its
+ * socket and its connections, and runs on the event loop. */
 #pragma once
 
 #include <event2/event.h>

@@ -1,5 +1,6 @@
 /* Runs slow work on the writer thread, so that the event loop never waits for a disk. Jobs run one
- * at a time and in order, and each has finished on the loop before the next starts. */
+ * at a time and in order, and each has finished on the loop before the next starts. The caller owns
+ * each job. */
 #pragma once
 
 #include <pthread.h>

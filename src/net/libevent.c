@@ -7,8 +7,8 @@
 
 enum { SPARE_BYTES = 1 << 20 };
 
-/* The HTTP server of libevent 2.1 crashes if an allocation fails, so this is given up first. It is
- * never touched, and so takes only address space. */
+/* The HTTP server of libevent 2.1 crashes if an allocation fails, so this spare block is given up
+ * first. It is never touched, and so takes only address space. */
 static void *spare;
 
 static void *reallocate(void *old, size_t size)

@@ -1,7 +1,8 @@
-/* Settings for libevent as a whole. */
+/* Sets up libevent as a whole: its log, and spare memory that this module owns. Only the event
+ * loop's thread calls it. */
 #pragma once
 
-/* Before its first use. */
+/* Call it before the first use of libevent. */
 void libevent_prepare(void);
 /* Now and then, from the event loop: renews the spare memory, if it has been used. */
 void libevent_renew_spare(void);

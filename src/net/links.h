@@ -1,4 +1,5 @@
-/* The networks that this host is on. */
+/* Reads the IPv6 prefixes of this host's links into the caller's memory. A server calls it on the
+ * event loop. */
 #pragma once
 
 #include "policy/access.h"

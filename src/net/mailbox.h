@@ -1,4 +1,5 @@
-/* Hands items from any thread to the event loop's. */
+/* Hands items from any thread to the event loop's. An item is the mailbox's from its posting until
+ * its delivery. */
 #pragma once
 
 #include <event2/event.h>

@@ -66,7 +66,8 @@ static bool bind_anyway(int fd, const union socket_address *local, socklen_t siz
 {
     if (bind(fd, &local->any, size) == 0)
         return true;
-    /* Packets then arrive from the moment that the host gets the address. */
+    /* Binding an address that the host lacks lets packets arrive from the moment that it gets it.
+     */
     set_option(fd, IPPROTO_IP, IP_FREEBIND, 1);
     bool is_raised = privilege_to_bind(true);
     bool is_bound = bind(fd, &local->any, size) == 0;

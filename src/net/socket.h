@@ -1,4 +1,5 @@
-/* Listening sockets, and why one could not be had. */
+/* Opens sockets, which the caller then owns, and says why one could not be had. It keeps no state;
+ * any thread may call it. */
 #pragma once
 
 #include "base/address.h"

@@ -1,4 +1,5 @@
-/* Clients over TCP (RFC 7766): pipelined, answered in any order, and bounded in every way. */
+/* Clients over TCP (RFC 7766): pipelined, answered in any order, and bounded in every way. The
+ * service owns its clients, and runs on the event loop. */
 #pragma once
 
 #include <event2/event.h>

@@ -144,16 +144,16 @@ static void explain_failure(struct tls_connection *connection, short what, char 
 {
     const char *cause =
         what & BEV_EVENT_EOF || !errno ? "it closed the connection" : strerror(errno);
-    long verdict = SSL_get_verify_result(bufferevent_openssl_get_ssl(connection->stream));
+    long verify_result = SSL_get_verify_result(bufferevent_openssl_get_ssl(connection->stream));
     for (unsigned long error; (error = bufferevent_get_openssl_error(connection->stream));)
         if (ERR_reason_error_string(error))
             cause = ERR_reason_error_string(error);
-    if (verdict == X509_V_OK) {
+    if (verify_result == X509_V_OK) {
         snprintf(why, size, "TLS: %s", cause);
         return;
     }
     snprintf(why, size, "its certificate is refused for %s: %s", connection->name,
-             X509_verify_cert_error_string(verdict));
+             X509_verify_cert_error_string(verify_result));
     if (log_is_due(&connection->pool->next_warning, clock_milliseconds())) {
         log_warning("tls://%s: %s; check the name after '#', resolver.ca-file and the clock",
                     address_text(&connection->address).text, why);

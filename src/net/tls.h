@@ -1,4 +1,5 @@
-/* DNS over TLS to upstream servers (RFC 7858). Queries to one server share a connection. */
+/* DNS over TLS to upstream servers (RFC 7858). Queries to one server share a connection. The pool
+ * owns the connections, and runs on the event loop. */
 #pragma once
 
 #include <event2/event.h>

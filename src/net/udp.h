@@ -1,4 +1,5 @@
-/* Datagrams in batches. A reply leaves from the address that its query came to. */
+/* Datagrams in batches. A reply leaves from the address that its query came to. A batch borrows its
+ * socket, and belongs to one worker thread. */
 #pragma once
 
 #include <stdalign.h>

@@ -1,4 +1,5 @@
-/* Runs a resolver on an event loop: its queries over real sockets, and its timer. */
+/* Runs a resolver on an event loop: its queries over real sockets, and its timer. The driver owns
+ * the resolver and those sockets, and belongs to the loop's thread. */
 #pragma once
 
 #include <event2/event.h>

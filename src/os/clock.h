@@ -1,4 +1,4 @@
-/* Time for TTLs and timeouts. */
+/* The time for TTLs and timeouts, and dates as text. It keeps no state; any thread may call it. */
 #pragma once
 
 #include <stdint.h>
@@ -10,7 +10,7 @@ struct date_text {
     char text[32];
 };
 
-/* Of a Unix time. */
+/* A Unix time as a date in UTC. */
 struct date_text date_text(uint32_t time);
 
 static inline uint64_t clock_milliseconds(void)

@@ -1,4 +1,5 @@
-/* Whole files and their paths. */
+/* Reads and replaces whole files, and builds their paths in the caller's arena. These calls wait
+ * for the disk, so neither the event loop nor a worker makes them while serving. */
 #pragma once
 
 #include <stdbool.h>

@@ -138,15 +138,14 @@ void log_start_thread(void)
 void log_stop_thread(void)
 {
     /* A log that nobody reads must not keep the process from ending. */
-    struct timespec next_query_at;
-    clock_gettime(CLOCK_REALTIME, &next_query_at);
-    next_query_at.tv_sec++;
+    struct timespec deadline;
+    clock_gettime(CLOCK_REALTIME, &deadline);
+    deadline.tv_sec++;
     pthread_mutex_lock(&state.lock);
     bool started = state.threaded;
     state.stopping = true;
     pthread_cond_broadcast(&state.changed);
-    while (state.threaded &&
-           pthread_cond_timedwait(&state.changed, &state.lock, &next_query_at) == 0) {
+    while (state.threaded && pthread_cond_timedwait(&state.changed, &state.lock, &deadline) == 0) {
     }
     bool ended = started && !state.threaded;
     pthread_mutex_unlock(&state.lock);

@@ -1,4 +1,5 @@
-/* The log, on stderr. Safe from any thread. */
+/* The log, on stderr. It owns a backlog of lines and the thread that writes them; any thread may
+ * add one. */
 #pragma once
 
 #include <stdbool.h>

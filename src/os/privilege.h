@@ -1,5 +1,6 @@
 /* The one capability that outlasts `user`: binding a port below 1024, which a reload may need. It
- * is in effect only around the call that binds. */
+ * is in effect only around the call that binds. The kernel keeps it for each thread, and only the
+ * event loop's binds. */
 #pragma once
 
 #include <stdbool.h>

@@ -1,4 +1,5 @@
-/* Unpredictable numbers: a keyed hash of a counter, so that a test can fix the sequence. */
+/* Unpredictable numbers: a keyed hash of a counter, so that a test can fix the sequence. Each
+ * thread owns its own generator. */
 #pragma once
 
 #include <stdint.h>

@@ -1,4 +1,5 @@
-/* Threads that leave the process's signals to the event loop. */
+/* Starts threads that leave the process's signals to the event loop. The caller owns the thread,
+ * and joins it. */
 #pragma once
 
 #include <pthread.h>

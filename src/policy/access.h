@@ -1,4 +1,5 @@
-/* Which clients may use the resolver and its cache. */
+/* Access lists: whether a client's address is among those that the config names. The config owns
+ * the lists, and any thread may read them. */
 #pragma once
 
 #include "base/address.h"

@@ -1,6 +1,6 @@
 #include "policy/block.h"
 
-/* So that a pause or an exception takes effect almost at once. */
+/* The TTL is short, so that a pause or an exception takes effect almost at once. */
 enum { BLOCKED_TTL = 10 };
 
 struct block_match block_find(const struct block_settings *settings, const struct listed *lists,

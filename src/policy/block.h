@@ -1,4 +1,5 @@
-/* Whether a name is blocked, and the answer that it then gets. */
+/* Whether a name is blocked, and the answer that it then gets. It borrows the settings and the
+ * lists, and runs on any thread. */
 #pragma once
 
 #include "auth/answer.h"

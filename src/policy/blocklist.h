@@ -1,6 +1,6 @@
-/* One block list. Names are kept as 64-bit hashes, so a million take 16 MB; the chance that a
- * given other name is taken for one of them is one in ten million million. Lists are immutable,
- * and counted by reference. */
+/* One block list. Names are kept as 64-bit hashes, so a million take 16 MB; the chance that a given
+ * other name is taken for one of them is one in ten million million. Lists are immutable, and
+ * counted by reference. Any thread may search one. */
 #pragma once
 
 #include <stdatomic.h>

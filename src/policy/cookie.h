@@ -1,5 +1,5 @@
 /* DNS cookies (RFC 7873, 9018): a client that returns one has shown that its address is its own.
- * Pure functions; times are Unix time. */
+ * Pure functions over the caller's secret, for any thread; times are Unix time. */
 #pragma once
 
 #include "base/address.h"

@@ -1,4 +1,5 @@
-/* Names and addresses from hosts files, and from the lease files of dnsmasq and Kea. */
+/* Reads names and addresses from hosts files, and from the lease files of dnsmasq and Kea, into the
+ * caller's array. A server calls it on the writer thread. */
 #pragma once
 
 #include "base/address.h"

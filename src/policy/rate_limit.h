@@ -1,5 +1,6 @@
-/* Counts replies to each network, a /24 or a /56, in a table of fixed size that any thread may
- * use. Networks that share a slot share its allowance, so no flood can push a count out. */
+/* Counts replies to each network, a /24 or a /56, in a table of fixed size that any thread may use.
+ * Networks that share a slot share its allowance, so no flood can push a count out. The caller owns
+ * the table. */
 #pragma once
 
 #include <stdatomic.h>

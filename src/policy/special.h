@@ -1,5 +1,6 @@
 /* Names that no outside server can answer for, and that are never sent to one: RFC 6303, 6761,
- * 6762, 7686, 7793, 8375, 9462 and 9665. Names are in lower case. */
+ * 6762, 7686, 7793, 8375, 9462 and 9665. Names are in lower case. The table is constant, and any
+ * thread may use it. */
 #pragma once
 
 #include "auth/answer.h"

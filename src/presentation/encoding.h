@@ -1,4 +1,5 @@
-/* Bytes as hexadecimal, base32hex and base64 text (RFC 4648). */
+/* Bytes as hexadecimal, base32hex and base64 text (RFC 4648). Pure functions that add to the
+ * caller's buffer, for any thread. */
 #pragma once
 
 #include "base/buffer.h"

@@ -1,4 +1,5 @@
-/* What the readers and printers of single fields share. For use inside dns/. */
+/* The table of functions that read and print one field of a record. It is constant, and any thread
+ * may use it. For use inside presentation/. */
 #pragma once
 
 #include "presentation/rdata_text.h"
@@ -20,7 +21,7 @@ static inline bool parser_has_token(const struct rdata_parser *parser)
     return parser->next < parser->count;
 }
 
-/* Only when there is one. */
+/* Takes the next token. Call it only when parser_has_token is true. */
 static inline struct text parser_take(struct rdata_parser *parser)
 {
     parser->bad_token = parser->next;
@@ -33,11 +34,9 @@ bool parser_add_number(struct rdata_parser *parser, int size);
 void print_number(struct buffer *out, struct rdata field);
 
 /* The fields that have files of their own. */
-extern const struct field_codec codec_algorithm, codec_protocol, codec_type,
-    codec_time; /* field_codes.c */
-extern const struct field_codec codec_tag, codec_salt, codec_hash, codec_hex,
-    codec_base64;                                         /* field_bytes.c */
-extern const struct field_codec codec_types, codec_ports; /* field_bitmaps.c */
+extern const struct field_codec codec_algorithm, codec_protocol, codec_type, codec_time;
+extern const struct field_codec codec_tag, codec_salt, codec_hash, codec_hex, codec_base64;
+extern const struct field_codec codec_types, codec_ports;
 extern const struct field_codec codec_location, codec_parameters;
 
 /* Adds the bytes that escaped text stands for. */

@@ -1,4 +1,5 @@
-/* International names. */
+/* Turns international names into punycode (RFC 5890), in the caller's memory. Any thread may call
+ * it. */
 #pragma once
 
 #include "presentation/name_text.h"

@@ -1,4 +1,5 @@
-/* The names of the protocol's numbers. */
+/* The names of the protocol's numbers, such as NXDOMAIN. They are returned by value, to any
+ * thread. */
 #pragma once
 
 #include <stdint.h>

@@ -1,4 +1,5 @@
-/* Names as text, with the escapes of RFC 1035. */
+/* Names in presentation format, with the escapes of RFC 1035. Text is returned by value, to any
+ * thread. */
 #pragma once
 
 #include "base/problem.h"
@@ -15,9 +16,9 @@ bool name_parse(struct text text, const uint8_t *origin, uint8_t out[NAME_SIZE],
 /* True if the text ends in a dot that is not escaped. */
 bool name_text_is_absolute(struct text text);
 
-/* With the final dot. */
+/* The name with its final dot. */
 struct name_text name_text(const uint8_t *name);
-/* Without it, for messages. */
+/* The name without its final dot, for messages. */
 struct name_text name_display(const uint8_t *name);
 
 /* Reads one character, `\X` or `\DDD` from text that is not empty. */

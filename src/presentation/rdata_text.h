@@ -1,4 +1,5 @@
-/* Record data as presentation text, in both directions. */
+/* Record data in presentation format, in both directions. The caller owns the buffers; any thread
+ * may call it. */
 #pragma once
 
 #include "base/problem.h"

@@ -1,4 +1,5 @@
-/* Messages for people and scripts. Each shows a damaged message as far as it was read. */
+/* Prints messages for people and scripts, into the caller's buffer and on any thread. A damaged
+ * message is shown as far as it was read. */
 #pragma once
 
 #include "dns/message.h"

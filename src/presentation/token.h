@@ -1,4 +1,4 @@
-/* The words of a record's text. */
+/* Splits a record's text into words, which point into that text. Pure functions, for any thread. */
 #pragma once
 
 #include "base/text.h"

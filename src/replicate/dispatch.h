@@ -1,3 +1,5 @@
+/* Checks the TSIG of an operation, and passes it to the primary, a secondary or the updates. It
+ * borrows those, and runs on the event loop. */
 #pragma once
 
 #include "replicate/primary.h"

@@ -1,3 +1,5 @@
+/* An operation: a transfer request, a NOTIFY, an UPDATE or a signed query. It owns a copy of the
+ * message, and belongs to the event loop, though an update's job reads it. */
 #pragma once
 
 #include "answer/environment.h"

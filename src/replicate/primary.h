@@ -1,3 +1,5 @@
+/* hearth as a primary server: outgoing AXFR and IXFR, and NOTIFY. It owns the zones' histories and
+ * the transfers under way, and runs on the event loop. */
 #pragma once
 
 #include "replicate/operation.h"

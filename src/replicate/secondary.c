@@ -25,7 +25,7 @@ struct secondary {
     uint8_t origin[NAME_SIZE];
     uint64_t expires_ms; /* 0: not known until the first pull has ended */
     unsigned failures;
-    uint32_t longest_wait; /* between tries with no copy: the retry time of the last one */
+    uint32_t max_backoff_seconds; /* with no copy of the zone; the last copy's SOA retry time */
     bool is_due, is_pulling, has_thread;
     struct address notifier; /* the one host whose NOTIFY has made it due; or size 0 */
     pthread_t thread;
@@ -171,7 +171,7 @@ static uint64_t note_failure(struct secondary *secondary, const struct zone *zon
     secondary->failure = failure;
     uint64_t now = clock_milliseconds();
     if (zone)
-        secondary->longest_wait =
+        secondary->max_backoff_seconds =
             MIN_OF(soa_retry(rrset_first(zone->soa)), (uint32_t)MAX_FIRST_RETRY_SECONDS);
     if (zone && now < secondary->expires_ms)
         return MIN_OF((uint64_t)soa_retry(rrset_first(zone->soa)),
@@ -180,7 +180,7 @@ static uint64_t note_failure(struct secondary *secondary, const struct zone *zon
         log_error("%s has expired, and its names get SERVFAIL until its primary is back",
                   name.text);
     return MIN_OF((uint64_t)FIRST_RETRY_SECONDS << MIN_OF(secondary->failures - 1, 16U),
-                  (uint64_t)secondary->longest_wait);
+                  (uint64_t)secondary->max_backoff_seconds);
 }
 
 static void conclude(struct job *job)
@@ -208,7 +208,8 @@ static void conclude(struct job *job)
     config_release(secondary->config);
     secondary->next = NULL;
     secondary->is_pulling = false;
-    /* To the back, so that a busy zone does not keep the others waiting. */
+    /* The zone moves to the end of the list, so that a busy one does not keep the others waiting.
+     */
     list_remove(&secondary->link);
     list_append(&secondaries->zones, &secondary->link);
     if (!is_wanted)
@@ -239,7 +240,7 @@ static void add_secondary(struct secondaries *secondaries, const struct catalog_
     list_append(&secondaries->zones, &secondary->link);
     secondary->owner = secondaries;
     secondary->job = (struct job){.run = build, .finish = conclude};
-    secondary->longest_wait = MAX_FIRST_RETRY_SECONDS;
+    secondary->max_backoff_seconds = MAX_FIRST_RETRY_SECONDS;
     secondary->is_due = true;
     name_copy(secondary->origin, source->origin);
     if (!(secondary->timer = evtimer_new(secondaries->base, on_timer, secondary)))

@@ -1,3 +1,5 @@
+/* hearth as a secondary server: when each zone is refreshed, and when it expires. It owns the
+ * timers and the threads of the transfers, and belongs to the event loop. */
 #pragma once
 
 #include "replicate/operation.h"

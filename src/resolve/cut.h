@@ -1,3 +1,5 @@
+/* The zone cut that a task is at: its name servers and their addresses. The task owns it, on the
+ * resolver's thread. For use inside resolve/. */
 #pragma once
 
 #include "resolve/state.h"

@@ -89,7 +89,8 @@ static struct exchange plan_query(struct task *task, struct candidate *candidate
     plan.timeout_at = now + (plan.transport == TRANSPORT_UDP || tries == 4
                                  ? timeout
                                  : MAX_OF(timeout, (uint64_t)STREAM_TIMEOUT_MS));
-    /* The reply is needed by the timeout only where that would lead to another forwarder. */
+    /* A liveness check must be answered before the timeout only if there is another forwarder to
+     * fail over to. */
     if (candidate->recursive && (task->cut.candidate_count > 1 || health->timeouts))
         plan.check_at =
             now + MAX_OF((plan.timeout_at - now) / 2, (uint64_t)health->round_trip / 1000);
@@ -101,7 +102,7 @@ void exchange_limit_open(struct task *task)
     size_t open = 0;
     for (struct list *link = task->exchanges.next; link != &task->exchanges; link = link->next)
         open++;
-    /* The first stays, as it is the one that a slow server answers soonest. */
+    /* The oldest exchange stays open, as it is the one that a slow server answers soonest. */
     if (open >= MAX_OPEN)
         exchange_close(CONTAINER_OF(task->exchanges.next->next, struct exchange, link));
 }

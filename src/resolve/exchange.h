@@ -1,3 +1,5 @@
+/* One query to one server, from its sending to its end. The task owns its exchanges, on the
+ * resolver's thread. For use inside resolve/. */
 #pragma once
 
 #include "resolve/state.h"

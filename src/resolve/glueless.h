@@ -1,3 +1,5 @@
+/* Looks up the addresses of name servers that came without glue. The task owns those subqueries, on
+ * the resolver's thread. For use inside resolve/. */
 #pragma once
 
 #include "resolve/state.h"

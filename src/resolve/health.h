@@ -1,4 +1,5 @@
-/* What is known of each upstream server: how fast it is, and how it has failed. */
+/* What is known of each upstream server, as in Unbound's infrastructure cache: how fast it is, and
+ * how it has failed. The resolver owns the table, and only its thread uses it. */
 #pragma once
 
 #include "base/address.h"
@@ -13,8 +14,7 @@ struct server_health {
     uint32_t round_trip, variation; /* smoothed, in microseconds */
     uint32_t timeouts;              /* in a row */
     uint32_t queries, failures;
-    uint32_t slower_in_a_row; /* names in a row that the next forwarder answered while this one was
-                                 silent */
+    uint32_t slower_in_a_row; /* names that the next forwarder answered before this one */
     bool speaks_edns;
     bool loops; /* it has sent one of our queries back to us */
 };

@@ -1,3 +1,5 @@
+/* What the resolver needs of the program that it runs in: a way to send queries, and the local
+ * answers. The host owns the sockets, and is called on the resolver's thread. */
 #pragma once
 
 #include "cache/entry.h"

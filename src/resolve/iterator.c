@@ -194,11 +194,11 @@ enum task_next iterator_advance(struct task *task)
     if (resolver->now >= task->deadline)
         return TASK_FAILED;
     loop_probe_if_suspect(task);
-    const struct task *leader = shared_lookup_join(task);
-    if (leader) {
-        task_set_error(task, leader->error, "%s", leader->reason);
+    const struct task *owner = shared_lookup_join(task);
+    if (owner) {
+        task_set_error(task, owner->error, "%s", owner->reason);
         timer_set(resolver, &task->timer,
-                  MIN_OF(MAX_OF(leader->next_query_at, resolver->now) + 1, task->deadline));
+                  MIN_OF(MAX_OF(owner->next_query_at, resolver->now) + 1, task->deadline));
         return TASK_WAIT;
     }
     if (resolver->now >= task->next_query_at ||

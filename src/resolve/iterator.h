@@ -1,3 +1,5 @@
+/* The step that walks a task down from cut to cut, with QNAME minimisation (RFC 9156). It changes
+ * only the task, on the resolver's thread. For use inside resolve/. */
 #pragma once
 
 #include "resolve/state.h"

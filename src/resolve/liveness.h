@@ -1,5 +1,6 @@
 /* Tells a forwarder that is slow with one name from one that is dead, by asking it something that
- * it always has at hand. The reply only goes into its health. */
+ * it always has at hand. The reply only goes into its health. The resolver owns the task that asks,
+ * on its own thread. For use inside resolve/. */
 #pragma once
 
 #include "resolve/state.h"

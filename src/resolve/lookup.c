@@ -107,7 +107,7 @@ void lookup_take(struct lookup *lookup, const struct chain *links)
     timer_set(lookup->resolver, &lookup->timer, lookup->resolver->now);
 }
 
-/* True if `task` is `other`, or waits for it by way of any helpers. */
+/* True if `task` is `other`, or waits for it by way of any subqueries. */
 static bool depends_on(struct task *task, const struct task *other)
 {
     if (task == other)

@@ -1,3 +1,5 @@
+/* One question to the resolver, followed through its aliases. The caller owns the lookup, and uses
+ * it only on the resolver's thread. */
 #pragma once
 
 #include "resolve/response.h"
@@ -14,7 +16,7 @@ struct lookup_request {
     /* Optional: hears each step, with its depth among look-ups for name servers. A cached failure
      * is then tried again, so that there are steps to hear. */
     void (*observe)(void *context, unsigned depth, const char *line);
-    bool takes_unchecked; /* as with CD */
+    bool takes_unchecked; /* unvalidated data will do, as for a query with CD */
     bool for_time_server; /* see time_server.h */
     bool for_validator;   /* the resolver's own: one link, and never from a local zone */
 };

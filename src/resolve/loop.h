@@ -1,4 +1,5 @@
-/* Finds a forwarder that sends our queries back to us. For use inside resolve/.
+/* Finds a forwarder that sends our queries back to us. The task owns its probe, on the resolver's
+ * thread. For use inside resolve/.
  *
  * A query that comes back joins its own task, and looks like a client's retry. So a task that is
  * joined while its forwarder is silent sends that forwarder a random name. If a client then asks

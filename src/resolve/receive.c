@@ -239,7 +239,7 @@ static void note_forwarder(const struct received *received)
         health_of_sender(received)->slower_in_a_row = 0;
     for (struct candidate *other = task->cut.candidates;
          other < task->cut.candidates + task->cut.candidate_count; other++) {
-        /* To ask the next one would undo the filter. */
+        /* The forwarder has blocked the name on purpose, and asking the next would undo that. */
         other->unusable |= is_filtered && other != received->from;
         if (other < received->from && other->is_slow && !has_failed)
             health_of(&task->resolver->health, &other->address, task->resolver->now)

@@ -1,3 +1,5 @@
+/* The step that takes an upstream reply, or its failure, and says what the task does next. It
+ * borrows the reply, on the resolver's thread. For use inside resolve/. */
 #pragma once
 
 #include "resolve/state.h"

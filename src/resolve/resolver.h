@@ -1,5 +1,6 @@
-/* The resolver, as a state machine: replies and time go in, queries and answers come out. It has
- * no socket and no clock, and belongs to one thread. Times are clock nanoseconds.
+/* The resolver, as a state machine: replies and time go in, queries and answers come out. It has no
+ * socket and no clock. It owns its tasks, borrows the cache, and belongs to one thread, which in a
+ * server is the event loop. Times are clock nanoseconds.
  *
  * After any other call, the host calls resolver_run, and again at the time that returns. */
 #pragma once

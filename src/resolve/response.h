@@ -1,4 +1,5 @@
-/* What an upstream reply means, and which of it is to be believed. A pure function. */
+/* Classifies an upstream response, and copies what is within the server's bailiwick into cache
+ * entries, which the caller then holds. It keeps no state, and runs on the resolver's thread. */
 #pragma once
 
 #include "base/limits.h"
@@ -20,7 +21,7 @@ struct response {
     const uint8_t *name;
     uint16_t type;
     const uint8_t *zone; /* the server's bailiwick */
-    uint32_t zone_ttl;   /* how much longer the parent vouches for it */
+    uint32_t zone_ttl;   /* how much longer its delegation lasts */
     /* False for a name within the zone that is still not this server's to answer. */
     bool (*is_authority_for)(void *context, const uint8_t *name, uint16_t type);
     void *context;
@@ -36,7 +37,7 @@ enum response_type {
 };
 
 enum response_type response_classify(const struct response *response, struct chain *chain);
-/* What a referral to that cut says of its DS records, as a note; or NULL. */
+/* What a referral to that cut says of its DS records, as an entry; or NULL. */
 struct cache_entry *response_referred_ds(const struct response *response, const uint8_t *cut);
 
 /* The zone's own NS records from the reply, with their addresses, as an entry; or NULL. */

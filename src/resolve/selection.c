@@ -81,7 +81,8 @@ struct candidate *selection_choose(struct task *task, bool untried_only)
             best_cost = cost;
         }
     }
-    /* So that one that is passed over gets its place back as soon as it returns. */
+    /* A forwarder that is passed over is checked, so that it gets its place back as soon as it
+     * returns. */
     for (const struct candidate *preferred = task->cut.candidates; best && preferred < best;
          preferred++) {
         if (preferred->recursive &&

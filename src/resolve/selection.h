@@ -1,3 +1,5 @@
+/* Server selection: which of a cut's addresses to ask next. It updates the resolver's health table,
+ * on the resolver's thread. For use inside resolve/. */
 #pragma once
 
 #include "resolve/state.h"

@@ -1,4 +1,5 @@
-/* Where the resolver sends its queries. All of it is borrowed from the configuration. */
+/* Where the resolver sends its queries, and what it trusts. All of it is borrowed from the config,
+ * and any thread may read it. */
 #pragma once
 
 #include "base/address.h"

@@ -25,11 +25,11 @@ const struct task *shared_lookup_join(struct task *task)
         return NULL;
     shared_lookup_leave(task);
     for (struct list *link = shared_lookups->next; link != shared_lookups; link = link->next) {
-        struct task *leader = CONTAINER_OF(link, struct task, shared_link);
-        if (name_equal(leader->asked, task->asked) && leader->cut.kind == task->cut.kind &&
-            name_equal(leader->cut.zone, task->cut.zone) && exchange_any_open(leader)) {
-            list_append(&leader->followers, &task->shared_link);
-            return leader;
+        struct task *owner = CONTAINER_OF(link, struct task, shared_link);
+        if (name_equal(owner->asked, task->asked) && owner->cut.kind == task->cut.kind &&
+            name_equal(owner->cut.zone, task->cut.zone) && exchange_any_open(owner)) {
+            list_append(&owner->followers, &task->shared_link);
+            return owner;
         }
     }
     list_append(shared_lookups, &task->shared_link);

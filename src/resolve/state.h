@@ -1,8 +1,9 @@
-/* The resolver's parts, for use inside resolve/.
+/* The structs that the resolver's steps share. The resolver owns them all, on its own thread. For
+ * use inside resolve/.
  *
  * A lookup follows one question through its aliases. For each link that is not in the cache it
- * waits on a task, which all lookups with that link share. A task walks down from cut to cut,
- * with exchanges for its queries and lookups of its own for servers that came without glue. */
+ * waits on a task, which all lookups with that link share. A task walks down from cut to cut, with
+ * exchanges for its queries and subqueries for servers that came without glue. */
 #pragma once
 
 #include "base/list.h"
@@ -31,7 +32,7 @@ struct resolver {
     struct health_table health;
     struct heap timers;
     uint64_t now;   /* in milliseconds, as all times in here */
-    uint64_t stamp; /* for the cache's order of use */
+    uint64_t stamp; /* the time in nanoseconds, which orders cache entries by use */
     uint32_t date;
     uint64_t date_set_at;
     bool warned_of_stripping, warned_of_clock;
@@ -58,12 +59,12 @@ struct lookup {
     void (*done)(struct lookup *lookup, void *context);
     void *context;
     struct budget *budget;
-    struct task *parent; /* whose helper this is; NULL for a client's */
-    struct task *task;   /* that it waits on */
+    struct task *parent; /* the task that made this subquery; NULL for a client's lookup */
+    struct task *task;   /* the task that it waits on, or NULL */
     struct list waiting;
     uint64_t started;
     bool finished, takes_unchecked, for_validator;
-    uint32_t stale_links; /* one bit each */
+    uint32_t stale_links; /* a bit for each link of `chain` that is past its TTL */
     struct chain chain;
     uint16_t type;
     uint8_t name[NAME_SIZE]; /* of the link in hand, in lower case */
@@ -100,7 +101,7 @@ struct cut {
 };
 
 struct validation {
-    struct chain unchecked, checked; /* the answer in hand, and as much of it as has been judged */
+    struct chain unchecked, checked; /* the answer in hand, and the part that is validated */
     struct chain bogus;              /* the last one that was rejected */
     struct candidate *from;
     bool with_edns, looks_stripped;
@@ -110,8 +111,9 @@ struct validation {
     /* For the link in hand. */
     struct lookup *subquery;
     struct cache_entry *ds, *keys;
-    size_t labels_walked, signed_labels; /* below the anchor; of those, down to the last DS */
-    struct cache_entry *early;           /* one above it whose signature is not valid yet */
+    size_t labels_walked;      /* how many labels below the trust anchor have been checked */
+    size_t signed_labels;      /* how many of those lead down to the last DS record */
+    struct cache_entry *early; /* a DS or DNSKEY set above the link that is not valid yet */
 };
 
 struct task {
@@ -121,7 +123,8 @@ struct task {
     struct list link, waiters, exchanges;
     struct lookup *subqueries[TASK_SUBQUERIES];
     struct budget *budget;
-    uint64_t deadline, next_query_at; /* until when the latest query is waited for alone */
+    uint64_t deadline;
+    uint64_t next_query_at; /* no further query is sent before this time */
     uint64_t visit;
     uint32_t hash;
     uint8_t depth;
@@ -131,7 +134,7 @@ struct task {
     bool minimising;
     uint8_t minimised_steps;
     const uint8_t *asked;    /* the name in the queries: a suffix of `name` */
-    struct list shared_link; /* among the resolver's leaders, or another task's followers */
+    struct list shared_link; /* in the resolver's `shared_lookups`, or another task's `followers` */
     struct list followers;
 
     bool joined; /* a client has asked again while it was under way */
@@ -154,7 +157,8 @@ struct exchange {
     struct task *task;
     struct candidate *candidate;
     void *handle;
-    uint64_t sent, timeout_at; /* 0 once it has passed; a late reply still counts */
+    uint64_t sent;
+    uint64_t timeout_at; /* 0 once it has passed; a late reply still counts */
     enum transport transport;
     uint16_t id;
     uint64_t check_at; /* when to ask whether the server is still there; 0: never */

@@ -1,4 +1,5 @@
-/* Tells a lookup's observer what is done for it. For use inside resolve/. */
+/* Tells a lookup's observer what is done for it, as `explain` and `query --trace` show. The
+ * observer borrows each line, on the resolver's thread. For use inside resolve/. */
 #pragma once
 
 #include "resolve/state.h"

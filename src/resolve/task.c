@@ -32,7 +32,8 @@ struct task *task_new(struct resolver *resolver, const uint8_t *name, uint16_t t
     task->asked = task->name;
     task->budget = budget;
     budget->references++;
-    /* Just before its first waiter's, so that the failure is the task's and is cached. */
+    /* The deadline is just before that of its first waiter, so that the failure is the task's and
+     * is cached. */
     task->deadline = resolver->now + LIMIT_DEADLINE_MS - 5;
     task_set_error(task, EDE_NO_REACHABLE_AUTHORITY, "no server answered in time");
     list_init(&task->waiters);

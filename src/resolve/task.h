@@ -1,3 +1,5 @@
+/* A task: the resolution of one name and type, which all lookups for them share. The resolver owns
+ * its tasks, on its own thread. For use inside resolve/. */
 #pragma once
 
 #include "resolve/state.h"

@@ -64,7 +64,8 @@ static struct cache_entry *fetch(struct trust_walk *walk, const uint8_t *name, u
     return NULL;
 }
 
-/* True if the entry above is secure, or only early. Otherwise the link is what that is. */
+/* True if the DS or DNSKEY set above is secure, or is only not valid yet. Otherwise the link
+ * inherits its security status. */
 static bool is_secure_above(struct trust_walk *walk, struct cache_entry *above)
 {
     enum extended_error error = EDE_OTHER;

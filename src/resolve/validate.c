@@ -86,7 +86,7 @@ static enum task_next reject(struct task *task, bool others_may_differ)
         (++validation->rejections >= LIMIT_BOGUS_REPLIES && validation->bogus.count))
         return validate_settle_for_bogus(task);
     if (from && !validation->with_edns && !from->needs_plain) {
-        /* Lost packets made it seem deaf to EDNS, and without that there are no signatures. */
+        /* Lost packets made the server seem to lack EDNS, without which it sends no signatures. */
         struct server_health *health =
             health_of(&task->resolver->health, &from->address, task->resolver->now);
         health->plain_until = 0;

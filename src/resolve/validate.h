@@ -1,3 +1,5 @@
+/* The step that validates a task's answer link by link, and caches it. The task holds the links, on
+ * the resolver's thread. For use inside resolve/. */
 #pragma once
 
 #include "resolve/state.h"

@@ -22,7 +22,7 @@ struct listener {
     struct address address;
     struct udp_socket udp;
     struct acceptor *tcp;
-    bool is_wanted; /* by the config that is being put into effect */
+    bool is_wanted; /* the config that is being put into effect has its address */
     size_t worker_count;
     struct worker *workers[LIMIT_WORKERS];
 };
@@ -100,7 +100,7 @@ static int open_listener(struct listeners *listeners, const struct address *addr
 /* One address of the config, as the host has it now. */
 struct wanted {
     struct address address;
-    int absence; /* as from socket_find_address */
+    int absence; /* 0, or why the host lacks it, from socket_find_address */
     bool needs_socket;
 };
 
@@ -110,7 +110,7 @@ static struct wanted wanted_at(const struct config *config, size_t index)
     const char *interface = config->listen_interfaces[index];
     wanted.absence = socket_find_address(&wanted.address, interface);
     wanted.needs_socket = wanted.absence != EAFNOSUPPORT && (!interface || wanted.address.scope);
-    /* An address beside its own wildcard needs none. */
+    /* An address needs no listener if the config also has the wildcard for its port. */
     for (size_t i = 0; !address_is_wildcard(&wanted.address) && i < config->listen_count; i++)
         wanted.needs_socket &= !address_is_wildcard(&config->listen[i]) ||
                                !covers(&config->listen[i], &wanted.address);

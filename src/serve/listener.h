@@ -1,3 +1,5 @@
+/* The addresses of `listen`. It owns their UDP and TCP sockets, their workers and the TCP clients,
+ * and belongs to the event loop. */
 #pragma once
 
 #include "serve/worker.h"

@@ -1,6 +1,7 @@
 /* The requests that wait for the resolver, by client. When there are too many, the client with the
  * most loses its oldest. So a flood only displaces itself, and even behind one router's address a
- * name that resolves quickly gets through. */
+ * name that resolves quickly gets through. The requests own their entries, on the event loop. For
+ * use inside serve/. */
 #pragma once
 
 #include "base/address.h"

@@ -1,3 +1,5 @@
+/* The queries that a worker cannot answer at once, and all that come over TCP. It owns a copy of
+ * each until its reply has left, and runs on the event loop. */
 #pragma once
 
 #include "answer/environment.h"

@@ -1,3 +1,5 @@
+/* Sends the replies that the event loop makes, and counts them. It owns one buffer for them, and
+ * borrows the listeners' sockets. */
 #pragma once
 
 #include "serve/route.h"

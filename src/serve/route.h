@@ -1,4 +1,5 @@
-/* The way back to a client, for a reply from the event loop. */
+/* The way back to a client, for a reply from the event loop. A held route keeps its TCP connection
+ * open. */
 #pragma once
 
 #include "net/tcp.h"

@@ -1,3 +1,6 @@
+/* A thread that takes batches of UDP queries and answers them from zones and the cache, handing the
+ * rest to the event loop. It owns its batch and its counters. The event loop starts and stops
+ * it. */
 #pragma once
 
 #include "answer/rrl.h"

@@ -1,3 +1,5 @@
+/* Has the writer thread save the zones' last good versions after each load. It owns that job, and
+ * belongs to the event loop. For use inside server/. */
 #pragma once
 
 #include "snapshot/publisher.h"

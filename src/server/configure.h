@@ -1,3 +1,5 @@
+/* Has each part follow a config, at the start and after a reload. It borrows the server, and runs
+ * on the event loop. For use inside server/. */
 #pragma once
 
 #include "server/parts.h"

@@ -1,3 +1,5 @@
+/* Downloads each block list that is due, with back-off after a failure. It owns the thread of the
+ * download, and belongs to the event loop. For use inside server/. */
 #pragma once
 
 #include "snapshot/publisher.h"

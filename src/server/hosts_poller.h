@@ -1,3 +1,5 @@
+/* Has the writer thread poll the sources of names twice a second. It owns the timer and that job,
+ * and belongs to the event loop. For use inside server/. */
 #pragma once
 
 #include "snapshot/publisher.h"

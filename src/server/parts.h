@@ -1,3 +1,5 @@
+/* `struct server`, which owns every part and belongs to the event loop. Only the files that connect
+ * the parts include it. For use inside server/. */
 #pragma once
 
 #include "admin/commands.h"

@@ -1,4 +1,5 @@
-/* The process as a system service. */
+/* The process as a system service: its user, and word to the service manager. It keeps no state,
+ * and runs on the main thread. For use inside server/. */
 #pragma once
 
 #include "base/problem.h"

@@ -120,7 +120,8 @@ static void build(struct job *job)
     struct reloader *reloader = reload->reloader;
     const struct snapshot *current = publisher_current(reloader->setup.publisher);
     log_copy_warnings(&reload->logged);
-    /* Before the files are read, so that no change falls in between; and after, for new ones. */
+    /* Files are watched before they are read, so that no change is missed. New ones are added
+     * afterwards. */
     watch_files(reloader->watcher, current->config, current->files);
     struct config *config = config_load(reloader->setup.flags, &reload->diagnostics);
     struct buffer mistakes = {0};

@@ -1,3 +1,5 @@
+/* A reload: the writer thread reads the files, then the event loop publishes the snapshot and
+ * reports. It owns the watcher and the reload under way. For use inside server/. */
 #pragma once
 
 #include "net/control.h"

@@ -45,7 +45,7 @@ static void on_maintenance_timer(evutil_socket_t fd, short what, void *context)
     struct server *server = context;
     stats_sample(server->stats);
     libevent_renew_spare();
-    /* So that the resolver sees when the clock is set. */
+    /* The resolver is run now and then, so that it sees when the clock is set. */
     upstream_wake(&server->upstream);
     fetcher_start_due(server->fetcher);
     configure_retry_sockets(server);
@@ -118,14 +118,15 @@ static void stop(struct event_loop *loop)
 static void prepare_process(void)
 {
     libevent_prepare();
-    /* Held back until their handlers stand, so that an early SIGHUP does not end the process. */
+    /* Signals are held back until their handlers stand, so that an early SIGHUP does not end the
+     * process. */
     mask_signals(SIG_BLOCK);
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
     socket_allow_many();
 #ifdef M_MMAP_THRESHOLD
-    /* Left to itself, glibc raises these, and then keeps the memory of every old zone. A few MiB
-     * are worth keeping: fresh pages are a third of the time of a reload. */
+    /* Left to itself, glibc raises these thresholds, and then keeps the memory of every old zone. A
+     * few MiB are worth keeping: fresh pages are a third of the time of a reload. */
     mallopt(M_MMAP_THRESHOLD, 2 << 20);
     mallopt(M_TRIM_THRESHOLD, 8 << 20);
 #endif

@@ -1,3 +1,5 @@
+/* The server from start to stop. It owns all parts and the signals, and the calling thread becomes
+ * the event loop. */
 #pragma once
 
 #include "config/config.h"

@@ -25,7 +25,7 @@ enum {
     CONTENT_EVENTS = IN_MODIFY | IN_CLOSE_WRITE | IN_ATTRIB,
 };
 
-/* In place of a name: every zone file of the folder. */
+/* Stands in place of a file name, for every zone file of the folder. */
 static const char any_zone[] = "/";
 
 struct watcher {

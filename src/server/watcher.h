@@ -1,5 +1,6 @@
 /* Notices when files have been saved: in place, by a rename, or by swapping a link. Looking up the
- * paths may wait for a disk, so the writer thread names them and the event loop listens. */
+ * paths may wait for a disk, so the writer thread names them and the event loop listens. It owns
+ * the inotify descriptor. For use inside server/. */
 #pragma once
 
 #include <event2/event.h>

@@ -1,3 +1,5 @@
+/* Makes the parts of the server, connects them, and frees them in the right order. It runs on the
+ * main thread. For use inside server/. */
 #pragma once
 
 #include "server/parts.h"

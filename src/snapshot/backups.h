@@ -1,10 +1,11 @@
 /* Keeps the last good version of every zone file under `state`, and brings it back at a start that
- * finds the file broken. All of it runs on the writer thread. */
+ * finds the file broken. It owns those copies, and runs on the writer thread. */
 #pragma once
 
 #include "snapshot/snapshot.h"
 
-/* zone_set_load for the first time. A file with mistakes falls back on its last good version. */
+/* The first load of the zone files, at the start. A file with mistakes falls back on its last good
+ * version. */
 struct zone_set *backups_load(const struct config *config, const struct view_setting *view,
                               struct diagnostics *list);
 

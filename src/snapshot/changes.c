@@ -67,7 +67,7 @@ static void compare_zones(struct changes *changes, const struct zone *old, const
                       "warning: %s: most of the zone is gone, from %zu records to %zu; if that was "
                       "not meant, restore the file\n",
                       name.text, old->record_count, new->record_count);
-    /* Only then can the zone's names be in the cache at all. */
+    /* Only a zone with delegations, or an overlay, can have names in the cache. */
     if (old->has_cuts || new->has_cuts || old->options.overlay || new->options.overlay)
         touch(changes, zone_origin(new));
 }

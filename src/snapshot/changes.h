@@ -1,4 +1,5 @@
-/* Says how one snapshot differs from the one before it. */
+/* Says how one snapshot differs from the one before it. It borrows both and owns its texts, on the
+ * writer thread. */
 #pragma once
 
 #include "snapshot/snapshot.h"

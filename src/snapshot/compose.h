@@ -1,4 +1,5 @@
-/* Makes the zones that are served out of their sources, and gives them their serials. */
+/* Makes the zones that are served out of their sources, and gives them their serials. The snapshot
+ * holds them; it runs on the writer thread. For use inside snapshot/. */
 #pragma once
 
 #include "snapshot/hosts.h"

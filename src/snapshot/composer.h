@@ -1,3 +1,6 @@
+/* Makes each new snapshot: from the files at a reload, or from the last one after an update, a
+ * transfer or a new lease. It owns what outlasts a snapshot, which is the serials, journals and
+ * hosts, and belongs to the writer thread. */
 #pragma once
 
 #include "snapshot/snapshot.h"

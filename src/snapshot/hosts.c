@@ -119,10 +119,10 @@ static bool is_from_hosts_file(const struct changeset *changes, const uint8_t *n
 {
     const struct change *ipv4 = changeset_find(changes, name, TYPE_A, 0);
     const struct change *ipv6 = changeset_find(changes, name, TYPE_AAAA, 0);
-    return (ipv4 && !ipv4->note) || (ipv6 && !ipv6->note);
+    return (ipv4 && !ipv4->user_data) || (ipv6 && !ipv6->user_data);
 }
 
-/* A change's note says whether it is a device's. */
+/* A change's `user_data` is set if a DHCP client chose the name. */
 static void add_lease(struct changeset *changes, const struct lease *lease, const char *path)
 {
     struct change *change = changeset_open(changes, NULL, lease->name,
@@ -130,7 +130,7 @@ static void add_lease(struct changeset *changes, const struct lease *lease, cons
     if (!change)
         return;
     change->ttl = HOST_TTL;
-    change->note = lease->is_device;
+    change->user_data = lease->is_device;
     if (!change->data.size)
         changeset_label(changes, change, (struct set_label){path, LABEL_HOST}, lease->line);
     change_add(change, (struct rdata){lease->address.bytes, lease->address.size});

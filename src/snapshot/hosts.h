@@ -1,4 +1,5 @@
-/* The hosts and lease files that a config names, as they were last read. A zeroed set is empty. */
+/* The sources of names that a config has under `hosts`, as they were last read. The composer owns
+ * the set, on the writer thread. A zeroed one is empty. For use inside snapshot/. */
 #pragma once
 
 #include "config/config.h"

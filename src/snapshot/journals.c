@@ -37,7 +37,7 @@ struct zone *journals_apply(struct journals *journals, struct serials *serials, 
     struct journal before = journal ? *journal : (struct journal){0};
     if (!journal && !(journal = buffer_extend(&journals->items, sizeof *journal)))
         return NULL;
-    /* From the disk each time, so that a reload shows what a restart would. */
+    /* The journal is read from the disk each time, so that a reload shows what a restart would. */
     journal_open(journal, state, zone_origin(file), &before);
     journal_close(&before);
     raise_serial(serials, journal, file);

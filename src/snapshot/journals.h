@@ -1,4 +1,5 @@
-/* The journals of the zones that take updates. A zeroed set is empty. */
+/* The journals of the zones that take updates. The composer owns the set, on the writer thread. A
+ * zeroed one is empty. For use inside snapshot/. */
 #pragma once
 
 #include "snapshot/serials.h"

@@ -76,7 +76,7 @@ static struct blocklist *read_list(const char *path, bool is_copy, struct proble
         list = parse(text_from(source_text(&source), is_copy ? strlen(heading) : 0), problem);
     if (list)
         list->stamp = stamp;
-    /* Most of a list is better than none. With no time it is due to be fetched. */
+    /* Most of a list is better than none. Its time is cleared, which makes it due to be fetched. */
     if (list && is_copy && !has_right_checksum(path, source_text(&source))) {
         log_warning("%s does not match its checksum; the list will be fetched again", path);
         list->stamp.modified_ns = 0;

@@ -1,4 +1,6 @@
-/* The block lists that a config names: files, and the copies of downloads under `state`. */
+/* Loads the block lists that a config names: files, and the copies of downloads under `state`. The
+ * snapshot holds them. Loading waits for the disk, so it runs on the writer thread or a
+ * download's. */
 #pragma once
 
 #include "config/config.h"

@@ -1,3 +1,5 @@
+/* Owns the snapshot in service and the writer thread, whose jobs make the next one. It belongs to
+ * the event loop, which swaps the two. */
 #pragma once
 
 #include "base/epoch.h"

@@ -179,7 +179,7 @@ void serials_write(struct serials *serials, const char *state)
     struct arena arena = {0};
     struct buffer out = {0};
     buffer_add_text(&out, HEADING FORMAT_VERSION "\n");
-    /* Twice, so that one damaged line loses nothing. */
+    /* The table is written twice, so that one damaged line loses nothing. */
     add_table(serials, &out);
     buffer_add_u8(&out, '\n');
     add_table(serials, &out);

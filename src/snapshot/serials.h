@@ -1,22 +1,23 @@
-/* Generated serials. One rises when its zone's content changes, and never falls. The file
- * `serials` under `state` carries them across restarts; docs/state.md has its format. */
+/* Generated serials. One rises when its zone's content changes, and never falls. The file `serials`
+ * under `state` carries them across restarts; docs/state.md has its format. The composer owns the
+ * table, on the writer thread. For use inside snapshot/. */
 #pragma once
 
 #include "base/arena.h"
 #include "zone/zone.h"
 
-/* A zeroed ledger is ready. One thread at a time may use it. */
+/* A zeroed table is ready. */
 struct serials {
     struct buffer entries;
     struct index index;
     struct arena arena;
     bool unsaved;
-    int error;    /* why, as an errno value */
+    int error;    /* the errno value of the write that failed */
     bool foreign; /* the file is of a later format, and is left alone */
     bool warned;
 };
 
-/* Takes in what the file knows beyond the ledger. */
+/* Takes in what the file knows beyond the table. */
 void serials_read(struct serials *serials, const char *state);
 bool serials_has(const struct serials *serials, const uint8_t *origin);
 /* Notes that the zone has been served with that serial. */
@@ -25,7 +26,7 @@ void serials_raise(struct serials *serials, const uint8_t *origin, uint32_t seri
 struct serial_choice {
     uint32_t serial;
     enum serial_use use;
-    uint32_t highest; /* that the zone has been served with, this one included */
+    uint32_t highest; /* the highest serial that the zone has had, this one included */
 };
 
 /* The serial that the zone is to have, which is remembered. One from the file stands, unless the

@@ -1,4 +1,5 @@
-/* A view is a snapshot of its own: the main one's zones, with the view's laid over them. */
+/* A view is a snapshot of its own: the main one's zones, with the view's laid over them. The main
+ * snapshot owns its views, which are made on the writer thread. For use inside snapshot/. */
 #pragma once
 
 #include "snapshot/snapshot.h"
@@ -6,5 +7,5 @@
 /* Gives each view its files: those of `previous` if `list` is NULL, or else read again. */
 bool views_open(struct snapshot *snapshot, const struct snapshot *previous,
                 struct diagnostics *list);
-/* Once the main catalog is complete. */
+/* Makes each view's zones. Call it once the main catalog is complete. */
 bool views_compose(struct snapshot *snapshot);

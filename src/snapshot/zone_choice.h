@@ -1,5 +1,5 @@
 /* The last step of loading a zone set: which file serves each zone, and the zones that have none.
- */
+ * It fills the caller's set, on the writer thread. For use inside snapshot/. */
 #pragma once
 
 #include "snapshot/zone_set.h"

@@ -1,3 +1,5 @@
+/* Reads the zone files that a config names into a zone set, which the caller then holds. A server
+ * calls it on the writer thread. */
 #pragma once
 
 #include "snapshot/zone_set.h"

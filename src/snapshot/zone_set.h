@@ -1,4 +1,5 @@
-/* All the zone files that the config names, each with its last good version. */
+/* All the zone files that the config names, each with its last good version. A set holds its zones
+ * and is counted by reference. The writer thread fills it, and any thread may then read it. */
 #pragma once
 
 #include "config/config.h"
@@ -8,17 +9,17 @@ struct zone_source {
     const char *path;
     const struct zone_setting *setting;
     const char *listed_as;     /* the config's path: this file, or its folder */
-    const uint8_t *given_name; /* NULL: the file says */
+    const uint8_t *given_name; /* NULL: the zone file gives the name */
     const uint8_t *origin;     /* NULL: unknown */
     struct zone *zone;         /* NULL: it has never loaded */
     const char *mistakes;      /* why the file as it stands is not served; NULL if it is */
     struct text includes;      /* paths, each with its NUL */
 
-    bool has_unusable_journal; /* so its updates may be missing, and it takes none */
+    bool has_unusable_journal; /* its updates may be missing, and it takes none */
     bool is_shadowed;          /* another file has the same zone */
     uint32_t line, column;     /* where it names its zone */
-    uint64_t stamp;            /* of its files when they were read; 0: read them again */
-    uint64_t backup_stamp;     /* of its last good copy, once that has this version */
+    uint64_t stamp;        /* a hash of its files' stamps when they were read; 0: read them again */
+    uint64_t backup_stamp; /* the same for its last good copy, once that has this version */
 };
 
 struct zone_set {
@@ -30,7 +31,7 @@ struct zone_set {
     bool has_mistakes, has_unusable_journal;
     bool has_bare_file;    /* one that ends before its records, which may be half written */
     bool may_be_unmounted; /* the start found no file, though `state` has last good copies */
-    size_t backed_up;      /* how many of the sources; for the writer thread */
+    size_t backed_up;      /* how many sources have been saved; only the writer thread uses it */
 };
 
 /* An empty set with one reference. NULL when memory runs out. */

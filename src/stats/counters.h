@@ -1,4 +1,4 @@
-/* Counts of queries. Each thread has its own, which the event loop adds up when it is asked. */
+/* Counts of queries. Each thread owns its own, which the event loop adds up when it is asked. */
 #pragma once
 
 #include "answer/context.h"

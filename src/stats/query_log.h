@@ -1,3 +1,5 @@
+/* Logs each query, and counts the most frequent names and clients. It owns those counts, and any
+ * thread may add to them. */
 #pragma once
 
 #include "answer/context.h"

@@ -1,3 +1,5 @@
+/* The server's totals: all threads' counters, the last hour's samples and the reloads. It borrows
+ * the workers' counters, and belongs to the event loop. */
 #pragma once
 
 #include "base/json.h"

@@ -1,5 +1,6 @@
-/* The most frequent of some texts, in fixed memory. Safe from any thread. A rare text gives way to
- * a new one, so counts are lower bounds. Start with only `lock` set. */
+/* The most frequent of some texts, in fixed memory that it owns. Any thread may use it. A rare text
+ * gives way to a new one, so counts are lower bounds. Start with only `lock` set. For use inside
+ * stats/. */
 #pragma once
 
 #include <pthread.h>

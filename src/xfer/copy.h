@@ -1,5 +1,6 @@
 /* A secondary's copy of a zone, under `state`. The file's time is when it was last known to be
- * current. */
+ * current. These calls wait for the disk, so they run on a transfer's thread or the writer thread;
+ * the caller owns a loaded zone. */
 #pragma once
 
 #include "base/problem.h"
@@ -11,5 +12,5 @@ struct zone *copy_parse(struct cursor *file, const uint8_t *origin, struct probl
 /* A failure is logged. */
 void copy_save(const char *state, const struct zone *zone);
 void copy_touch(const char *state, const uint8_t *origin);
-/* In seconds; 0 if the clock has gone back. */
+/* The seconds since the copy was known to be current; 0 if the clock has gone back. */
 uint64_t copy_age(const char *state, const uint8_t *origin);

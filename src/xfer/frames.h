@@ -1,5 +1,6 @@
-/* The files of zones under `state`: a heading with a version, then frames with checksums.
- * docs/state.md has the format. */
+/* The format of the files of zones under `state`: a heading with a version, then frames with
+ * checksums, as docs/state.md describes. Pure functions over the caller's bytes, for any thread.
+ * For use inside xfer/. */
 #pragma once
 
 #include "base/arena.h"

@@ -1,4 +1,5 @@
-/* A zone's recent changes, for IXFR (RFC 1995). A zeroed history is empty. */
+/* A zone's recent changes, for IXFR (RFC 1995). A zeroed history is empty. It owns copies of the
+ * records, and belongs to the event loop. */
 #pragma once
 
 #include "zone/zone.h"

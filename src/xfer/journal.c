@@ -33,7 +33,7 @@ static uint64_t digest_of(const uint8_t *name, struct rrset set)
 /* Whether the file has the records that the change replaced, with whatever TTL. */
 static bool replaced(const struct change *change, struct rrset set)
 {
-    return set.size ? rrset_digest_fits(change->name, set, change->note) : !change->note;
+    return set.size ? rrset_digest_fits(change->name, set, change->user_data) : !change->user_data;
 }
 
 static void add_change(struct buffer *out, const struct change *change, uint64_t file_digest)
@@ -78,7 +78,7 @@ static bool read_change(struct journal *journal, struct cursor *frame, struct ch
         journal->last_update_time = MAX_OF(journal->last_update_time, time);
         change_replace(change, set);
         changeset_label(into, change, (struct set_label){key, LABEL_UPDATE}, time);
-        change->note = file_digest;
+        change->user_data = file_digest;
         into->failed |= change->data.failed;
     }
     return true;
@@ -119,7 +119,7 @@ struct journal_damage journal_replay(struct journal *journal, struct cursor *fil
 
 static bool is_as_in_file(const struct change *change)
 {
-    return change->note == digest_of(change->name, change_rrset(change));
+    return change->user_data == digest_of(change->name, change_rrset(change));
 }
 
 /* Writes all that still differs from the zone file in place of the file. Each set has a frame of
@@ -137,7 +137,7 @@ static bool rewrite(struct journal *journal)
         if (is_as_in_file(change))
             continue;
         size_t start = frames_begin(&out);
-        add_change(&out, change, change->note);
+        add_change(&out, change, change->user_data);
         frames_end(&out, start);
     }
     if (journal->has_serial) {
@@ -285,7 +285,7 @@ void journal_yield_to(struct journal *journal, const struct zone *file)
         struct rrset set = set_in(file, change);
         uint64_t digest = digest_of(change->name, set);
         bool holds = replaced(change, set) && !clashes(journal, change, file);
-        if (holds && digest == change->note)
+        if (holds && digest == change->user_data)
             continue;
         if (!holds && !is_as_in_file(change))
             log_warning(
@@ -294,7 +294,7 @@ void journal_yield_to(struct journal *journal, const struct zone *file)
                 change->label.text);
         if (!holds || is_as_in_file(change))
             change_replace(change, set);
-        change->note = digest;
+        change->user_data = digest;
         has_changed = true;
     }
     if (has_changed && !journal->unusable && !rewrite(journal)) {
@@ -335,7 +335,7 @@ bool journal_append(struct journal *journal, const struct changeset *changes,
     errno = journal->unusable ? EINVAL : ENOMEM;
     bool possible = !journal->unusable && !frame.failed;
     bool written = possible && !journal->must_rewrite && write_at_end(journal, &frame);
-    /* Also a file that has been deleted, or that is left from a run as root. */
+    /* A file that has been deleted, or that is left from a run as root, is also written anew. */
     if (possible && journal->must_rewrite)
         written = rewrite(journal) && write_at_end(journal, &frame);
     if (written) {

@@ -1,4 +1,5 @@
-/* The updates to one zone: for each name and type, what replaces the file's records. */
+/* The updates to one zone: for each name and type, what replaces the file's records. A journal owns
+ * them and their file under `state`, and belongs to the writer thread. */
 #pragma once
 
 #include "zone/changeset.h"
@@ -7,7 +8,7 @@ struct journal {
     uint8_t origin[NAME_SIZE];
     const char *path;
     struct arena arena;
-    struct changeset live; /* each note is the digest of the file's set when it was replaced */
+    struct changeset live; /* each `user_data` is the digest of the file's set that it replaced */
     size_t file_size, compact_size;
     bool has_serial;
     uint32_t serial;       /* the latest that the zone has been served with */

@@ -1,5 +1,5 @@
 /* The file ZONE.last-good under `state`: a zone as its file last loaded, with the line of each set.
- * docs/state.md has the format. */
+ * docs/state.md has the format. It runs on the writer thread, and the caller owns a parsed zone. */
 #pragma once
 
 #include "base/problem.h"

@@ -29,7 +29,7 @@ struct notification {
     uint8_t wire[LIMIT_QUERY_BYTES + NAME_SIZE];
 };
 
-static void free_notice(struct notification *notification)
+static void free_notification(struct notification *notification)
 {
     list_remove(&notification->link);
     if (notification->readable)
@@ -49,14 +49,13 @@ static void send_again(evutil_socket_t fd, short what, void *context)
         log_warning(
             "%s: %s has not answered NOTIFY, and will only see the change at its next refresh",
             name_display(notification->origin).text, address_text(&notification->to).text);
-        free_notice(notification);
+        free_notification(notification);
         return;
     }
     send(notification->fd, notification->wire, notification->size, 0);
     event_add(notification->timer, &(struct timeval){.tv_sec = 1 << notification->tries++});
 }
 
-/* The reply's signature is not checked: a forged one could only end the retries. */
 static void warn_once(struct notification *notification, const char *answer)
 {
     if (!notification->has_warned)
@@ -93,11 +92,11 @@ static void on_reply(evutil_socket_t fd, short what, void *context)
         warn_once(notification, answer.what);
     }
     if (is_trusted)
-        free_notice(notification);
+        free_notification(notification);
 }
 
-static void write_notice(struct notification *notification, const struct zone *zone,
-                         const struct tsig_key *key)
+static void write_notification(struct notification *notification, const struct zone *zone,
+                               const struct tsig_key *key)
 {
     struct writer writer;
     tsig_start(&notification->tsig, key);
@@ -118,7 +117,7 @@ void notifier_announce(struct notifier *notifier, const struct config *config,
          link = next) {
         next = link->next;
         if (name_equal(CONTAINER_OF(link, struct notification, link)->origin, zone_origin(zone)))
-            free_notice(CONTAINER_OF(link, struct notification, link));
+            free_notification(CONTAINER_OF(link, struct notification, link));
     }
     for (size_t i = 0; i < setting->notify_count; i++) {
         struct notification *notification = calloc(1, sizeof *notification);
@@ -127,7 +126,7 @@ void notifier_announce(struct notifier *notifier, const struct config *config,
         list_append(&notifier->notifications, &notification->link);
         name_copy(notification->origin, zone_origin(zone));
         notification->to = setting->notify[i];
-        write_notice(notification, zone, setting->key);
+        write_notification(notification, zone, setting->key);
         notification->fd = socket_connect_from(&notification->to, SOCK_DGRAM, config->listen,
                                                config->listen_count);
         if (notification->fd >= 0 &&
@@ -139,7 +138,7 @@ void notifier_announce(struct notifier *notifier, const struct config *config,
         } else {
             log_warning("%s: cannot notify %s: %s", name_display(notification->origin).text,
                         address_text(&notification->to).text, strerror(errno));
-            free_notice(notification);
+            free_notification(notification);
         }
     }
 }
@@ -147,5 +146,6 @@ void notifier_announce(struct notifier *notifier, const struct config *config,
 void notifier_close(struct notifier *notifier)
 {
     while (!list_is_empty(&notifier->notifications))
-        free_notice(CONTAINER_OF(list_pop(&notifier->notifications), struct notification, link));
+        free_notification(
+            CONTAINER_OF(list_pop(&notifier->notifications), struct notification, link));
 }

@@ -1,4 +1,5 @@
-/* Tells secondaries that a zone has changed, until each has heard it (RFC 1996). */
+/* Tells secondaries that a zone has changed, until each has heard it (RFC 1996). It owns a socket
+ * for each, and runs on the event loop. */
 #pragma once
 
 #include <event2/event.h>

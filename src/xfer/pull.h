@@ -1,4 +1,5 @@
-/* Brings a secondary zone up to date from its primaries. It blocks, so it runs on a thread. */
+/* Brings a secondary zone up to date from its primaries. It blocks, so it runs on a thread of its
+ * own. The caller holds the config and the old zone meanwhile, and owns the new zone. */
 #pragma once
 
 #include "config/config.h"

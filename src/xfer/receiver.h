@@ -1,4 +1,5 @@
-/* Turns the messages of an incoming AXFR or IXFR into a zone (RFC 5936, 1995). */
+/* Turns the messages of an incoming AXFR or IXFR into a zone (RFC 5936, 1995). It owns the records
+ * until the zone is made, on the transfer's thread. */
 #pragma once
 
 #include "base/problem.h"

@@ -3,7 +3,8 @@
 #include "dns/writer.h"
 #include "xfer/frames.h"
 
-/* Compression pointers reach no further. A larger record gets a message of its own. */
+/* Compression pointers reach no further than this size. A larger record gets a message of its own.
+ */
 enum { USUAL_MESSAGE_BYTES = 16384 };
 
 static bool next_in_zone(struct sender *sender)

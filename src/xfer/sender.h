@@ -1,4 +1,5 @@
-/* The messages of an outgoing transfer, one at a time, from one version of the zone. */
+/* The messages of an outgoing transfer, one at a time, from one version of the zone. It holds that
+ * version, and runs on the event loop. */
 #pragma once
 
 #include "dns/query.h"

@@ -23,7 +23,7 @@ const char *tsig_error_text(unsigned error)
                                    : "the signature is cut short or malformed";
 }
 
-static bool read_seal(struct rdata wire, size_t at, struct tsig_record *tsig_record)
+static bool read_tsig_record(struct rdata wire, size_t at, struct tsig_record *tsig_record)
 {
     struct cursor cursor = {wire.data, wire.size, at, NULL};
     struct record_head head;
@@ -51,7 +51,8 @@ static void store_time(uint8_t *at, uint64_t time)
     store_u32(at + 2, (uint32_t)time);
 }
 
-/* Over the message as it was before the record was added. Returns the MAC's size, or 0. */
+/* Computes the MAC over the message as it was before the record was added. Returns the MAC's size,
+ * or 0. */
 static size_t compute(const struct tsig *tsig, struct rdata message, uint16_t additional,
                       const struct tsig_record *tsig_record, uint8_t mac[TSIG_MAX_MAC])
 {
@@ -98,7 +99,7 @@ static void remember(struct tsig *tsig, struct rdata mac)
     tsig->unsigned_messages.size = 0;
 }
 
-/* In the order of RFC 8945, 5.2. */
+/* The checks are in the order of RFC 8945, 5.2. */
 static enum tsig_error verify(struct tsig *tsig, struct rdata wire, size_t at,
                               const struct tsig_record *tsig_record, uint64_t now)
 {
@@ -135,7 +136,7 @@ unsigned tsig_check_request(struct tsig *tsig, const struct tsig_key *keys, size
 {
     struct tsig_record tsig_record;
     *tsig = (struct tsig){0};
-    if (!read_seal(wire, tsig_at, &tsig_record))
+    if (!read_tsig_record(wire, tsig_at, &tsig_record))
         return RCODE_FORMERR;
     size_t i = 0;
     while (i < key_count && !is_by(&tsig_record, &keys[i]))
@@ -166,8 +167,8 @@ bool tsig_check_reply(struct tsig *tsig, struct rdata wire, size_t tsig_at, uint
         return (tsig->signed_count > 1 && ++tsig->unsigned_count <= MAX_UNSIGNED) ||
                problem_set(problem, "its reply is not signed");
     }
-    unsigned error = !read_seal(wire, tsig_at, &tsig_record) ? TSIG_BADTRUNC
-                     : tsig_record.error                     ? tsig_record.error
+    unsigned error = !read_tsig_record(wire, tsig_at, &tsig_record) ? TSIG_BADTRUNC
+                     : tsig_record.error                            ? tsig_record.error
                      : !is_by(&tsig_record, &tsig->key)
                          ? TSIG_BADKEY
                          : verify(tsig, wire, tsig_at, &tsig_record, now);

@@ -1,4 +1,5 @@
-/* Signed messages (RFC 8945). Times are Unix time. */
+/* Signs and checks messages with TSIG (RFC 8945). A conversation owns a copy of its key, and is for
+ * one thread at a time. Times are Unix time. */
 #pragma once
 
 #include "base/problem.h"

@@ -1,4 +1,5 @@
-/* Works out what an UPDATE message does to a zone (RFC 2136). A pure function. */
+/* Works out what an UPDATE message does to a zone (RFC 2136), into the caller's changeset. A pure
+ * function, which a server calls on the writer thread. */
 #pragma once
 
 #include "config/config.h"

@@ -1,4 +1,5 @@
-/* libyaml's events, built into values. For use inside yaml/. */
+/* Builds libyaml's events into values, which the reader's arenas own. It runs on the thread that
+ * reads the file. For use inside yaml/. */
 #pragma once
 
 #include "base/arena.h"

@@ -1,5 +1,6 @@
-/* libyaml's events, one by one. Parsing is about half of a large file's load, so it runs ahead
- * on a thread of its own where there is a second CPU. For use inside yaml/. */
+/* libyaml's events, one by one. The feed owns the parser. Parsing is about half of a large file's
+ * load, so it runs ahead on a thread of its own where there is a second CPU. For use inside
+ * yaml/. */
 #pragma once
 
 #include <yaml.h>

@@ -45,8 +45,8 @@ bool yaml_enter(struct yaml_walk *walk, struct yaml_walk *inner)
     return open_walk(walk->reader, walk->streaming ? NULL : walk->item->value, inner);
 }
 
-/* Merged entries are put by, and come after the last written one. */
-static void put_by_merge(struct yaml_walk *walk)
+/* Merged entries are set aside, and come after the last written one. */
+static void set_merge_aside(struct yaml_walk *walk)
 {
     struct yaml_reader *reader = walk->reader;
     const struct yaml_value *maps = yaml_events_build(reader, &reader->kept);
@@ -68,7 +68,7 @@ static bool next_streamed(struct yaml_walk *walk)
             walk->value_pending = true;
             return !reader->failed;
         }
-        put_by_merge(walk);
+        set_merge_aside(walk);
     }
     yaml_events_ascend(reader);
     walk->streaming = false;

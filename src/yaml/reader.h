@@ -1,4 +1,5 @@
-/* Reads a YAML file one entry at a time, so that a large one is never held as a document. */
+/* Reads a YAML file one entry at a time, so that a large one is never held as a document. The
+ * reader owns the values, and runs on the caller's thread. */
 #pragma once
 
 #include "yaml/value.h"

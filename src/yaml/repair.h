@@ -1,5 +1,6 @@
-/* Explains what libyaml rejects, and patches a copy of the text so that reading can go on.
- * Patches keep every line where it is. For use inside yaml/. */
+/* Explains what libyaml rejects, and patches the caller's copy of the text so that reading can go
+ * on. Patches keep every line where it is. It runs on the thread that reads the file. For use
+ * inside yaml/. */
 #pragma once
 
 #include <yaml.h>

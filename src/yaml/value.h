@@ -1,4 +1,5 @@
-/* A piece of a YAML document. Every scalar is text. Aliases and merge keys are resolved. */
+/* A piece of a YAML document. Every scalar is text. Aliases and merge keys are resolved. The reader
+ * owns it, and only the thread that reads the file sees it. */
 #pragma once
 
 #include "base/text.h"

@@ -1,5 +1,6 @@
-/* Collects records in any order and packs them into a zone. It takes whatever it is given;
- * telling right from wrong is up to the checks, which read the records back from here. */
+/* Collects records in any order and packs them into a zone. It takes whatever it is given; telling
+ * right from wrong is up to the checks, which read the records back from here. A builder owns
+ * copies of the records, and is for one thread. */
 #pragma once
 
 #include "zone/zone.h"
@@ -13,7 +14,7 @@ struct place {
 struct builder_name {
     uint32_t text;         /* its offset in `name_bytes` */
     uint32_t last_record;  /* offset in `records` in units of four bytes, plus one; 0: none */
-    struct place declared; /* for the caller's use */
+    struct place declared; /* where the file first has this name as a key */
     uint32_t children : 30;
     bool has_wildcard : 1, packed : 1;
 };

@@ -1,4 +1,5 @@
-/* The zones that are served, found by name. A zeroed catalog is ready. */
+/* The zones that are served, found by name. A zeroed catalog is ready. It holds a reference to each
+ * zone, and any thread may search it once it is complete. */
 #pragma once
 
 #include "zone/zone.h"
@@ -6,7 +7,7 @@
 struct catalog_entry {
     const uint8_t *origin;
     struct zone *zone;   /* NULL: it has never loaded, and its names fail */
-    const void *setting; /* for the caller's use */
+    const void *setting; /* the zone's entry in the config, which zone/ does not look into */
 };
 
 struct catalog {

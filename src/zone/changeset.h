@@ -1,4 +1,5 @@
-/* Record sets that are to replace those of a zone. A zeroed changeset is ready. */
+/* RRsets that are to replace those of a zone. A changeset owns copies of them, and is for one
+ * thread. A zeroed one is ready. */
 #pragma once
 
 #include "zone/zone.h"
@@ -10,7 +11,7 @@ struct change {
     struct buffer data;     /* as in a struct rrset; empty removes the set */
     struct set_label label; /* its text is the changeset's */
     uint32_t line;
-    uint64_t note; /* for the caller's use */
+    uint64_t user_data;
 };
 
 struct changeset {

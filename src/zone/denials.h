@@ -1,4 +1,5 @@
-/* The NSEC or NSEC3 records of a signed zone, in their order. */
+/* Finds the NSEC or NSEC3 record of a signed zone that matches or covers a name. The zone owns the
+ * sorted table, and any thread may search it. */
 #pragma once
 
 #include "zone/zone.h"

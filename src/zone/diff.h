@@ -1,4 +1,5 @@
-/* What changed between two versions of a zone. */
+/* Finds what changed between two versions of a zone. It borrows both, and any thread may call
+ * it. */
 #pragma once
 
 #include "zone/zone.h"

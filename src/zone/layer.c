@@ -173,7 +173,7 @@ static bool copy_node(struct zone *to, const struct zone_node *node)
            index_add(&to->index, hash_quick(node->name, node->name_length), offset);
 }
 
-/* A changed node keeps its place, and so its turn for an automatic PTR. */
+/* A changed node keeps its place, and so its precedence for an automatic PTR. */
 static bool absorb_below(struct zone *layer)
 {
     struct zone *lower = layer->below;

@@ -1,5 +1,5 @@
-/* Lays out nodes at the end of a zone's block. For use inside zone/. The caller checks the block.
- */
+/* Lays out nodes at the end of the block of a zone that no other thread sees yet. The caller checks
+ * the block for lack of memory. For use inside zone/. */
 #pragma once
 
 #include "zone/zone.h"

@@ -1,4 +1,5 @@
-/* Automatic PTRs: a zone's addresses, sorted, each with the first name that has it. */
+/* Automatic PTRs: a zone's addresses, sorted, each with the first name that has it. The zone owns
+ * the table, and any thread may search it. */
 #pragma once
 
 #include "base/address.h"

@@ -1,4 +1,5 @@
-/* Automatic PTRs as real records in a reverse zone, which is how a secondary gets them. */
+/* Automatic PTRs as real records in a reverse zone, which is how a secondary gets them. It runs on
+ * the writer thread, and the caller owns the new zone. */
 #pragma once
 
 #include "zone/catalog.h"

@@ -1,5 +1,6 @@
-/* A zone: an immutable tree of names, packed into one block and found by hash. Every ancestor
- * of a name is a node too, up to the origin. Zones are shared, and counted by reference. */
+/* A zone: an immutable tree of names, packed into one block and found by hash. Every ancestor of a
+ * name is a node too, up to the origin. Zones are shared, and counted by reference. Any thread may
+ * read one. */
 #pragma once
 
 #include <stdatomic.h>
@@ -65,7 +66,7 @@ enum serial_use { SERIAL_FRESH, SERIAL_REUSED, SERIAL_BEHIND };
 struct zone {
     atomic_uint references;
     enum serial_use serial_use;
-    uint32_t highest_serial; /* that it is known to have been served with, if not SERIAL_FRESH */
+    uint32_t highest_serial; /* the highest that it was served with, unless SERIAL_FRESH */
     bool is_restored;        /* from its last good copy under `state`, and not from its file */
     bool is_shared;          /* other threads may be reading it */
     struct zone *below;      /* what this is a layer over (layer.h), or NULL */
@@ -98,7 +99,7 @@ static inline uint32_t zone_serial(const struct zone *zone)
 {
     return soa_serial(rrset_first(zone->soa));
 }
-/* With the TTL of a denial (RFC 2308). */
+/* The SOA record with the TTL of a negative answer (RFC 2308). */
 static inline struct rrset zone_negative_soa(const struct zone *zone)
 {
     struct rrset soa = zone->soa;

@@ -1,4 +1,5 @@
-/* What is wrong with a zone as a whole. For use inside zonefile/. */
+/* Finds what is wrong with a zone as a whole. It borrows the draft, on the thread that reads the
+ * file. For use inside zonefile/. */
 #pragma once
 
 #include "zonefile/draft.h"

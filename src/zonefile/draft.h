@@ -1,4 +1,5 @@
-/* A zone while it is read: what the readers of all formats share. For use inside zonefile/. */
+/* A zone while it is read: what the readers of all formats share. It owns the builder and the
+ * included files, and belongs to the thread that reads them. For use inside zonefile/. */
 #pragma once
 
 #include "presentation/rdata_text.h"
@@ -19,8 +20,8 @@ struct draft {
     struct zonefile *result;
     const uint8_t *given_origin; /* or NULL */
     struct diagnostics *diagnostics;
-    struct buffer
-        sources; /* of struct draft_source; the first is the zone file, the rest are owned */
+    /* Of struct draft_source: the zone file, which is borrowed, then the included files. */
+    struct buffer sources;
     enum zone_format format;
     bool is_part;
     bool lenient; /* octoDNS: the record in hand may leave out final dots */

@@ -1,4 +1,5 @@
-/* Writes a zone as a file that reads back to the same records. */
+/* Writes a zone as a file that reads back to the same records. The text goes to the caller's
+ * buffer, on any thread. */
 #pragma once
 
 #include "zone/zone.h"

@@ -43,7 +43,7 @@ static void add_scalar(struct export *export)
     export->text.size = 0;
 }
 
-/* The native format takes a colon or a comma in a name for a slip, unless it is escaped. */
+/* The native format takes a colon or a comma in a name for a mistake, unless it is escaped. */
 static void add_name(struct export *export, const uint8_t *name, bool with_dot)
 {
     struct name_text text = with_dot ? name_text(name) : name_display(name);

@@ -20,7 +20,7 @@ static size_t ending_length(struct text name, const char *const *endings)
 
 bool folder_takes_name(const char *file_name)
 {
-    /* Only db.* needs these, as it may end in anything. */
+    /* Endings of backup files. Only names like db.* need them, as those may end in anything. */
     static const char *const leftovers[] = {
         "~",         "#",         ".swp",       ".swo",     ".swx",    ".bak",
         ".old",      ".orig",     ".rej",       ".save",    ".tmp",    ".jnl",

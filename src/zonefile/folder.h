@@ -1,4 +1,5 @@
-/* Which files of a folder are zones, and what their names say. */
+/* Which files of a folder are zones, and what their names say. It reads the disk, so a server calls
+ * it on the writer thread; the caller's arena owns the paths. */
 #pragma once
 
 #include "base/arena.h"

@@ -1,4 +1,5 @@
-/* Tells the formats apart by their content. */
+/* Tells the zone file formats apart by their content. It borrows the source, on the thread that
+ * reads it. For use inside zonefile/. */
 #pragma once
 
 #include "input/source.h"

@@ -1,4 +1,5 @@
-/* The ranges and patterns of $GENERATE, as BIND has them. For use inside zonefile/. */
+/* The ranges and patterns of $GENERATE, as BIND has them. Pure functions over the caller's memory,
+ * for any thread. For use inside zonefile/. */
 #pragma once
 
 #include "base/problem.h"

@@ -1,10 +1,11 @@
-/* Recognises the usual slips in a value, to say what was meant. For use inside zonefile/. */
+/* Recognises the usual mistakes in a value, to say what was meant. Pure functions over the caller's
+ * memory, for any thread. For use inside zonefile/. */
 #pragma once
 
 #include "base/problem.h"
 #include "base/text.h"
 
-/* Each returns true if it has described a slip in `problem`. */
+/* Each returns true if it has described a mistake in `problem`. */
 bool hint_for_target(uint16_t type, struct text text, struct problem *problem);
 /* For formats that other tools accept too: only where the record could not work. */
 bool hint_for_foreign_target(uint16_t type, struct text text, struct problem *problem);

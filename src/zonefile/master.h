@@ -1,4 +1,5 @@
-/* Master files (RFC 1035). For use inside zonefile/. */
+/* Reads a master file (RFC 1035), with its directives, into the caller's draft and on the caller's
+ * thread. For use inside zonefile/. */
 #pragma once
 
 #include "zonefile/draft.h"

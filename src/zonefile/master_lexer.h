@@ -1,4 +1,5 @@
-/* Splits a master file into entries (RFC 1035, 5.1). For use inside zonefile/. */
+/* Splits a master file into entries (RFC 1035, 5.1), whose tokens point into the borrowed source.
+ * It runs on the thread that reads the file. For use inside zonefile/. */
 #pragma once
 
 #include "input/diagnostics.h"

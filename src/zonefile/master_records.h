@@ -1,4 +1,5 @@
-/* The records of a master file. For use inside zonefile/. */
+/* Reads the records of a master file into the caller's draft, on the caller's thread. For use
+ * inside zonefile/. */
 #pragma once
 
 #include "zonefile/draft.h"

@@ -13,7 +13,8 @@ bool names_parse(struct text text, const uint8_t *origin, uint8_t out[NAME_SIZE]
     return idn_to_ascii(&text, &ascii, problem) && name_parse(text, origin, out, problem);
 }
 
-/* DNS allows any byte, but these are far more often a slip than a wish. An escape lets them in. */
+/* DNS allows any byte, but these are far more often a mistake than a wish. An escape lets them in.
+ */
 static bool check_characters(struct text text, struct problem *problem)
 {
     for (size_t i = 0; i < text.length; i++) {

@@ -1,4 +1,5 @@
-/* Names as the YAML formats write them. For use inside zonefile/. */
+/* Reads names as the YAML formats write them, into the caller's memory and on the caller's thread.
+ * For use inside zonefile/. */
 #pragma once
 
 #include "yaml/reader.h"

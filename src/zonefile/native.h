@@ -1,4 +1,5 @@
-/* hearth's own YAML format. For use inside zonefile/. */
+/* Reads hearth's own YAML format into the caller's draft, on the caller's thread. For use inside
+ * zonefile/. */
 #pragma once
 
 #include "zonefile/draft.h"

@@ -1,4 +1,5 @@
-/* The `records` of the native format. For use inside zonefile/. */
+/* Reads the `records` of the native format into the caller's draft, on the caller's thread. For use
+ * inside zonefile/. */
 #pragma once
 
 #include "yaml/reader.h"

@@ -1,4 +1,5 @@
-/* The YAML of octoDNS. For use inside zonefile/. */
+/* Reads the YAML of octoDNS into the caller's draft, on the caller's thread. For use inside
+ * zonefile/. */
 #pragma once
 
 #include "zonefile/draft.h"

@@ -87,7 +87,7 @@ static const char *no_flags(size_t field)
 static bool read_value(struct draft *draft, uint16_t type, const struct yaml_value *value,
                        struct buffer *scratch)
 {
-    /* What older versions wrote. */
+    /* The keys that older versions of octoDNS wrote. */
     static const char *const old_mx[] = {"priority", "value", NULL};
     static const char *const old_ds[] = {"flags", "protocol", "algorithm", "public_key", NULL};
     static const char *const caa[] = {"flags", "tag", "value", NULL};

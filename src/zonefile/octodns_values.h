@@ -1,4 +1,5 @@
-/* Values as octoDNS writes them. For use inside zonefile/. */
+/* Reads values as octoDNS writes them into the caller's draft, on the caller's thread. For use
+ * inside zonefile/. */
 #pragma once
 
 #include "yaml/value.h"

@@ -1,4 +1,5 @@
-/* YAML values as record data. For use inside zonefile/. */
+/* Reads YAML values as record data into the caller's draft, on the caller's thread. For use inside
+ * zonefile/. */
 #pragma once
 
 #include "yaml/value.h"

@@ -1,4 +1,5 @@
-/* Warnings: what can be served, but is unlikely to do what was meant. For use inside zonefile/. */
+/* Warns of what can be served, but is unlikely to do what was meant. It borrows the draft, on the
+ * thread that reads the file. For use inside zonefile/. */
 #pragma once
 
 #include "zonefile/draft.h"

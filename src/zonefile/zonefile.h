@@ -1,4 +1,5 @@
-/* Reads a zone file of any format. */
+/* Reads a zone file of any format into a zone, which the caller then owns. A server calls it on the
+ * writer thread. */
 #pragma once
 
 #include "input/diagnostics.h"

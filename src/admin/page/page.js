@@ -116,8 +116,8 @@ function show(status) {
   showTable("lists", status.lists.map((list) => [list.source.replace(/^\/.*\//, ""), list.loaded
     ? `${count(list.names)} names${list.not_understood ? `, ${count(list.not_understood)} lines skipped` : ""}`
     : element("span", "failed", "not loaded")]));
-  for (const [id, leaders] of [["top-names", status.top_names], ["top-clients", status.top_clients]])
-    showTable(id, (leaders || []).map((leader) => [leader.name, count(leader.count)]));
+  for (const [id, rows] of [["top-names", status.top_names], ["top-clients", status.top_clients]])
+    showTable(id, (rows || []).map((row) => [row.name, count(row.count)]));
 }
 
 async function refresh() {

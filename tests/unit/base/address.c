@@ -1,6 +1,6 @@
 #include "base/address.h"
 
-#include "../unit.h"
+#include "../support/unit.h"
 
 static struct address parsed(const char *text)
 {

@@ -1,6 +1,6 @@
 #include "base/text.h"
 
-#include "../unit.h"
+#include "../support/unit.h"
 
 TEST(durations)
 {

@@ -1,6 +1,6 @@
 #include "base/url.h"
 
-#include "../unit.h"
+#include "../support/unit.h"
 
 TEST(urls_are_shown_without_credentials)
 {

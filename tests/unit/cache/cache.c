@@ -2,7 +2,7 @@
 
 #include <stdio.h>
 
-#include "../unit.h"
+#include "../support/unit.h"
 #include "base/limits.h"
 
 static struct epoch epoch;

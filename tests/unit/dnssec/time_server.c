@@ -1,6 +1,6 @@
 #include "dnssec/time_server.h"
 
-#include "../unit.h"
+#include "../support/unit.h"
 
 TEST(time_servers_are_known_by_their_names)
 {

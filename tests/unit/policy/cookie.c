@@ -1,5 +1,5 @@
 #include "policy/cookie.h"
-#include "../unit.h"
+#include "../support/unit.h"
 
 static const struct hash_key master = {{1, 2}};
 

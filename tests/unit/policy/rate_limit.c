@@ -1,5 +1,5 @@
 #include "policy/rate_limit.h"
-#include "../unit.h"
+#include "../support/unit.h"
 
 static unsigned admitted(const char *client, uint64_t milliseconds)
 {

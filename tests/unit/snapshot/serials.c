@@ -2,7 +2,7 @@
 
 #include <time.h>
 
-#include "../unit.h"
+#include "../support/unit.h"
 #include "os/file.h"
 
 TEST(no_flipped_bit_lowers_a_serial)
@@ -10,7 +10,7 @@ TEST(no_flipped_bit_lowers_a_serial)
     struct arena arena = {0};
     struct serials serials = {0};
     struct zone *zone = zone_from("records: {}");
-    const char *state = scratch_folder();
+    const char *state = ".";
     const char *path = path_join(&arena, state, "serials");
     serials_raise(&serials, zone_origin(zone), (uint32_t)time(NULL) + 1000000);
     uint32_t before = serials_choose(&serials, zone, false).serial;
@@ -28,6 +28,5 @@ TEST(no_flipped_bit_lowers_a_serial)
         serials_free(&serials);
     }
     buffer_free(&content);
-    zone_release(zone);
     arena_free(&arena);
 }

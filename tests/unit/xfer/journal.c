@@ -1,6 +1,6 @@
 #include "xfer/journal.h"
 
-#include "../unit.h"
+#include "../support/unit.h"
 #include "dns/protocol.h"
 #include "xfer/frames.h"
 
@@ -16,7 +16,7 @@ static struct written write_updates(void)
     struct written written = {.ends = {sizeof "hearth journal 1"}};
     struct zone *file = zone_from("records: {}");
     struct journal journal;
-    journal_open(&journal, scratch_folder(), zone_origin(file), &(struct journal){0});
+    journal_open(&journal, ".", zone_origin(file), &(struct journal){0});
     for (uint32_t i = 0; i < UPDATES; i++) {
         struct changeset changes = {0};
         struct change *change =
@@ -29,7 +29,6 @@ static struct written write_updates(void)
     }
     written.content = file_content(journal.path);
     journal_close(&journal);
-    zone_release(file);
     return written;
 }
 

@@ -1,10 +1,10 @@
 #include "xfer/last_good.h"
 
-#include "../unit.h"
+#include "../support/unit.h"
 #include "xfer/copy.h"
 #include "xfer/frames.h"
 
-static const char zone_text[] =
+static const char file_of_zone[] =
     "overlay: types\nreverse: all\nrecords:\n  a.b: [10.0.0.1, 10.0.0.2]\n";
 
 static struct zone *parse_last_good(struct cursor file)
@@ -40,8 +40,8 @@ static void check_damage_is_noticed(const char *path, const struct zone *zone,
 TEST(no_damaged_copy_of_a_zone_is_served)
 {
     struct arena arena = {0};
-    struct zone *zone = zone_from(zone_text);
-    const char *state = scratch_folder();
+    struct zone *zone = zone_from(file_of_zone);
+    const char *state = ".";
     const char *path = last_good_path(&arena, state, zone_origin(zone), "");
     ck_assert(
         last_good_write(path, &(struct last_good){zone, "", "/zones", "/example.yaml", false}));
@@ -49,7 +49,6 @@ TEST(no_damaged_copy_of_a_zone_is_served)
     copy_save(state, zone);
     check_damage_is_noticed(frames_path(&arena, state, zone_origin(zone), "secondary"), zone,
                             parse_secondary);
-    zone_release(zone);
     arena_free(&arena);
 }
 
@@ -65,12 +64,11 @@ TEST(version_1_of_a_last_good_copy_is_read)
         "0000076578616d706c6500000600000e1000350033096c6f63616c686f7374000a686f73746d61737465"
         "72076578616d706c65006b2c3e3d00000e1000000258001275000000003c000000000000000000007377"
         "00d7");
-    struct zone *zone = zone_from(zone_text);
+    struct zone *zone = zone_from(file_of_zone);
     ck_assert(last_good_parse(&file, &copy, &problem));
     ck_assert(copy.zone->digest == zone->digest && copy.zone->options.overlay == OVERLAY_TYPES &&
               copy.zone->options.reverse == REVERSE_ALL && copy.zone->options.generated_serial);
     ck_assert_uint_eq(node_written_set(zone_find(copy.zone, wire_name("a.b.example")))->line, 4);
     ck_assert_str_eq(copy.in_folder, "/example.yaml");
     zone_release(copy.zone);
-    zone_release(zone);
 }

@@ -1,5 +1,5 @@
 #include "yaml/feed.h"
-#include "../unit.h"
+#include "../support/unit.h"
 
 /* A comment makes the text long enough to be read ahead, however few its events. */
 static struct text padded_list(struct buffer *text, size_t items, const char *end)

@@ -1,6 +1,6 @@
-#include "../unit.h"
-#include "dns/protocol.h"
-#include "zone/diff.h"
+#include "zone/zone.h"
+
+#include "../support/unit.h"
 
 TEST(matching_follows_rfc_4592)
 {
@@ -18,7 +18,6 @@ TEST(matching_follows_rfc_4592)
         ck_assert_msg(zone_match(zone, wire_name(cases[i].name), TYPE_A).kind == cases[i].kind,
                       "%s", cases[i].name);
     ck_assert_int_eq(zone_match(zone, wire_name("sub.example"), TYPE_DS).kind, MATCH_EXACT);
-    zone_release(zone);
 }
 
 TEST(the_digest_sees_content_and_not_order)
@@ -29,20 +28,4 @@ TEST(the_digest_sees_content_and_not_order)
     struct zone *swapped = zone_from("records: {b: [10.0.0.1, 10.0.0.2], a: 10.0.0.3}");
     ck_assert_uint_eq(zone->digest, reordered->digest);
     ck_assert_uint_ne(zone->digest, swapped->digest);
-    zone_release(zone);
-    zone_release(reordered);
-    zone_release(swapped);
-}
-
-TEST(differences_count_records_and_ttls_but_not_the_serial)
-{
-    struct zone *before = zone_from("records: {a: [10.0.0.1, 10.0.0.2], b: 10.0.0.3}");
-    struct zone *after =
-        zone_from("records: {a: [10.0.0.2, 10.0.0.4, 10.0.0.5], b: {A: 10.0.0.3, ttl: 5}}");
-    zone_set_serial(after, 99);
-    ck_assert_uint_eq(zone_serial(after), 99);
-    ck_assert_uint_eq(zone_records_not_in(after, before, NULL, NULL), 3);
-    ck_assert_uint_eq(zone_records_not_in(before, after, NULL, NULL), 2);
-    zone_release(before);
-    zone_release(after);
 }

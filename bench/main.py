@@ -4,12 +4,23 @@ import argparse
 import contextlib
 import json
 import os
+import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
 import chart
-from servers import COMMANDS, isolate
+from measured import COMMANDS
 from works import WORKS, Figures, Run
+
+
+def isolate() -> None:
+    """Re-run this script where only loopback exists, so no packet can leave the machine."""
+    if os.environ.get("LAB_ISOLATED") != "1":
+        os.environ["LAB_ISOLATED"] = "1"
+        user = [] if os.geteuid() == 0 else ["--map-root-user"]
+        os.execvp("unshare", ["unshare", "--net", *user, sys.executable, "-B", *sys.argv])
+    subprocess.run(["ip", "link", "set", "lo", "up"], check=True)
 
 
 def main() -> None:

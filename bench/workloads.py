@@ -10,7 +10,7 @@ from pathlib import Path
 
 import dns.message
 
-from servers import Server, program
+from measured import MeasuredServer, program
 
 ORIGIN = "home.example."
 CLIENTS = 128
@@ -60,12 +60,12 @@ def write_queries(path: Path, hosts: int, count: int, origin: str = ORIGIN, echo
     return write_samples(path, origin, [sample() for _ in range(count)])
 
 
-def load(server: Server, queries: Path, mode: str = "udp", clients: int = CLIENTS,
+def load(server: MeasuredServer, queries: Path, mode: str = "udp", clients: int = CLIENTS,
          seconds: float = 0.6) -> dict[str, float]:
     """The figures of load.c, and the server's CPU ns a query. One wrong reply ends the benchmark."""
     before = server.cpu_seconds()
     run: dict[str, float] = json.loads(subprocess.check_output(
-        ["taskset", "-c", "1", program("load"), mode, str(server.setup.port), queries, str(seconds), str(clients)]))
+        ["taskset", "-c", "1", program("load"), mode, str(server.port), queries, str(seconds), str(clients)]))
     # gdnsd stops at a CNAME, so its replies to aliases are shorter than expected.
     if not run["right"] or (run["wrong"] and server.kind != "gdnsd"):
         raise SystemExit(f"{server.kind}: wrong replies: {run}")

@@ -12,11 +12,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Callable
 
-from servers import Server, Setup, program
+from helpers.peers import Setup
+from measured import MeasuredServer, program
 from workloads import ORIGIN, host, load, write_queries, write_samples, write_zone
 
 Figures = dict[str, dict[str, float]]
-Running = dict[str, Server]
+Running = dict[str, MeasuredServer]
 ROOT = "127.0.0.53"
 START = "ms from start to first answer"
 HEATS = 5  # to a round of a race
@@ -41,8 +42,8 @@ class Run:
         running: Running = {}
         for kind in (kind for kind in kinds.split() if kind in self.wanted):
             settings = setup(kind)
-            settings.port, settings.cpus = 5300 + len(running), self.cpus
-            running[kind] = self.stack.enter_context(Server(kind, settings))
+            settings.port = 5300 + len(running)
+            running[kind] = self.stack.enter_context(MeasuredServer(kind, settings, self.cpus))
         return running
 
     def serve(self, kinds: str, zones: dict[str, dict[str, Path]], native: str = "yaml") -> Running:
@@ -58,12 +59,12 @@ class Run:
 
     def root(self, records: str) -> None:
         path = self.folder / "root.zone"
-        path.write_text(f". 3600 SOA a.root-servers.net. x. 1 3600 600 604800 3600\n. 3600 NS a.root-servers.net.\n"
-                        f"a.root-servers.net. 3600 A {ROOT}\n{records}")
-        self.stack.enter_context(Server("nsd", Setup(address=ROOT, zones={".": path}, cpus="1")))
+        path.write_text(f". 3600 SOA ns.root. x. 1 3600 600 604800 3600\n. 3600 NS ns.root.\n"
+                        f"ns.root. 3600 A {ROOT}\n{records}")
+        self.stack.enter_context(MeasuredServer("nsd", Setup(address=ROOT, zones={".": path}), cpus="1"))
 
 
-def each(running: Running, figure: Callable[[Server], float]) -> dict[str, float]:
+def each(running: Running, figure: Callable[[MeasuredServer], float]) -> dict[str, float]:
     return {kind: figure(server) for kind, server in running.items() if kind != "floor"}
 
 
@@ -77,7 +78,7 @@ def zone(run: Run) -> Figures:
     """A homelab zone of 200 hosts."""
     files, queries = write_zone(run.folder, 200), write_queries(run.folder / "q", 200, 20_000)
     running = run.serve("floor hearth gdnsd nsd knot bind", {ORIGIN: files})
-    figures = {"CPU ns/query": run.race(running, queries), "MiB": each(running, Server.memory_mib),
+    figures = {"CPU ns/query": run.race(running, queries), "MiB": each(running, MeasuredServer.memory_mib),
                "own ns/query": {"hearth": timed(run, "own", "zone", files["yaml"], queries)}}
     for figure in ("median", "p99"):
         times = run.race(running, queries, "latency", 1, figure)
@@ -93,7 +94,7 @@ def cached(run: Run) -> Figures:
     queries = write_queries(run.folder / "q", 2000, 20_000, "shop.com.")
     running = run.start("floor hearth unbound dnsmasq bind", lambda kind: Setup(start=ROOT))
     each(running, lambda server: load(server, queries, clients=8, seconds=3)["ns"])
-    return {"CPU ns/query": run.race(running, queries), "MiB": each(running, Server.memory_mib),
+    return {"CPU ns/query": run.race(running, queries), "MiB": each(running, MeasuredServer.memory_mib),
             "own ns/query": {"hearth": timed(run, "own", "cached", files["yaml"], queries)}}
 
 
@@ -104,7 +105,7 @@ def cold(run: Run) -> Figures:
                                      ("shop.com.", "127.0.0.55", "* A 192.0.2.1")):
         path = run.folder / origin
         path.write_text(f"$TTL 3600\n@ SOA ns x 1 2 3 4 5\n@ NS ns\nns A {address}\n{records}\n")
-        run.stack.enter_context(Server("nsd", Setup(address=address, zones={origin: path}, cpus="1")))
+        run.stack.enter_context(MeasuredServer("nsd", Setup(address=address, zones={origin: path}), cpus="1"))
     running = run.start("hearth unbound", lambda kind: Setup(start=ROOT))
     runs: dict[str, list[dict[str, float]]] = {kind: [] for kind in running}
     for number in range(run.rounds):
@@ -128,8 +129,8 @@ def startup(run: Run, kinds: str, zones: dict[str, dict[str, Path]], native: str
         rounds.append({START: {}, "MiB": {}, "peak MiB": {}})
         for kind in kinds.split():
             running = run.serve(kind, zones, native)
-            for row, figure in zip(rounds[-1].values(), (lambda server: server.startup_seconds * 1000,
-                                                         Server.memory_mib, Server.peak_mib)):
+            figures = (lambda server: server.startup_seconds * 1000, MeasuredServer.memory_mib, MeasuredServer.peak_mib)
+            for row, figure in zip(rounds[-1].values(), figures):
                 row |= each(running, figure)
             run.stack.close()
     return {label: {kind: statistics.median(one[label][kind] for one in rounds) for kind in row}
@@ -171,7 +172,7 @@ def many(run: Run) -> Figures:
         {"CPU ns/query": run.race(run.serve("hearth gdnsd nsd knot", zones), queries)}
 
 
-def await_edit(server: Server, edit: int) -> None:
+def await_edit(server: MeasuredServer, edit: int) -> None:
     deadline = time.monotonic() + 30
     while not server.ask(f"edit{edit}.{ORIGIN}", "A").answer:
         if time.monotonic() > deadline:
@@ -179,7 +180,7 @@ def await_edit(server: Server, edit: int) -> None:
         time.sleep(0.0005)
 
 
-def time_reload(server: Server, edit: int) -> float:
+def time_reload(server: MeasuredServer, edit: int) -> float:
     time.sleep(0.1)  # for the server before it to finish tidying up
     began = time.monotonic()
     server.hangup()
@@ -212,7 +213,7 @@ def blocking(run: Run) -> Figures:
                   flags=[f"--addn-hosts={path}"])
     rounds: dict[str, list[tuple[float, float, float]]] = {}
     for kind in [kind for kind in ("hearth", "dnsmasq") if kind in run.wanted] * min(run.rounds, 3):
-        with Server(kind, setup, ready=(f"{host(999_999)}.tracker49999.example", "A")) as server:
+        with MeasuredServer(kind, setup, ready=f"{host(999_999)}.tracker49999.example") as server:
             rounds.setdefault(kind, []).append((server.startup_seconds * 1000, server.memory_mib(), server.peak_mib()))
     return {label: {kind: statistics.median(one[column] for one in ones) for kind, ones in rounds.items()}
             for column, label in enumerate((START, "MiB", "peak MiB"))}
@@ -222,7 +223,7 @@ def workers(run: Run) -> Figures:
     """One worker and two, on any core, the load's included."""
     zones, queries = {ORIGIN: write_zone(run.folder, 200)["yaml"]}, write_queries(run.folder / "q", 200, 20_000)
     running = {f"hearth-{count}": run.stack.enter_context(
-        Server("hearth", Setup(port=5300 + count, zones=zones, extra={"workers": count}, cpus="0,1")))
+        MeasuredServer("hearth", Setup(port=5300 + count, zones=zones, extra={"workers": count}), cpus="0,1"))
         for count in (1, 2)}
     return {"CPU ns/query": run.race(running, queries), "queries/s": run.race(running, queries, figure="rate")}
 

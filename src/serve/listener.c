@@ -117,14 +117,23 @@ static struct wanted wanted_at(const struct config *config, size_t index)
     return wanted;
 }
 
-static struct listener *find_listener(struct listeners *listeners, const struct address *address,
-                                      bool or_overlap)
+static bool has_listener(struct listeners *listeners, const struct address *address,
+                         bool or_overlap)
 {
     for (struct list *link = listeners->all.next; link != &listeners->all; link = link->next)
         if (or_overlap ? overlaps(listener_at(link), address)
                        : address_equal(&listener_at(link)->address, address))
-            return listener_at(link);
-    return NULL;
+            return true;
+    return false;
+}
+
+/* False if the address has no listener. */
+static bool mark_wanted(struct listeners *listeners, const struct address *address)
+{
+    for (struct list *link = listeners->all.next; link != &listeners->all; link = link->next)
+        if (address_equal(&listener_at(link)->address, address))
+            return listener_at(link)->is_wanted = true;
+    return false;
 }
 
 /* Marks the listeners that stay. True if one that works would go for an address that the host
@@ -139,14 +148,10 @@ static bool must_keep_old(struct listeners *listeners, const struct config *conf
         listener_at(link)->is_wanted = false;
     for (size_t i = 0; i < config->listen_count; i++) {
         struct wanted wanted = wanted_at(config, i);
-        struct listener *listener =
-            wanted.needs_socket ? find_listener(listeners, &wanted.address, false) : NULL;
-        bool is_new_and_absent = wanted.absence && wanted.needs_socket && !listener;
-        if (listener)
-            listener->is_wanted = true;
+        bool is_new = wanted.needs_socket && !mark_wanted(listeners, &wanted.address);
         if (wanted.absence && !adds_absent)
             socket_explain(&wanted.address, wanted.absence, "listen", problem);
-        adds_absent |= is_new_and_absent;
+        adds_absent |= is_new && wanted.absence;
         has_present |= !wanted.absence;
         listeners->awaits_address |= config->listen_interfaces[i] != NULL;
     }
@@ -162,7 +167,7 @@ static bool open_wanted(struct listeners *listeners, const struct config *config
     for (size_t i = 0; i < config->listen_count; i++) {
         struct wanted wanted = wanted_at(config, i);
         if (!wanted.needs_socket || (keeps_old && wanted.absence) ||
-            find_listener(listeners, &wanted.address, keeps_old))
+            has_listener(listeners, &wanted.address, keeps_old))
             continue;
         int error = open_listener(listeners, &wanted.address);
         if (error) {

@@ -1,6 +1,7 @@
 """Writes each target's first inputs into a folder of its own. They come from the other tests."""
 
 import ast
+import functools
 import re
 import struct
 import sys
@@ -12,28 +13,29 @@ import dns.message
 import dns.update
 import dns.zone
 
-import samples
-import test_blocking
-import test_formats
-import test_hosts
-import test_zone_features
-from keys import KEY
-from servers import TOP, Lab
-from signing import sign
+from helpers import samples
+from helpers.commands import TOP
+from helpers.keys import KEY
+from helpers.lab import Lab
+from helpers.signing import SIGNED, sign
 
 MARK = b"\xff\xfe\xfd\xfc"
 RECORDS = [(rdtype, text) for rdtype, texts in samples.SAMPLES.items() for text in texts]
-HEAD = "$ORIGIN z.\n" + test_formats.HEAD
+HEAD = "$ORIGIN z.\n" + samples.HEAD
 
 
+@functools.cache
 def texts():
-    """Every string of the system tests, every example in the manual, and the files that are installed."""
-    for path in sorted((TOP / "tests/system").glob("*.py")):
-        yield from (node.value for node in ast.walk(ast.parse(path.read_text()))
-                    if isinstance(node, ast.Constant) and isinstance(node.value, str))
+    """Every string of the unit and system tests, every example in the manual, and the files that are installed."""
+    found = [(TOP / name).read_text() for name in ("zones/example.yaml", "etc/hearth.yaml")]
+    for path in sorted((TOP / "tests/unit").rglob("*.c")):
+        found += samples.c_strings(path.read_text())
+    for path in sorted((TOP / "tests/system").rglob("*.py")):
+        found += [node.value for node in ast.walk(ast.parse(path.read_text()))
+                  if isinstance(node, ast.Constant) and isinstance(node.value, str)]
     for path in sorted((TOP / "docs").glob("*.md")):
-        yield from re.findall(r"(?s)```\w*\n(.*?)```", path.read_text())
-    yield from (test_formats.EXAMPLE, (TOP / "etc/hearth.yaml").read_text())
+        found += re.findall(r"(?s)```\w*\n(.*?)```", path.read_text())
+    return list(dict.fromkeys(found))
 
 
 def matching(pattern):
@@ -82,7 +84,7 @@ def updates():
 
 
 def seeds(lab):
-    signed = [sign(lab, "z.", test_zone_features.SIGNED, "ED25519", options)[0] for options in ([], ["-n", "-p"])]
+    signed = [sign(lab, "z.", SIGNED, "ED25519", options)[0] for options in ([], ["-n", "-p"])]
     signed_records = [[(str(name), dns.rdatatype.to_text(rdata.rdtype), rdata.to_wire()) for name, _, rdata in
                        dns.zone.from_text(text, "z", relativize=False).iterate_rdatas() if rdata.rdtype != 6]
                       for text in signed]
@@ -91,6 +93,7 @@ def seeds(lab):
     keys = [sign(lab, "z.", "@ NS ns", name)[0] for name in ("RSASHA256", "ECDSAP256SHA256", "ECDSAP384SHA384",
                                                              "ED25519", "ED448")]
     zones = [dns.zone.from_text(text, "z") for text in keys]
+    lists = matching(r"^(\|\||0\.0\.0\.0 )")
     return {
         "message": [*queries(), *map(message, groups)],
         "record": [f"{rdtype} {text}" for rdtype, text in RECORDS],
@@ -99,9 +102,10 @@ def seeds(lab):
         + [f"{HEAD}x {rdtype} {text}" for rdtype, text in RECORDS],
         "octodns": [text for text in matching(r"\btype: ") if "records:" not in text],
         "config": matching(r"^(listen|zones|resolver|cache|keys|views|block|hosts|log|workers):"),
-        "list": [test_blocking.LIST, test_blocking.LIST.encode("utf-16")],
-        "leases": matching(r"10\.0\.0\.\d+\s") + [test_hosts.KEA + "10.0.0.1,02:00,,3600,4000000000,1,0,0,tv,0,\n",
-                                                  test_hosts.KEA6 + "fd00::5,0,3600,9,1,1,0,1,128,0,0,tv.,,0,,1,0\n"],
+        "list": lists + [text.encode("utf-16", "replace") for text in lists],
+        "leases": matching(r"10\.0\.0\.\d+\s") + [
+            head.splitlines()[0] + row for head in matching(r"\Aaddress,") for row in (
+                "\n10.0.0.1,02:00,,3600,4000000000,1,0,0,tv,0,\n", "\nfd00::5,0,3600,9,1,1,0,1,128,0,0,tv.,,0,,1,0\n")],
         "journal": [b"hearth journal 1\n" + MARK + stored(*one) + bytes(12) + b"k\0" for one in typed]
         + [b"hearth last-good 1\n" + MARK + b"\1z\0" + bytes(5) + b"/zones\0/z.yaml\0\0\1z.yaml\0" + MARK
            + b"".join(stored(*one) + bytes(6) for one in [("z", "SOA", soa(1)[13:]), *group]) + MARK

@@ -4,11 +4,11 @@ import ctypes
 import mmap
 import os
 import subprocess
-from pathlib import Path
 
 import pytest
 
-from servers import SANITIZED, Lab, sh
+from helpers.commands import SANITIZED, TOP, sh
+from helpers.lab import Lab
 
 CLONE_NEWNET = 0x40000000
 
@@ -37,7 +37,7 @@ class Faults(ctypes.Structure):
 def faulty(lab, monkeypatch):
     """Restarts a hearth with faults.c in it."""
     library, path = lab.folder / "faults.so", lab.folder / "faults"
-    sh("cc", "-D_GNU_SOURCE", "-shared", "-fPIC", "-o", library, Path(__file__).with_name("faults.c"))
+    sh("cc", "-D_GNU_SOURCE", "-shared", "-fPIC", "-o", library, TOP / "tests/system/helpers/faults.c")
 
     def restart(server, **faults):
         server.stop()

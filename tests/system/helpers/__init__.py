@@ -1,0 +1,1 @@
+"""What the system tests share. The benchmark uses servers.py and peers.py too."""

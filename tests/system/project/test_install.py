@@ -1,0 +1,110 @@
+"""What a user does with a fresh copy of the project. These build it, so they run only once."""
+
+import os
+import re
+import shutil
+import signal
+from pathlib import Path
+
+import pytest
+
+from helpers import hierarchy
+from helpers.commands import SANITIZED, TOP, dig, run, sh
+from helpers.lab import Hearth
+from helpers.servers import until
+
+pytestmark = pytest.mark.skipif(SANITIZED, reason="builds a hearth of its own")
+
+
+@pytest.fixture
+def clone(tmp_path):
+    built = shutil.ignore_patterns("build", "build-aux", "autom4te.cache", "aclocal.m4", "Makefile", "Makefile.in",
+                                   "config.status", "*.o", "*.a", ".deps", ".git", "__pycache__")
+    return shutil.copytree(TOP, tmp_path / "clone", ignore=built)
+
+
+def test_an_installed_hearth_runs_without_its_sources(lab, clone, tmp_path):
+    prefix = tmp_path / "prefix"
+    example = prefix / "etc/hearth/zones/example.yaml"
+    sh("./configure", f"--prefix={prefix}", cwd=clone)
+    sh("make", "-j2", "install", cwd=clone)
+    headers = sh("readelf", "-lds", "-W", prefix / "bin/hearth")
+    assert all(mark in headers for mark in ("PIE", "BIND_NOW", "GNU_RELRO", "__stack_chk_fail", "printf_chk"))
+
+    sh("make", "install", f"DESTDIR={tmp_path}/stage", cwd=clone)
+    assert (tmp_path / f"stage{example}").exists()
+    sh("make", "uninstall", f"DESTDIR={tmp_path}/stage", cwd=clone)
+    assert not [path for path in (tmp_path / "stage").rglob("*") if path.is_file()]
+
+    example.write_text(example.read_text() + "  mine: 10.0.0.1\n")
+    sh("make", "install", cwd=clone)
+    shutil.rmtree(clone)
+    sh(prefix / "bin/hearth", "check")
+    server = lab.keep(Hearth([prefix / "bin/hearth", "serve"], tmp_path, "127.0.0.1", cwd="/")).wait_until_answering()
+    assert dig("mine.home.arpa") == ["10.0.0.1"]
+    example.write_text(example.read_text().replace("10.0.0.1", "10.0.0.2"))
+    server.process.send_signal(signal.SIGHUP)
+    until(lambda: dig("mine.home.arpa") == ["10.0.0.2"])
+    assert (prefix / "var/lib/hearth/serials").exists()
+
+
+def test_the_readme_does_the_main_job(lab, clone, tmp_path):
+    readme = (clone / "README.md").read_text()
+    assert "scripts/run" in readme[:800] and "scripts/test" in readme[:800]
+    hierarchy.start(lab)
+
+    def start():
+        server = lab.keep(Hearth(["scripts/run", "--start", hierarchy.ROOT], lab.new_folder("run"), "127.0.0.1", 2053,
+                                 cwd=clone))
+        until(lambda: "listening on" in server.log() or server.process.poll() is not None, seconds=300)
+        return server
+    server = start()
+    command, = [line.split() for line in server.log().splitlines() if line.strip().startswith("dig ")]
+    assert " ".join(command) in readme
+    output = sh(*command)
+    assert "192.168.1.10" in output and "qr aa rd ra;" in output
+    arguments = re.search(r"`hearth (explain .*?)`", readme)[1].split()
+    assert sh(clone / "build/run/hearth", *arguments).split("\n\n")[-1] in readme
+    assert server.values("www.shop.com") == ["192.0.2.1"]
+
+    example = clone / "zones/example.yaml"
+    example.write_text(example.read_text().replace("192.168.1.10", "192.168.1.11"))
+    server.reload()
+    assert server.values("nas.home.arpa") == ["192.168.1.11"]
+    example.write_text(example.read_text().replace("192.168.1.11", "192.168.1.300"))
+    assert "zones/example.yaml:" in server.reload()
+    server.stop()
+    server = start()
+    assert server.values("nas.home.arpa") == ["192.168.1.11"] and "keeping the last good version" in server.log()
+
+
+def test_the_package_is_clean_and_serves_as_its_own_user(lab, clone, tmp_path):
+    sh("scripts/package", cwd=clone, env=os.environ | {"DEB_BUILD_OPTIONS": "nocheck parallel=2"})
+    package, = (clone / "build/package").glob("hearth_*.deb")
+    sh("lintian", "--fail-on", "error", package)
+    assert {"/etc/hearth/hearth.yaml", "/etc/hearth/zones/example.yaml"} <= \
+        set(sh("dpkg-deb", "--info", package, "conffiles").split())
+    assert sh("dpkg-deb", "--field", package, "Version").strip() == run("--version").stdout.split()[1]
+    if "4294967295" not in Path("/proc/self/uid_map").read_text():
+        pytest.skip("installing needs a second user")
+    # What is installed lands in overlays, which end with the shell.
+    output = sh("unshare", "--mount", "--pid", "--fork", "--mount-proc", "bash", "-euc", f"""
+        mkdir {tmp_path}/layers && mount -t tmpfs tmpfs {tmp_path}/layers && cd {tmp_path}/layers
+        mount -t tmpfs tmpfs /run
+        for top in etc usr var; do
+            mkdir $top $top.work && mount -t overlay overlay -o lowerdir=/$top,upperdir=$top,workdir=$top.work /$top
+        done
+        dpkg --path-include='*' -i {package} >/dev/null
+        systemd-analyze verify /lib/systemd/system/hearth.service 2>&1
+        zcat /usr/share/man/man*/hearth* | grep -c '^.TH'
+        for page in /usr/share/man/man*/hearth*; do mandoc -Tlint -Wwarning $page; done
+        /usr/bin/hearth serve 2>log &
+        until grep -q listening log; do kill -0 $!; sleep 0.05; done
+        ps -o user= $!
+        dig @127.0.0.1 +short nas.home.arpa
+        sed -i s/192.168.1.10/192.168.1.11/ /etc/hearth/zones/example.yaml
+        /usr/bin/hearth reload >/dev/null
+        dig @127.0.0.1 +short nas.home.arpa
+        kill $! && wait $! && ! grep -E 'warning|error' log
+        dpkg --purge hearth >/dev/null && ls -d /etc/hearth /var/lib/hearth 2>/dev/null || echo purged""")
+    assert output.split() == ["3", "hearth", "192.168.1.10", "192.168.1.11", "purged"]

@@ -60,6 +60,7 @@ uninstall-hook:
 	@test ! -d "$(DESTDIR)$(configdir)" || echo "keeping your own files in $(DESTDIR)$(configdir)"
 
 EXTRA_PROGRAMS = bench/own bench/load bench/floor bench/parse tests/fuzz/fuzz
+tests_fuzz_fuzz_LDADD = $(LDADD) -lm
 tests_fuzz_fuzz_LDFLAGS = $(AM_LDFLAGS) -fsanitize=fuzzer -Wl,--wrap=file_read,--wrap=crypto_verify
 fuzz:
 	$(srcdir)/scripts/fuzz $(ARGS)
@@ -105,9 +106,8 @@ dist-hook:
 		cp -f $(srcdir)/build-aux/configure $(distdir)/configure; \
 	fi
 
-# clang-tidy on FILE, with the flags that it is built with. Given several files at once, version 14
-# loses track of va_start.
-tidy:
-	@clang-tidy --quiet $(FILE) -- -std=c11 $(DEFS) $(AM_CPPFLAGS)
+# What clang-tidy needs to read the sources as they are built.
+tidy-flags:
+	@echo -std=c11 $(filter -DHAVE_% -DRELEASE_% -DVERSION=% -DPACKAGE_VERSION=% -D_FILE_%,$(DEFS)) $(AM_CPPFLAGS)
 
-.PHONY: bench fuzz tidy
+.PHONY: bench fuzz tidy-flags

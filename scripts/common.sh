@@ -4,6 +4,7 @@
 # shellcheck disable=SC2034
 BUILD_PACKAGES=(gcc libc6-dev make autoconf automake pkg-config libyaml-dev libevent-dev
     libssl-dev libidn2-dev libcurl4-openssl-dev)
+FUZZER_FLAGS='-fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=all -fno-omit-frame-pointer'
 
 as_root() {
     if [ "$(id -u)" -eq 0 ]; then "$@"; else sudo "$@"; fi
@@ -53,7 +54,12 @@ copy_sources() {
 system_tests() {
     local as_root=()
     [ "$(id -u)" -eq 0 ] || as_root=(--map-root-user)
-    HEARTH=$1/hearth unshare --net "${as_root[@]}" /usr/bin/python3 -B -m pytest -q -n 4 "${@:2}"
+    HEARTH=$1/hearth unshare --net "${as_root[@]}" /usr/bin/python3 -B -m pytest -q -n 6 "${@:2}"
+}
+
+# make_quietly FOLDER TARGET...
+make_quietly() {
+    make --silent -j"$(nproc)" -C "$@" >/dev/null
 }
 
 # build_variant NAME [CONFIGURE ARGUMENT]...
@@ -75,6 +81,14 @@ build_variant() {
             echo "$settings" >settings
         fi
         # shellcheck disable=SC2086
-        make --silent -j"$(nproc)" ${TARGETS:-hearth} >/dev/null
+        make_quietly . ${TARGETS:-hearth}
     )
+}
+
+# One build serves the tests under ASan and UBSan, and the quick run of the fuzzers. The runtime is a
+# shared library so that the tests can put their own malloc before it.
+build_sanitized() {
+    TARGETS='hearth tests/unit/unit tests/replay/replay tests/fuzz/fuzz' build_variant sanitized --disable-lto \
+        CC=clang LDFLAGS="-shared-libasan -Wl,-rpath,$(clang -print-runtime-dir)" \
+        CFLAGS="-O1 -g1 $FUZZER_FLAGS -fno-sanitize-coverage=trace-cmp"
 }

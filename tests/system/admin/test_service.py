@@ -41,8 +41,8 @@ def test_user_drops_privileges_and_reloads_work(lab):
     server.write("home.arpa.yaml", "records: {nas: 192.168.1.11}")
     assert server.command("reload").returncode == 0 and server.values("nas.home.arpa") == ["192.168.1.11"]
     lab.hearth(HOME, address="127.0.0.2", user="nobody", state=".").wait_for("cannot write to the state folder")
-    server.configure(user="no-such-user", listen="127.0.0.3")
-    assert "there is no user" in run("serve", "-c", server.folder / "hearth.yaml").stderr
+    server.configure(user="no-such-user")
+    assert "there is no user" in run("serve", "-c", server.folder / "hearth.yaml", "--listen", "127.0.0.3").stderr
     lab.close()
     shutil.rmtree(lab.folder)
 

@@ -37,6 +37,11 @@ class Hearth(Peer):
         until(lambda: "reloaded" in self.log()[start:] or self.process.poll() is not None)
         return self.log()[start:]
 
+    def times_logged(self, words):
+        """The log has a thread of its own, so a line may come after the reply."""
+        self.wait_for(words)
+        return self.log().count(words)
+
     def command(self, name, *arguments):
         return run(name, "-c", self.folder / "hearth.yaml", *arguments)
 

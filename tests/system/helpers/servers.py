@@ -47,8 +47,9 @@ class Server:
             address: str | None = None, **options: Any) -> dns.message.Message:
         options.setdefault("use_edns", 0)
         query = dns.message.make_query(name, rdtype, **options)
-        send: Callable[..., dns.message.Message] = dns.query.tcp if tcp else dns.query.udp
-        return send(query, address or self.address, port=self.port, timeout=timeout, source=source)
+        if tcp:
+            return dns.query.tcp(query, address or self.address, timeout, self.port, source)
+        return dns.query.udp(query, address or self.address, timeout, self.port, source)
 
     def wait_until_answering(self, name: str = "localhost.", rdtype: str = "SOA", with_data: bool = False) -> Self:
         def answers() -> bool:

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from helpers import hierarchy
-from helpers.commands import SANITIZED, TOP, dig, run, sh
+from helpers.commands import HEARTH, SANITIZED, TOP, dig, run, sh
 from helpers.lab import Hearth
 from helpers.servers import until
 
@@ -17,10 +17,16 @@ pytestmark = pytest.mark.skipif(SANITIZED, reason="builds a hearth of its own")
 
 
 @pytest.fixture
-def clone(tmp_path):
+def clone(tmp_path, monkeypatch):
+    monkeypatch.setenv("CONFIG_SITE", str(Path(__file__).with_name("config.site")))
     built = shutil.ignore_patterns("build", "build-aux", "autom4te.cache", "aclocal.m4", "Makefile", "Makefile.in",
                                    "config.status", "*.o", "*.a", ".deps", ".git", "__pycache__")
     return shutil.copytree(TOP, tmp_path / "clone", ignore=built)
+
+
+def test_the_program_is_hardened():
+    headers = sh("readelf", "-lds", "-W", HEARTH)
+    assert all(mark in headers for mark in ("PIE", "BIND_NOW", "GNU_RELRO", "__stack_chk_fail", "printf_chk"))
 
 
 def test_an_installed_hearth_runs_without_its_sources(lab, clone, tmp_path):
@@ -28,8 +34,6 @@ def test_an_installed_hearth_runs_without_its_sources(lab, clone, tmp_path):
     example = prefix / "etc/hearth/zones/example.yaml"
     sh("./configure", f"--prefix={prefix}", cwd=clone)
     sh("make", "-j2", "install", cwd=clone)
-    headers = sh("readelf", "-lds", "-W", prefix / "bin/hearth")
-    assert all(mark in headers for mark in ("PIE", "BIND_NOW", "GNU_RELRO", "__stack_chk_fail", "printf_chk"))
 
     sh("make", "install", f"DESTDIR={tmp_path}/stage", cwd=clone)
     assert (tmp_path / f"stage{example}").exists()
@@ -75,7 +79,7 @@ def test_the_readme_does_the_main_job(lab, clone, tmp_path):
     assert "zones/example.yaml:" in server.reload()
     server.stop()
     server = start()
-    assert server.values("nas.home.arpa") == ["192.168.1.11"] and "keeping the last good version" in server.log()
+    assert server.values("nas.home.arpa") == ["192.168.1.11"] and server.wait_for("keeping the last good version")
 
 
 def test_the_package_is_clean_and_serves_as_its_own_user(lab, clone, tmp_path):

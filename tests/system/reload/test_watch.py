@@ -56,4 +56,4 @@ def test_watch_waits_for_the_end_of_a_write_and_ignores_other_files(lab):
     server.write(".z.yaml.swp", "x")
     os.utime(server.folder / "log")
     time.sleep(0.5)
-    assert server.log().count("reloaded") == 1
+    assert server.times_logged("reloaded") == 1

@@ -67,7 +67,7 @@ def test_nsd_knot_and_hearth_follow_hearth(lab, algorithm):
     assert all(follows(follower, 2) for follower in followers)
     assert update(server, "replace v 60 A 10.0.0.3", key=dns.tsig.Key("k", SECRET, algorithm)) == "NOERROR"
     assert all(follows(follower, 3) and follower.values("h399.z", "TXT") for follower in followers)
-    assert server.log().count("sending all") == 3 and "warning" not in server.log()
+    assert server.times_logged("sending all") == 3 and "warning" not in server.log()
 
 
 @pytest.mark.parametrize("kind", ["nsd", "knot"])

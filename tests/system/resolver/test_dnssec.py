@@ -174,7 +174,7 @@ def test_a_forwarder_that_strips_signatures_gets_one_line(lab, anchor):
     server = lab.hearth(resolver={"forward": "127.0.0.2", "trust-anchors": anchor})
     assert [extended_error(server.ask(name))[0] for name in ("www.good.com", "www.bad.com", "no")] == [10] * 3
     server.wait_for("set resolver.dnssec to false")
-    assert server.log().count("warning") == 1 and "replies from 127.0.0.2" in server.log()
+    assert server.times_logged("warning") == 1 and "replies from 127.0.0.2" in server.log()
 
 
 def test_explain_and_trace_show_the_chain_and_where_it_broke(lab, anchor):
@@ -206,4 +206,4 @@ def test_a_slow_clock_finds_its_time_server_and_nothing_else(lab, denial):
             assert address in values(reply) and "AD" not in flags(reply) and extended_error(reply)[0] == 8
         for name, error in (("www.signed.com", 8), ("www.plain.com", 8), ("ntp2.signed.com", 6)):
             assert (status(reply := server.ask(name)), extended_error(reply)[0]) == ("SERVFAIL", error)
-    assert server.log().count("this machine's clock is behind") == 1
+    assert server.times_logged("this machine's clock is behind") == 1

@@ -166,7 +166,7 @@ def test_a_filters_refusal_is_not_taken_to_the_next_forwarder(lab, extended):
 def test_a_start_that_recurses_is_forwarded_to_and_said_once(lab, ca):
     server = lab.hearth(resolver={"start": "127.0.0.2"})
     assert server.values("www.shop.com") + server.values("www.glueless.com") == ["192.0.2.1", "192.0.2.2"]
-    assert server.wait_for("is a recursive resolver") and server.log().count("is a recursive resolver") == 1
+    assert server.times_logged("is a recursive resolver") == 1
 
 
 def test_a_forwarders_own_reason_is_passed_on_as_text(lab):
@@ -256,7 +256,7 @@ def test_a_name_in_use_is_fetched_before_it_expires(lab):
     server = lab.hearth(resolver={"forward": "127.0.0.2"}, log={"queries": True})
     server.ask("idle.example")
     until(lambda: server.ask("busy.example") and len(upstream.asked) > 2)
-    assert upstream.asked[1:] == ["busy.example. A"] * 2 and server.log().count("busy.example. A NOERROR upstream") == 1
+    assert upstream.asked[1:] == ["busy.example. A"] * 2 and server.times_logged("busy.example. A NOERROR upstream") == 1
 
 
 def test_with_the_upstream_gone_zones_and_stale_names_answer(lab):
@@ -287,4 +287,4 @@ def test_a_forwarder_that_is_passed_over_is_named_in_the_log(lab):
     Mock(lab, "127.0.0.3")
     server = lab.hearth(resolver={"forward": ["127.0.0.2", "127.0.0.3"]})
     assert all(server.values(f"n{n}.example") for n in range(3))
-    assert server.log().count("the forwarder 127.0.0.2 is not answering, so queries go to 127.0.0.3") == 1
+    assert server.times_logged("the forwarder 127.0.0.2 is not answering, so queries go to 127.0.0.3") == 1

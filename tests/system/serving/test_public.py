@@ -89,7 +89,7 @@ def test_a_flood_past_the_limit_gets_less_than_it_sent(server, cookie):
     slipped = dns.message.from_wire(short[0])
     assert (status(slipped), "TC" in flags(slipped)) == (("BADCOOKIE", False) if cookie else ("NOERROR", True))
     assert f"hearth_rate_limited_total {limited}\n" in get("/metrics")[1]
-    assert server.log().count("limiting UDP replies to the network of 127.0.9.1") == 1
+    assert server.times_logged("limiting UDP replies to the network of 127.0.9.1") == 1
     assert send(query, dns.query.tcp).answer
 
 

@@ -8,7 +8,7 @@
 #define GOOD "records:\n  nas: 10.0.0.1\n  '*.w': {CNAME: nas}\n"
 
 static const char *const broken[] = {"records:\n  nas: 10.0.0.300\n", "", "zone: z\n", "records: [",
-                                     "zone: z..\n" GOOD};
+                                     ("zone: z..\n" GOOD)};
 
 TABLE_TEST(a_broken_zone_is_served_as_it_last_was_after_a_restart, broken)
 {

@@ -22,7 +22,7 @@ struct zone *served_zone(const char *origin);
 bool poll_hosts(void);
 struct admin_subjects server_subjects(void);
 /* Takes OWNER TTL TYPE DATA, or with no data a denial. */
-void put_in_cache(const char *record, enum entry_kind kind, enum security security);
+void put_in_cache(const char *line, enum entry_kind kind, enum security security);
 
 /* Takes NAME [TYPE] [+norec] [+dnssec] [+cd] [from=ADDRESS]. Returns the rcode, the flags AA and
  * AD, and the data of the answer, as in "NOERROR aa: nas.z., 10.0.0.1"; or "resolver: NAME". */

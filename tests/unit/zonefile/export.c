@@ -20,8 +20,7 @@ TABLE_TEST(the_settings_and_the_order_are_kept, unchanged)
 }
 
 static const char *const masters[] = {
-    "@ 5 SOA a b 7 2 3 4 5\n@ 5 NS ns\nns 60 A 10.0.0.1\nns 70 AAAA ::1\n@ 60 MX 1 ns\n@ 60 MX 2 "
-    "x.",
+    "@ 5 SOA a b 7 2 3 4 5\n@ 5 NS n\nn 60 A 10.0.0.1\nn 70 AAAA ::1\n@ 60 MX 1 n\n@ 60 MX 2 x.",
     "no 60 TXT \"a: b\"\n010 60 TXT \" it's\"\n* 60 TXT one two\ntype 60 TXT \"\\000\\200\"",
     "\\000\\. 60 PTR a\\:b.x.\n<< 0 SRV 0 0 1 .\n1e3 60 TYPE999 \\# 1 00\nc 60 CNAME example.",
 };

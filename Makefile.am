@@ -1,5 +1,4 @@
-AM_CPPFLAGS = -I$(srcdir)/src -I. -D_GNU_SOURCE \
-	-DSYSCONFDIR='"$(sysconfdir)"' -DLOCALSTATEDIR='"$(localstatedir)"' \
+AM_CPPFLAGS = -I$(srcdir)/src -I. -D_GNU_SOURCE $(PATHS) \
 	$(YAML_CFLAGS) $(EVENT_CFLAGS) $(OPENSSL_CFLAGS) $(IDN2_CFLAGS) $(CURL_CFLAGS) $(CHECK_CFLAGS)
 AM_CFLAGS = -std=c11 -pthread -Wall -Wextra -Wshadow -Wconversion -Wformat=2 \
 	-Wstrict-prototypes -Wmissing-prototypes -Wvla $(WERROR) $(HARDENING_CFLAGS) $(SPEED_CFLAGS)
@@ -12,6 +11,8 @@ include src/sources.am
 
 # The paths are compiled in, so a new --prefix must rebuild what holds them.
 src/config/config.$(OBJEXT): Makefile
+src/config/config.$(OBJEXT) tidy-flags: private PATHS = \
+	-DSYSCONFDIR='"$(sysconfdir)"' -DLOCALSTATEDIR='"$(localstatedir)"'
 
 # The status page is compiled in, as lists of bytes.
 PAGE_BYTES = page.html.inc page.css.inc page.js.inc
@@ -60,7 +61,6 @@ uninstall-hook:
 	@test ! -d "$(DESTDIR)$(configdir)" || echo "keeping your own files in $(DESTDIR)$(configdir)"
 
 EXTRA_PROGRAMS = bench/own bench/load bench/floor bench/parse tests/fuzz/fuzz
-tests_fuzz_fuzz_LDADD = $(LDADD) -lm
 tests_fuzz_fuzz_LDFLAGS = $(AM_LDFLAGS) -fsanitize=fuzzer -Wl,--wrap=file_read,--wrap=crypto_verify
 fuzz:
 	$(srcdir)/scripts/fuzz $(ARGS)

@@ -54,7 +54,7 @@ copy_sources() {
 system_tests() {
     local as_root=()
     [ "$(id -u)" -eq 0 ] || as_root=(--map-root-user)
-    HEARTH=$1/hearth unshare --net "${as_root[@]}" /usr/bin/python3 -B -m pytest -q -n 6 "${@:2}"
+    HEARTH=$1/hearth unshare --net "${as_root[@]}" /usr/bin/python3 -B -m pytest -q -n 5 "${@:2}"
 }
 
 # make_quietly FOLDER TARGET...
@@ -85,10 +85,10 @@ build_variant() {
     )
 }
 
-# One build serves the tests under ASan and UBSan, and the quick run of the fuzzers. The runtime is a
-# shared library so that the tests can put their own malloc before it.
+# One build serves the tests under ASan and UBSan, and the quick run of the fuzzers.
 build_sanitized() {
-    TARGETS='hearth tests/unit/unit tests/replay/replay tests/fuzz/fuzz' build_variant sanitized --disable-lto \
-        CC=clang LDFLAGS="-shared-libasan -Wl,-rpath,$(clang -print-runtime-dir)" \
-        CFLAGS="-O1 -g1 $FUZZER_FLAGS -fno-sanitize-coverage=trace-cmp"
+    TARGETS='tests/unit/unit tests/replay/replay tests/fuzz/fuzz' build_variant sanitized --disable-lto \
+        CC=clang CFLAGS="-O1 -g1 $FUZZER_FLAGS -fno-sanitize-coverage=trace-cmp" &&
+        # With a shared runtime, the tests can put their own malloc before it.
+        make_quietly build/sanitized hearth LDFLAGS="-shared-libasan -Wl,-rpath,$(clang -print-runtime-dir)"
 }

@@ -19,10 +19,11 @@ Result = TypeVar("Result")
 
 
 def until(condition: Callable[[], Result], seconds: float = 20) -> Result:
-    deadline = time.monotonic() + seconds
+    began = time.monotonic()
     while not (result := condition()):
-        assert time.monotonic() < deadline, "timed out"
-        time.sleep(0.005)
+        waited = time.monotonic() - began
+        assert waited < seconds, "timed out"
+        time.sleep(min(0.002 + waited / 10, 0.1))
     return result
 
 
@@ -52,14 +53,14 @@ class Server:
         return dns.query.udp(query, address or self.address, timeout, self.port, source)
 
     def wait_until_answering(self, name: str = "localhost.", rdtype: str = "SOA", with_data: bool = False) -> Self:
-        def answers() -> bool:
-            assert self.process.poll() is None, self.log()
-            try:
-                return bool(self.ask(name, rdtype, timeout=0.01, flags=0).answer) or not with_data
-            except (dns.exception.Timeout, dns.query.BadResponse, OSError):
-                return False  # a bad response is the late reply to an earlier try from the same port
-        until(answers, 40)
-        return self
+        deadline = time.monotonic() + 40
+        while time.monotonic() < deadline and self.process.poll() is None:
+            # A bad response is the late reply to an earlier try from the same port.
+            with contextlib.suppress(dns.exception.Timeout, dns.query.BadResponse, OSError):
+                if self.ask(name, rdtype, timeout=0.01, flags=0).answer or not with_data:
+                    return self
+                time.sleep(0.005)
+        raise RuntimeError(f"it did not start: {self.log()[-2000:]}")
 
     def hangup(self) -> None:
         self.process.send_signal(signal.SIGHUP)

@@ -18,6 +18,9 @@ pytestmark = pytest.mark.skipif(SANITIZED, reason="builds a hearth of its own")
 
 @pytest.fixture
 def clone(tmp_path, monkeypatch):
+    """The tests here compile the same files, so they share a cache."""
+    monkeypatch.setenv("CC", "ccache gcc")
+    monkeypatch.setenv("CCACHE_DIR", str(TOP / "build/ccache"))
     monkeypatch.setenv("CONFIG_SITE", str(Path(__file__).with_name("config.site")))
     built = shutil.ignore_patterns("build", "build-aux", "autom4te.cache", "aclocal.m4", "Makefile", "Makefile.in",
                                    "config.status", "*.o", "*.a", ".deps", ".git", "__pycache__")

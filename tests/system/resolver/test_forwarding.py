@@ -256,7 +256,8 @@ def test_a_name_in_use_is_fetched_before_it_expires(lab):
     server = lab.hearth(resolver={"forward": "127.0.0.2"}, log={"queries": True})
     server.ask("idle.example")
     until(lambda: server.ask("busy.example") and len(upstream.asked) > 2)
-    assert upstream.asked[1:] == ["busy.example. A"] * 2 and server.times_logged("busy.example. A NOERROR upstream") == 1
+    assert upstream.asked[1:] == ["busy.example. A"] * 2
+    assert server.times_logged("busy.example. A NOERROR upstream") == 1
 
 
 def test_with_the_upstream_gone_zones_and_stale_names_answer(lab):

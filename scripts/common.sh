@@ -88,7 +88,7 @@ build_variant() {
 # One build serves the tests under ASan and UBSan, and the quick run of the fuzzers.
 build_sanitized() {
     TARGETS='tests/unit/unit tests/replay/replay tests/fuzz/fuzz' build_variant sanitized --disable-lto \
-        CC=clang CFLAGS="-O1 -g1 $FUZZER_FLAGS -fno-sanitize-coverage=trace-cmp" &&
-        # With a shared runtime, the tests can put their own malloc before it.
-        make_quietly build/sanitized hearth LDFLAGS="-shared-libasan -Wl,-rpath,$(clang -print-runtime-dir)"
+        CC=clang CFLAGS="-O1 -g1 $FUZZER_FLAGS -fno-sanitize-coverage=trace-cmp"
+    # With a shared runtime, the tests can put their own malloc before it.
+    make_quietly build/sanitized hearth LDFLAGS="-shared-libasan -Wl,-rpath,$(clang -print-runtime-dir)"
 }

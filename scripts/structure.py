@@ -11,6 +11,7 @@ from pathlib import Path
 
 MAX_MODULES = 20
 MAX_CIRCLE = 3
+WIRING = {"server/parts.h", "server/wiring.h", "server/configure.h"}
 
 Graph = dict[str, set[str]]
 
@@ -51,12 +52,14 @@ def check_includes(sources: dict[str, str], order: list[str]) -> Iterator[str]:
         for line, name in includes(text):
             place, header = f"src/{file}:{line}", name.strip("<>")
             if header not in sources:
-                if header == name:
+                if header == name or ".." in header:
                     yield f"{place}: write the include as FOLDER/NAME.h, from the top of src/"
             elif folder_of(header) not in allowed:
                 yield f"{place}: {folder}/ may not include {header}, which comes after it in docs/architecture.md"
             elif header in private and folder_of(header) != folder:
                 yield f"{place}: {header} is for use inside {folder_of(header)}/"
+            elif header in WIRING and file[:-1] + "h" not in WIRING and file != "server/server.c":
+                yield f"{place}: only the wiring may know struct server; hand this part what it uses"
             elif header in private and file.endswith(".h") and file not in private:
                 yield f"{place}: {header} is for use inside {folder}/, and this header would pass it on"
 

@@ -7,7 +7,7 @@
 struct explain_request {
     struct question question;
     struct address client;
-    /* Called once, perhaps before explain_start returns. It takes over the text. */
+    /* Called once, perhaps before explainer_start returns. It takes over the text. */
     void (*done)(void *context, struct buffer *text);
     void *context;
 };

@@ -55,7 +55,7 @@ static int check_zones(const struct config *config, struct diagnostics *list)
     for (size_t i = 0; loaded && i < config->view_count; i++)
         loaded = check_set(config, &config->views[i], list, &out);
     for (size_t i = 0; i < config->hosts_count; i++)
-        if (access(config->hosts[i].path, R_OK) != 0)
+        if (config->hosts[i].kind == HOSTS_FILE && access(config->hosts[i].path, R_OK) != 0)
             diagnose_warning(
                 list, (struct position){.source = &(struct source){.path = config->hosts[i].path}},
                 "cannot read the file: %s", strerror(errno));

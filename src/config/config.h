@@ -47,7 +47,7 @@ struct view_setting {
 
 struct hosts_setting {
     enum hosts_kind { HOSTS_FILE } kind;
-    const char *path;
+    const char *path; /* never NULL: it identifies the source, also in messages */
     const uint8_t *zone;
 };
 

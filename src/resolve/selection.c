@@ -54,7 +54,8 @@ static uint32_t cost_of(struct task *task, const struct candidate *candidate,
            random_below(&resolver->random, JITTER_MS);
 }
 
-/* The first forwarder is often a filter. A fall from TLS to clear text has its own warning. */
+/* People list a filtering forwarder first, so passing it over may unblock names. A fall from TLS to
+ * clear text has its own warning. */
 static void warn_of_failover(struct task *task, const struct candidate *preferred,
                              const struct candidate *chosen)
 {

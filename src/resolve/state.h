@@ -15,7 +15,7 @@
 #include "resolve/response.h"
 
 enum { NS_PER_MS = 1000000 };
-enum { TASK_CHAINS = 1024, TASK_SUBQUERIES = 2 * LIMIT_GLUELESS_NAMES, REASON_SIZE = 240 };
+enum { TASK_BUCKETS = 1024, TASK_SUBQUERIES = 2 * LIMIT_GLUELESS_NAMES, REASON_SIZE = 240 };
 
 /* In the resolver's heap for as long as its owner lives, so that setting it cannot fail. */
 struct timer {
@@ -36,7 +36,7 @@ struct resolver {
     uint32_t date;
     uint64_t date_set_at;
     bool warned_of_stripping, warned_of_clock;
-    struct task *chains[TASK_CHAINS];
+    struct task *buckets[TASK_BUCKETS];
     struct list tasks, probes, shared_lookups, liveness_checks;
     size_t detached; /* tasks that go on with nobody waiting */
     uint64_t visit;  /* marks tasks in a search for a cycle */
@@ -119,7 +119,7 @@ struct validation {
 struct task {
     struct resolver *resolver;
     struct timer timer;
-    struct task *next_in_chain;
+    struct task *next_in_bucket;
     struct list link, waiters, exchanges;
     struct lookup *subqueries[TASK_SUBQUERIES];
     struct budget *budget;

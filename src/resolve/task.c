@@ -12,9 +12,9 @@ static uint32_t hash_question(const struct resolver *resolver, const uint8_t *na
 
 struct task *task_find(struct resolver *resolver, const uint8_t *name, uint16_t type)
 {
-    struct task *task = resolver->chains[hash_question(resolver, name, type) % TASK_CHAINS];
+    struct task *task = resolver->buckets[hash_question(resolver, name, type) % TASK_BUCKETS];
     while (task && (task->checks_liveness || task->type != type || !name_equal(task->name, name)))
-        task = task->next_in_chain;
+        task = task->next_in_bucket;
     return task;
 }
 
@@ -43,8 +43,8 @@ struct task *task_new(struct resolver *resolver, const uint8_t *name, uint16_t t
     list_init(&task->followers);
     list_append(&resolver->tasks, &task->link);
     task->hash = hash_question(resolver, name, type);
-    task->next_in_chain = resolver->chains[task->hash % TASK_CHAINS];
-    resolver->chains[task->hash % TASK_CHAINS] = task;
+    task->next_in_bucket = resolver->buckets[task->hash % TASK_BUCKETS];
+    resolver->buckets[task->hash % TASK_BUCKETS] = task;
     return task;
 }
 
@@ -72,10 +72,10 @@ void task_free(struct task *task)
     struct resolver *resolver = task->resolver;
     chain_release(&task->validation.bogus);
     chain_release(&task->answer);
-    struct task **link = &resolver->chains[task->hash % TASK_CHAINS];
+    struct task **link = &resolver->buckets[task->hash % TASK_BUCKETS];
     while (*link != task)
-        link = &(*link)->next_in_chain;
-    *link = task->next_in_chain;
+        link = &(*link)->next_in_bucket;
+    *link = task->next_in_bucket;
     list_remove(&task->link);
     list_remove(&task->probe_link);
     heap_remove(&resolver->timers, &task->timer.node);

@@ -213,7 +213,8 @@ static const char *find_exemption(const struct trust_walk *walk)
     return is_delegated ? "a local zone delegates it" : NULL;
 }
 
-/* The whole chain is checked even so, in order that this error says that all else is right. */
+/* A signature that is not valid yet is reported last, so this error means that only the clock is
+ * wrong. */
 static void reject_if_early(struct trust_walk *walk)
 {
     struct verification *verification = walk->verification;

@@ -65,7 +65,8 @@ static int open_tcp(struct listeners *listeners, struct listener *listener)
     return listener->tcp ? 0 : ENOMEM;
 }
 
-/* A listener that has the port answers UDP until the new one stands, but must let go of TCP. */
+/* An old listener on the same port goes on answering UDP until the new one is open. Its TCP socket
+ * must close first, as two cannot listen at once. */
 static bool make_way(struct listeners *listeners, const struct address *address)
 {
     bool shares = false;

@@ -210,7 +210,7 @@ void watcher_add(struct watcher *watcher, const char *path)
     if (!path)
         return;
     add_steps(watcher, path, true, &(int){MAX_LINKS});
-    /* A file that is mounted on its own, as in a container, tells its folder nothing. */
+    /* A file that is mounted on its own, as in a container, raises no event on its folder. */
     if (file_is_folder(path))
         want(watcher, path, any_zone, ENTRY_EVENTS | CONTENT_EVENTS);
     else

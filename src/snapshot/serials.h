@@ -29,8 +29,8 @@ struct serial_choice {
     uint32_t highest; /* the highest serial that the zone has had, this one included */
 };
 
-/* The serial that the zone is to have, which is remembered. One from the file stands, unless the
- * zone has more than its file: then it is only the least that will do. */
+/* Chooses the zone's serial, and remembers it. A serial written in the file is used as it is,
+ * unless `has_more` says that updates or hosts add records: then it is only a lower bound. */
 struct serial_choice serials_choose(struct serials *serials, const struct zone *zone,
                                     bool has_more);
 /* A failure is a warning: serials then follow the clock, which seldom goes back. */

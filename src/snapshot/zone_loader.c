@@ -79,7 +79,7 @@ static void read_source(struct zone_load *load, struct zone_source *source,
         zone_release(file.zone);
         file.zone = NULL;
     }
-    /* A missing file or folder says nothing of its zone, whatever it is called. */
+    /* A missing path may have been a folder, so its name is not taken for a zone's. */
     bool named = file.has_origin && (source->given_name || file_stamp(source->path).inode ||
                                      folder_takes_name(path_base_name(source->path)));
     source->origin = named ? keep_name(load, file.origin) : NULL;

@@ -44,6 +44,7 @@ static const struct exchange_row answers[] = {
     {"nested.home.arpa NS", "NOERROR aa: localhost."},
     {"ns1.home.arpa ANY", "NOERROR aa: 192.168.1.2"},
     {"www.home.arpa ANY", "NOERROR aa: nas.home.arpa."},
+    {"host.old.home.arpa ANY", "NOERROR aa: deep.down.home.arpa., host.deep.down.home.arpa."},
 };
 
 TABLE_TEST(a_zone_answers, answers)
@@ -135,4 +136,12 @@ TABLE_TEST(an_overlay_answers_only_for_what_is_written_in_it, overlaid)
         start_server(FORWARDING);
         assert_text(ask(row->question), by_type ? row->by_type : row->by_name);
     }
+}
+
+TEST(the_parent_answers_for_the_ds_of_a_zone)
+{
+    put_text("zones/z.yaml", "records: {sub: {NS: x., DS: 1 8 9 ab}}");
+    put_text("zones/sub.z.yaml", "records: {}");
+    start_server("");
+    assert_text(ask("sub.z DS"), "NOERROR aa: 1 8 9 AB");
 }

@@ -152,6 +152,7 @@ static const struct mistake mistakes[] = {
     {"zones: [{file: a, transfer: {}}]", "1:29", "'to', 'key' or both"},
     {"zones: [{file: a, update: {names: a}}]", "1:27", "only taken with a key"},
     {"zones: [{file: a, name: a, primary: 10.0.0.1}]", "1:9", "no 'file'"},
+    {"zones: [{name: a, primary: 10.0.0.1, update: []}]", "1:9", "or 'update'"},
     {"zones: [{primary: 10.0.0.1}]", "1:9", "needs its name"},
     {"listen: [{a: b}]", "1:10", "in quotes"},
     {"state: a\nstate: b", "2:1", "given twice"},

@@ -21,6 +21,8 @@ static const struct {
 } denials[] = {
     {"b.example", 0, PROVEN, "a.example 0 NSEC c.example A\nexample 0 NSEC a.example SOA"},
     {"b.example", 0, PROVEN_NOT, "a.example 0 NSEC c.example A"},
+    {"c.example", 0, PROVEN_NOT, "a.example 0 NSEC c.example A\nexample 0 NSEC a.example SOA"},
+    {"a.example", 0, PROVEN_NOT, "a.example 0 NSEC c.example A\nexample 0 NSEC a.example SOA"},
     {"b.example", 0, PROVEN_NOT, "a.example 0 NSEC x.b.example A\nexample 0 NSEC a.example SOA"},
     {"x.a.example", 0, PROVEN, "a.example 0 NSEC c.example A"},
     {"x.a.example", 0, PROVEN_NOT, "a.example 0 NSEC c.example NS"},

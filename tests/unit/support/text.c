@@ -6,15 +6,15 @@
 void check_text(const char *text, const char *words, bool is_wanted, const char *file, int line)
 {
     if (!text || (strstr(text, words) != NULL) != is_wanted)
-        ck_abort_msg("at %s:%d, %s '%s' in:\n%.8000s", file, line,
-                     is_wanted ? "expected" : "did not expect", words, text ? text : "NULL");
+        _ck_assert_failed(file, line, "Failed", "%s '%s' in:\n%.8000s",
+                          is_wanted ? "expected" : "did not expect", words, text ? text : "NULL");
 }
 
 void check_equal(const char *text, const char *expected, const char *file, int line)
 {
     if (!text || strcmp(text, expected) != 0)
-        ck_abort_msg("at %s:%d, expected:\n%.8000s\nbut got:\n%.8000s", file, line, expected,
-                     text ? text : "NULL");
+        _ck_assert_failed(file, line, "Failed", "expected:\n%.8000s\nbut got:\n%.8000s", expected,
+                          text ? text : "NULL");
 }
 
 const char *take_text(struct buffer *buffer)

@@ -140,3 +140,12 @@ TEST(a_file_that_cannot_be_read_is_an_error)
     assert_has(load_file("z.yaml", "```yaml\nrecords: {}").messages, "1:1: error: ");
     assert_has(load_file("z.yaml", NULL).messages, "Markdown fence");
 }
+
+TEST(nsec3_with_many_iterations_gets_a_warning)
+{
+    for (int count = 50; count <= 51; count++) {
+        const char *text = printed("@ NSEC3PARAM 1 0 %d -\n%s NSEC3 1 0 %d - %s A\n", count,
+                                   repeated("0", 32), count, repeated("1", 32));
+        ck_assert_uint_eq(occurrences(load_file("z.zone", text).messages, "RFC 9276"), count > 50);
+    }
+}

@@ -1,5 +1,5 @@
 AM_CPPFLAGS = -I$(srcdir)/src -I. -D_GNU_SOURCE $(PATHS) \
-	$(YAML_CFLAGS) $(EVENT_CFLAGS) $(OPENSSL_CFLAGS) $(IDN2_CFLAGS) $(CURL_CFLAGS) $(CHECK_CFLAGS)
+	$(YAML_CFLAGS) $(EVENT_CFLAGS) $(OPENSSL_CFLAGS) $(IDN2_CFLAGS) $(CURL_CFLAGS) $(PCRE2_CFLAGS) $(CHECK_CFLAGS)
 AM_CFLAGS = -std=c11 -pthread -Wall -Wextra -Wshadow -Wconversion -Wformat=2 \
 	-Wstrict-prototypes -Wmissing-prototypes -Wvla $(WERROR) $(HARDENING_CFLAGS) $(SPEED_CFLAGS)
 AM_LDFLAGS = -pthread $(HARDENING_LDFLAGS)
@@ -10,8 +10,9 @@ noinst_LIBRARIES = libhearth.a
 include src/sources.am
 
 # The paths are compiled in, so a new --prefix must rebuild what holds them.
-src/config/config.$(OBJEXT): Makefile
-src/config/config.$(OBJEXT) tidy-flags: private PATHS = \
+KNOW_PATHS = src/config/config.$(OBJEXT) src/cli/import.$(OBJEXT)
+$(KNOW_PATHS): Makefile
+$(KNOW_PATHS) tidy-flags: private PATHS = -DDATADIR='"$(datadir)"' \
 	-DSYSCONFDIR='"$(sysconfdir)"' -DLOCALSTATEDIR='"$(localstatedir)"'
 
 # The status page is compiled in, as lists of bytes.
@@ -81,6 +82,11 @@ hearth.yaml.5: docs/config.md docs/network.md docs/transfers.md scripts/man.awk
 	$(TO_MAN)
 hearth-zone.5: docs/zones.md scripts/man.awk
 	$(TO_MAN)
+
+importerdir = $(pkgdatadir)/importer
+dist_importer_DATA = importer/__main__.py importer/adguard.py importer/bind.py importer/dnsmasq.py \
+	importer/model.py importer/named_conf.py importer/output.py importer/pihole.py \
+	importer/sources.py importer/zones.py
 
 unitdir = $(prefix)/lib/systemd/system
 unit_DATA = hearth.service

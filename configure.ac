@@ -59,6 +59,9 @@ AS_IF([test "$with_libidn2" != no],
 dnl Only its headers are needed: it is loaded when a URL is first fetched.
 PKG_CHECK_MODULES([CURL], [libcurl >= 7.85], [AC_DEFINE([HAVE_LIBCURL])],
   [AC_MSG_WARN([without libcurl (libcurl4-openssl-dev), block lists cannot be downloaded])])
+dnl The same, when a block list first has a regular expression.
+PKG_CHECK_MODULES([PCRE2], [libpcre2-8], [AC_DEFINE([HAVE_LIBPCRE2])],
+  [AC_MSG_WARN([without PCRE2 (libpcre2-dev), regular expressions in block lists are skipped])])
 AC_SEARCH_LIBS([dlopen], [dl])
 
 PKG_CHECK_MODULES([CHECK], [check >= 0.15], [have_check=yes], [have_check=no])

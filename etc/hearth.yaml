@@ -38,7 +38,7 @@ log:
 
 # Names to block, from files or URLs.
 # block:
-#   lists: [ads.txt]
+#   lists: [ads.txt, {from: "https://example.org/hosts", match: exact}]
 
 # Serve the names that a DHCP server has handed out.
 # hosts:

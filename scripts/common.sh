@@ -3,7 +3,7 @@
 
 # shellcheck disable=SC2034
 BUILD_PACKAGES=(gcc libc6-dev make autoconf automake pkg-config libyaml-dev libevent-dev
-    libssl-dev libidn2-dev libcurl4-openssl-dev)
+    libssl-dev libidn2-dev libcurl4-openssl-dev libpcre2-dev)
 FUZZER_FLAGS='-fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=all -fno-omit-frame-pointer'
 
 as_root() {
@@ -47,7 +47,7 @@ copy_sources() {
     tar -c --exclude='*.o' --exclude=.deps --exclude=.dirstamp --exclude=__pycache__ \
         --exclude=tests/unit/unit --exclude=tests/replay/replay --exclude=tests/fuzz/fuzz \
         configure* Makefile.am LICENSE NEWS README.md .clang-* .flake8 \
-        bench debian docs etc scripts src tests zones | tar -x --no-same-owner -C "$1"
+        bench debian docs etc importer scripts src tests zones | tar -x --no-same-owner -C "$1"
 }
 
 # system_tests BUILD-FOLDER [PYTEST ARGUMENT]...

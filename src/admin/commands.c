@@ -21,7 +21,14 @@ static bool run_reload(struct commands *commands, struct control_caller *caller,
                        const struct token *words)
 {
     (void)words;
-    return commands->setup.reload(commands->setup.context, caller);
+    return commands->setup.reload(commands->setup.context, caller, false);
+}
+
+static bool run_dry_run(struct commands *commands, struct control_caller *caller,
+                        const struct token *words)
+{
+    (void)words;
+    return commands->setup.reload(commands->setup.context, caller, true);
 }
 
 static bool run_status(struct commands *commands, struct control_caller *caller,
@@ -105,11 +112,9 @@ static void on_request(void *commands, struct control_caller *caller, struct tex
         size_t words;
         bool (*run)(struct commands *commands, struct control_caller *caller,
                     const struct token *words);
-    } table[] = {{"reload", 0, run_reload},
-                 {"status", 1, run_status},
-                 {"flush", 1, run_flush},
-                 {"pause", 1, run_pause},
-                 {"explain", 3, run_explain}};
+    } table[] = {{"reload", 0, run_reload}, {"dry-run", 0, run_dry_run},
+                 {"status", 1, run_status}, {"flush", 1, run_flush},
+                 {"pause", 1, run_pause},   {"explain", 3, run_explain}};
     struct buffer tokens = {0};
     bool valid = token_split(request, &tokens);
     const struct token *words = BUFFER_ITEMS(&tokens, struct token);

@@ -12,7 +12,7 @@ struct commands_setup {
     struct admin_subjects subjects;
     struct explainer *explainer;
     /* Starts a reload, and answers the caller when it has ended. False when memory runs out. */
-    bool (*reload)(void *context, struct control_caller *caller);
+    bool (*reload)(void *context, struct control_caller *caller, bool is_dry_run);
     void *context;
 };
 

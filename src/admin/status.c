@@ -96,7 +96,7 @@ static void write_lists(const struct admin_subjects *subjects, struct buffer *ou
                       paused ? duration_text(paused).text : "");
     for (size_t i = 0; i < snapshot->config->block.list_count; i++) {
         buffer_add_text(out, "  ");
-        buffer_add_printable(out, text_of(snapshot->config->block.shown[i]));
+        buffer_add_printable(out, text_of(snapshot->config->block.lists[i].shown));
         buffer_add_text(out, snapshot->lists[i].list ? ": " : ": NOT LOADED");
         if (snapshot->lists[i].list)
             lists_describe(snapshot->lists[i].list, out);
@@ -112,10 +112,11 @@ static void add_lists(const struct admin_subjects *subjects, struct json *json)
     for (size_t i = 0; i < snapshot->config->block.list_count; i++) {
         const struct blocklist *list = snapshot->lists[i].list;
         json_open(json, NULL, '{');
-        json_string(json, "source", snapshot->config->block.shown[i]);
+        json_string(json, "source", snapshot->config->block.lists[i].shown);
         json_bool(json, "loaded", list);
         json_number(json, "names", list ? list->names : 0);
         json_number(json, "not_understood", list ? list->not_understood : 0);
+        json_number(json, "patterns", list ? list->patterns : 0);
         json_close(json, '}');
     }
     json_close(json, ']');

@@ -129,7 +129,11 @@ static bool is_blocked(struct answer_state *state)
 {
     struct query_context *context = state->context;
     const struct block_settings *settings = &state->snapshot->config->block;
-    struct block_match match = block_find(settings, state->snapshot->lists, state->name);
+    struct block_match match = block_find(
+        settings, state->snapshot->lists,
+        &(struct block_query){state->name,
+                              state->length && state->went_outside ? TYPE_CNAME : state->link.type,
+                              &context->client});
     if (match.result != BLOCK_UNLISTED && context->on_link)
         context->on_link(context, &(struct link_origin){.name = state->name, .block = &match});
     state->may_block = match.result != BLOCK_ALLOWED;
@@ -137,7 +141,7 @@ static bool is_blocked(struct answer_state *state)
         return false;
     context->source = SOURCE_BLOCKED;
     state->secure = false;
-    block_answer(settings, first_name(state), &state->link, state->reply);
+    block_answer(settings, &match, first_name(state), &state->link, state->reply);
     return true;
 }
 

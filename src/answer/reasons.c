@@ -173,21 +173,30 @@ static void add_outside(struct buffer *out, const struct query_context *context,
     add_trust(out, context, entry);
 }
 
-static void add_block(struct buffer *out, const struct query_context *context,
+static void add_block(struct buffer *out, const struct query_context *context, const uint8_t *name,
                       const struct block_match *match)
 {
-    buffer_printf(out, "%s, as %s is ",
-                  match->result == BLOCK_ALLOWED ? "never blocked"
-                  : context->is_blocking_paused  ? "blocked but for the pause"
-                                                 : "blocked",
-                  name_display(match->name).text);
-    buffer_add_text(out, !match->list                     ? "in block.allow"
-                         : match->result == BLOCK_ALLOWED ? "an exception at "
-                                                          : "listed at ");
+    bool is_allowed = match->result == BLOCK_ALLOWED;
+    buffer_add_text(out, is_allowed                    ? "never blocked"
+                         : context->is_blocking_paused ? "blocked but for the pause"
+                                                       : "blocked");
+    buffer_add_text(out, match->is_for_type ? " for this type" : "");
+    if (match->name)
+        buffer_printf(out, ", as %s is %s", name_display(match->name).text,
+                      !match->list ? "in block.allow"
+                      : is_allowed ? "an exception at "
+                                   : "listed at ");
+    else
+        buffer_printf(out, ", as it matches the %s at ", is_allowed ? "exception" : "rule");
     if (match->list) {
         buffer_add_printable(out, text_of(match->list));
-        buffer_printf(out, ":%u", match->line);
+        buffer_printf(out, ":%u%s", match->line,
+                      match->flags & RULE_IMPORTANT ? ", which is $important" : "");
     }
+    if (match->flags & RULE_PLAIN && match->name && !name_equal(match->name, name))
+        buffer_add_text(
+            out,
+            "\n  fix: if the list means exact names, as a hosts file does, give it 'match: exact'");
 }
 
 void reasons_add(struct buffer *out, const struct query_context *context,
@@ -204,7 +213,7 @@ void reasons_add(struct buffer *out, const struct query_context *context,
     if (link->local)
         add_local(out, link);
     else if (link->block)
-        add_block(out, context, link->block);
+        add_block(out, context, link->name, link->block);
     else
         add_outside(out, context, link);
     buffer_add_u8(out, '\n');

@@ -223,7 +223,9 @@ static const uint8_t *redirect(const struct zone_node *node, const struct auth_q
     struct rrset alias =
         reply_make_rrset(reply, TYPE_CNAME, dname.ttl, (struct rdata){target, (uint16_t)size});
     reply_add(reply, SECTION_ANSWER, question->owner, alias);
-    return alias.size && question->type != TYPE_CNAME && question->type != TYPE_ANY
+    /* A target below the DNAME would meet it again, and grow each time (RFC 6672, 2.2). */
+    return alias.size && question->type != TYPE_CNAME && question->type != TYPE_ANY &&
+                   !name_is_within(rrset_first(dname).data, node->name)
                ? rrset_first(alias).data
                : NULL;
 }

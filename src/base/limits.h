@@ -4,17 +4,25 @@
 
 enum {
     /* Files. Reading stops as soon as one of these is passed. */
-    LIMIT_FILE_BYTES = 1 << 30,       /* offsets into a file and its zone stay within 32 bits */
-    LIMIT_YAML_DEPTH = 32,            /* libyaml's cost for each token grows with the depth */
-    LIMIT_ALIAS_FACTOR = 10,          /* aliases may multiply a file's nodes by this... */
-    LIMIT_ALIAS_ALLOWANCE = 100000,   /* ...and add this many, so that small files are free */
-    LIMIT_INCLUDE_DEPTH = 10,         /* which also ends a file that includes itself */
-    LIMIT_INCLUDED_FILES = 1000,      /* in all, or ten short files could include a billion */
+    LIMIT_FILE_BYTES = 1 << 30,     /* offsets into a file and its zone stay within 32 bits */
+    LIMIT_YAML_DEPTH = 32,          /* libyaml's cost for each token grows with the depth */
+    LIMIT_ALIAS_FACTOR = 10,        /* aliases may multiply a file's nodes by this... */
+    LIMIT_ALIAS_ALLOWANCE = 100000, /* ...and add this many, so that small files are free */
+    LIMIT_INCLUDE_DEPTH = 10,       /* which also ends a file that includes itself */
+    LIMIT_INCLUDED_FILES = 1000,    /* in all, or ten short files could include a billion */
+    LIMIT_SPLIT_FILES = 65000,      /* of one octoDNS zone; a record names its file in 16 bits */
+    LIMIT_INCLUDED_YAML_BYTES = 16 << 20, /* what is included cannot be read piece by piece */
     LIMIT_GENERATED = 1 << 20,        /* records from $GENERATE in one zone: sixteen /16 networks */
     LIMIT_DOWNLOAD_BYTES = 128 << 20, /* a block list of some five million names */
-    LIMIT_LEASES = 65536,             /* in one file; each change rebuilds all their records */
-    LIMIT_DIAGNOSTICS = 1000,         /* beyond this the file is not a zone with mistakes in it */
-    LIMIT_RRSET_BYTES = 65000,        /* a record set has to fit one message, with its question */
+    /* These four bound the time that one list's patterns take for a query. */
+    LIMIT_PATTERN_BYTES = 1024,
+    LIMIT_PATTERNS_PER_KEY = 16, /* a name has at most 250 keys */
+    LIMIT_UNKEYED_PATTERNS =
+        1000, /* regular expressions among them; each is tried for every query */
+    LIMIT_REGEX_STEPS = 2000,
+    LIMIT_LEASES = 65536,      /* in one file; each change rebuilds all their records */
+    LIMIT_DIAGNOSTICS = 1000,  /* beyond this the file is not a zone with mistakes in it */
+    LIMIT_RRSET_BYTES = 65000, /* a record set has to fit one message, with its question */
 
     /* Messages. */
     LIMIT_EDNS_BYTES = 1232,  /* the largest UDP payload that IPv6 never fragments */

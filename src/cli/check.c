@@ -1,15 +1,56 @@
-#include <errno.h>
 #include <stdlib.h>
-#include <unistd.h>
 
 #include "cli/command.h"
 #include "os/file.h"
+#include "os/privilege.h"
+#include "policy/leases.h"
 #include "presentation/name_text.h"
 #include "snapshot/lists.h"
 #include "snapshot/zone_loader.h"
 #include "zonefile/zonefile.h"
 
 enum { OPTION_CONFIG, OPTION_ORIGIN };
+
+/* `check` is often run by root, and the server is not. */
+static void check_access(const struct config *config, const char *path, struct diagnostics *list)
+{
+    if (!config->user || !path || user_can_read(config->user, path))
+        return;
+    diagnose_warning(list, (struct position){.source = &(struct source){.path = path}},
+                     "the user %s cannot read this, and the server runs as that user",
+                     config->user);
+    diagnose_fix(list, "let that user's group read it, and enter each folder above it");
+}
+
+static bool is_named(const struct config *config, const char *path)
+{
+    const struct named_file *file = config->files;
+    while (file && strcmp(file->path, path) != 0)
+        file = file->next;
+    return file;
+}
+
+static void check_hosts(const struct hosts_setting *setting, struct diagnostics *list)
+{
+    struct source source;
+    struct problem problem;
+    struct buffer leases = {0};
+    struct index by_address = {0};
+    struct lease_warning warnings[LEASE_WARNINGS];
+    size_t count = 0;
+    if (source_read(&source, setting->path, &problem))
+        count =
+            leases_warnings(leases_parse(source_text(&source), setting->zone, &leases, &by_address),
+                            setting->zone, warnings);
+    else
+        diagnose_as_warning(list, (struct position){.source = &source}, &problem);
+    for (size_t i = 0; i < count; i++)
+        diagnose_as_warning(list, (struct position){&source, warnings[i].line, 1},
+                            &warnings[i].problem);
+    buffer_free(&leases);
+    index_free(&by_address);
+    source_free(&source);
+}
 
 static bool check_set(const struct config *config, const struct view_setting *view,
                       struct diagnostics *list, struct buffer *out)
@@ -19,6 +60,9 @@ static bool check_set(const struct config *config, const struct view_setting *vi
         const struct zone_source *source = zone_set_at(set, i);
         if (source->mistakes)
             continue;
+        for (size_t j = 0; j < source->zone->file_count; j++)
+            if (!is_named(config, source->zone->files[j]))
+                check_access(config, source->zone->files[j], list);
         buffer_add_printable(out, text_of(source->path));
         buffer_printf(out, ": ok, %s with %zu records\n", name_display(source->origin).text,
                       source->zone->record_count);
@@ -34,7 +78,7 @@ static bool check_lists(const struct config *config, struct diagnostics *list, s
     for (size_t i = 0; lists && i < config->block.list_count; i++) {
         if (!lists[i].list)
             continue;
-        buffer_add_printable(out, text_of(config->block.shown[i]));
+        buffer_add_printable(out, text_of(config->block.lists[i].shown));
         buffer_add_text(out, ": ok, ");
         lists_describe(lists[i].list, out);
         buffer_add_u8(out, '\n');
@@ -55,10 +99,12 @@ static int check_zones(const struct config *config, struct diagnostics *list)
     for (size_t i = 0; loaded && i < config->view_count; i++)
         loaded = check_set(config, &config->views[i], list, &out);
     for (size_t i = 0; i < config->hosts_count; i++)
-        if (config->hosts[i].kind == HOSTS_FILE && access(config->hosts[i].path, R_OK) != 0)
-            diagnose_warning(
-                list, (struct position){.source = &(struct source){.path = config->hosts[i].path}},
-                "cannot read the file: %s", strerror(errno));
+        if (config->hosts[i].kind == HOSTS_FILE)
+            check_hosts(&config->hosts[i], list);
+    for (const struct named_file *file = config->files; file; file = file->next)
+        if (file->path != config->state)
+            check_access(config, file->path, list);
+    check_access(config, config->path, list);
     bool clean = print_diagnostics(list);
     if (!print_result(&out) || !clean)
         return EXIT_FAILURE;

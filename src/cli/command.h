@@ -42,9 +42,9 @@ struct command {
         "origin", 0, "NAME", "the zone's name, where the file does not say"                        \
     }
 
-extern const struct command command_serve, command_check, command_export, command_query,
-    command_decode, command_reload, command_status, command_flush, command_explain, command_pause,
-    command_keygen;
+extern const struct command command_serve, command_check, command_export, command_diff,
+    command_import, command_query, command_decode, command_reload, command_status, command_flush,
+    command_explain, command_pause, command_keygen;
 
 /* Parses the options, in any order among the operands, and runs the command. */
 int command_run(const struct command *command, int argc, char **argv);

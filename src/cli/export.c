@@ -2,7 +2,7 @@
 #include <stdlib.h>
 
 #include "cli/command.h"
-#include "zonefile/export.h"
+#include "export/export.h"
 #include "zonefile/zonefile.h"
 
 enum { OPTION_FORMAT, OPTION_ORIGIN };

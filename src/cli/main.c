@@ -4,10 +4,28 @@
 
 #include "cli/command.h"
 
-static const struct command *const commands[] = {&command_serve,  &command_check,  &command_export,
-                                                 &command_query,  &command_decode, &command_reload,
-                                                 &command_status, &command_flush,  &command_explain,
-                                                 &command_pause,  &command_keygen, NULL};
+static const struct command *const commands[] = {&command_serve,   &command_check,
+                                                 &command_export,  &command_diff,
+                                                 &command_import,  &command_query,
+                                                 &command_decode,  &command_reload,
+                                                 &command_status,  &command_flush,
+                                                 &command_explain, &command_pause,
+                                                 &command_keygen,  NULL};
+
+/* What people type who know other servers. */
+static const struct {
+    const char *word, *advice;
+} synonyms[] = {
+    {"start", "did you mean 'serve'? As a service: systemctl start hearth"},
+    {"run", "did you mean 'serve'?"},
+    {"stop", "send the server SIGTERM, or run: systemctl stop hearth"},
+    {"restart", "did you mean 'reload'? As a service: systemctl restart hearth"},
+    {"test", "did you mean 'check'?"},
+    {"validate", "did you mean 'check'?"},
+    {"lookup", "did you mean 'query'?"},
+    {"dig", "did you mean 'query'?"},
+    {"version", "did you mean '--version'?"},
+};
 
 static void print_overview(FILE *out)
 {
@@ -38,6 +56,9 @@ int main(int argc, char **argv)
             return command_run(commands[i], argc - 1, argv + 1);
         nearest_offer(&nearest, commands[i]->name);
     }
+    for (size_t i = 0; i < COUNT_OF(synonyms); i++)
+        if (!strcmp(argv[1], synonyms[i].word))
+            return usage_error(NULL, "unknown command '%s'; %s", argv[1], synonyms[i].advice);
     if (nearest.word)
         return usage_error(NULL, "unknown command '%s'; did you mean '%s'?", argv[1], nearest.word);
     return usage_error(NULL,

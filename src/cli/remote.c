@@ -32,7 +32,7 @@ static int send_request(const struct arguments *arguments, const char *request)
 
 static int run_reload(const struct arguments *arguments)
 {
-    return send_request(arguments, "reload");
+    return send_request(arguments, option_value(arguments, OPTION_OWN) ? "dry-run" : "reload");
 }
 
 static int run_status(const struct arguments *arguments)
@@ -84,7 +84,7 @@ const struct command command_reload = {
     "reload",
     "",
     "Have the server read its files again, and show what changed.",
-    {CONFIG_OPTION},
+    {CONFIG_OPTION, {"dry-run", 0, NULL, "only show what would change"}},
     run_reload};
 const struct command command_status = {"status",
                                        "",

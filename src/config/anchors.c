@@ -10,7 +10,7 @@ static const char root_keys[] =
 
 static struct zone *parse(struct source *source, struct diagnostics *list)
 {
-    struct zonefile file = zonefile_parse(source, NAME_ROOT, list);
+    struct zonefile file = zonefile_parse_anchors(source, list);
     buffer_free(&file.includes);
     return file.zone;
 }

@@ -51,10 +51,17 @@ struct hosts_setting {
     const uint8_t *zone;
 };
 
+/* A file or folder that the config names. */
+struct named_file {
+    const char *path;
+    const struct named_file *next;
+};
+
 struct config {
     struct arena arena; /* owns all that is pointed to, except the flags' own text */
     atomic_uint references;
     const char *path; /* NULL: there is no file */
+    const struct named_file *files;
     struct address *listen;
     const char **listen_interfaces; /* for each: the name after `%`, or NULL */
     size_t listen_count;

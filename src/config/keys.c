@@ -1,6 +1,7 @@
 #include "config/keys.h"
 
 #include <net/if.h>
+#include <pwd.h>
 #include <stdio.h>
 
 #include "base/limits.h"
@@ -66,7 +67,14 @@ static void read_rate_limit(struct config_reading *reading, const struct yaml_va
 
 static void read_user(struct config_reading *reading, const struct yaml_value *value)
 {
-    reading->config->user = config_read_text(reading, "user", value);
+    const char *user = reading->config->user = config_read_text(reading, "user", value);
+    char room[4096];
+    struct passwd *found;
+    if (user && !getpwnam_r(user, &(struct passwd){0}, room, sizeof room, &found) && !found) {
+        diagnose_warning(reading->list, value->at,
+                         "there is no user '%s' on this machine, so hearth will not start", user);
+        diagnose_fix(reading->list, "create it with useradd --system, or correct the name");
+    }
 }
 
 static void read_http(struct config_reading *reading, const struct yaml_value *value)
@@ -129,11 +137,19 @@ static void read_log(struct config_reading *reading, const struct yaml_value *va
 
 static void read_cache_size(struct config_reading *reading, const struct yaml_value *value)
 {
+    uint64_t bytes;
     if (yaml_expect(value, YAML_TEXT, "size", reading->list) &&
         !text_to_size(text_trim(value->text), &reading->config->cache.bytes)) {
         diagnose_error(reading->list, value->at, "'%.*s' is not a size", TEXT_ARGS(value->text));
         diagnose_fix(reading->list,
                      "write bytes, or a whole number with a unit: 512KiB, 32MiB, 1GiB");
+    } else if (text_to_number(text_trim(value->text), 65535, &bytes) && bytes) {
+        diagnose_warning(reading->list, value->at,
+                         "the size is in bytes, and %u of them hold almost nothing",
+                         (unsigned)bytes);
+        diagnose_fix(reading->list,
+                     "add a unit, as in 64MiB; to limit the number of answers, write 'entries: %u'",
+                     (unsigned)bytes);
     }
 }
 

@@ -53,28 +53,37 @@ void config_read_views(struct config_reading *reading, const struct yaml_value *
             read_view(reading, item->value, &config->views[config->view_count++]);
 }
 
+static void read_list(struct config_reading *reading, const struct yaml_value *value,
+                      struct list_setting *list)
+{
+    static const char *const keys[] = {"from", "match", NULL};
+    const struct yaml_value *match = yaml_get(value, "match");
+    if (value->kind == YAML_MAP && !has_keys(reading, "a list", value, keys, 1))
+        return;
+    list->is_exact = match && text_is(text_trim(match->text), "exact");
+    if (match && !list->is_exact && !text_is(text_trim(match->text), "subdomains"))
+        diagnose_error(reading->list, match->at,
+                       "match must be 'exact' or 'subdomains', not '%.*s'", TEXT_ARGS(match->text));
+    value = value->kind == YAML_MAP ? yaml_get(value, "from") : value;
+    list->source = config_read_text(reading, "a list", value);
+    if (list->source && block_is_url(list->source)) {
+        if (!(list->shown = url_redacted(&reading->config->arena, list->source)))
+            diagnose_error(reading->list, value->at, "out of memory");
+    } else if (list->source && strstr(list->source, "://")) {
+        diagnose_error(reading->list, value->at, "a list is a file, or an http:// or https:// URL");
+    } else if (list->source) {
+        list->shown = list->source = config_read_path(reading, "a list", value);
+    }
+}
+
 static void read_lists(struct config_reading *reading, const struct yaml_value *value)
 {
     struct block_settings *block = &reading->config->block;
     struct yaml_item single;
-    block->lists = config_allocate_list(reading, value, sizeof(char *));
-    block->shown = config_allocate_list(reading, value, sizeof(char *));
-    for (const struct yaml_item *item = yaml_as_list(value, &single);
-         block->lists && block->shown && item; item = item->next) {
-        const char *source = config_read_text(reading, "a list", item->value);
-        const char *shown = NULL;
-        if (source && block_is_url(source)) {
-            if (!(shown = url_redacted(&reading->config->arena, source)))
-                diagnose_error(reading->list, item->value->at, "out of memory");
-        } else if (source && strstr(source, "://")) {
-            diagnose_error(reading->list, item->value->at,
-                           "a list is a file, or an http:// or https:// URL");
-        } else if (source) {
-            shown = source = config_read_path(reading, "a list", item->value);
-        }
-        block->lists[block->list_count] = source;
-        block->shown[block->list_count++] = shown;
-    }
+    block->lists = config_allocate_list(reading, value, sizeof *block->lists);
+    for (const struct yaml_item *item = yaml_as_list(value, &single); block->lists && item;
+         item = item->next)
+        read_list(reading, item->value, &block->lists[block->list_count++]);
 }
 
 static void read_allow(struct config_reading *reading, const struct yaml_value *value)

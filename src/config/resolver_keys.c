@@ -1,7 +1,9 @@
 /* The keys under `resolver`. */
 #include "base/limits.h"
 #include "config/anchors.h"
+#include "config/hints.h"
 #include "config/keys.h"
+#include "dns/reverse_name.h"
 #include "presentation/name_text.h"
 
 static void read_enabled(struct config_reading *reading, const struct yaml_value *value)
@@ -15,8 +17,10 @@ static bool read_forwarder(struct config_reading *reading, const struct yaml_val
     struct problem problem;
     if (value->kind != YAML_TEXT)
         return config_read_address(reading, value, &upstream->address);
-    if (config_parse_forwarder(value->text, &reading->config->arena, upstream, &problem))
+    if (config_parse_forwarder(value->text, &reading->config->arena, upstream, &problem)) {
+        hint_for_port(reading, value, upstream);
         return true;
+    }
     diagnose_problem(reading->list, value->at, &problem);
     return false;
 }
@@ -51,37 +55,80 @@ static void read_forward(struct config_reading *reading, const struct yaml_value
     reading->config->resolver.forward = config_read_upstreams(reading, value, true);
 }
 
-static void read_domains(struct config_reading *reading, const struct yaml_value *value)
+/* False at the limit. */
+static bool add_domain(struct config_reading *reading, struct domain *domains,
+                       const struct yaml_item *item, struct domain domain, bool is_network)
 {
     struct resolver_settings *settings = &reading->config->resolver;
+    const struct domain *earlier = settings_closest_domain(settings, domain.name);
+    if (settings->domain_count == LIMIT_DOMAINS) {
+        (is_network ? diagnose_warning : diagnose_error)(reading->list, item->key->at,
+                                                         "more than %d domains, which is the limit",
+                                                         LIMIT_DOMAINS);
+        return false;
+    }
+    if (earlier && name_equal(earlier->name, domain.name))
+        (is_network ? diagnose_warning : diagnose_error)(reading->list, item->key->at,
+                                                         "the domain %s is given twice",
+                                                         name_display(domain.name).text);
+    else if (name_is_wildcard(domain.name))
+        diagnose_error(reading->list, item->key->at,
+                       "a domain covers every name below it, so leave out the '*.'");
+    else if (item->value->kind == YAML_LIST && !item->value->items)
+        diagnose_error(reading->list, item->value->at, "a domain needs at least one server");
+    else
+        domains[settings->domain_count++] = domain;
+    return true;
+}
+
+/* A network stands for its reverse zones: one, or several if it ends inside a label. */
+static void add_network(struct config_reading *reading, struct domain *domains,
+                        const struct yaml_item *item, struct prefix network)
+{
+    struct upstreams servers = config_read_upstreams(reading, item->value, true);
+    unsigned step = network.address.size == 4 ? 8 : 4;
+    unsigned labels = (network.bits + step - 1) / step;
+    unsigned spare = labels * step - network.bits;
+    for (unsigned i = 0; i < 1U << spare; i++) {
+        struct address address = network.address;
+        uint8_t *name = arena_alloc(&reading->config->arena, NAME_SIZE);
+        if (!name) {
+            diagnose_error(reading->list, item->key->at, "out of memory");
+            return;
+        }
+        uint8_t *last = &address.bytes[network.bits / 8 % 16];
+        unsigned shift = labels * step % 8;
+        *last = (uint8_t)((*last & ~(((1U << spare) - 1) << shift)) | i << shift);
+        reverse_name_of(&address, name);
+        if (!add_domain(reading, domains, item,
+                        (struct domain){name_suffix(name, labels + 2), servers}, true))
+            return;
+    }
+}
+
+static void read_domains(struct config_reading *reading, const struct yaml_value *value)
+{
+    struct prefix network;
     if (!yaml_expect(value, YAML_MAP, "domains", reading->list)) {
         diagnose_fix(reading->list, "write domains: {corp.example: 10.0.0.1}");
         return;
     }
-    struct domain *domains = config_allocate_list(reading, value, sizeof *domains);
-    settings->domains = domains;
+    struct domain *domains = arena_alloc(&reading->config->arena, LIMIT_DOMAINS * sizeof *domains);
+    reading->config->resolver.domains = domains;
+    if (!domains)
+        diagnose_error(reading->list, value->at, "out of memory");
     for (const struct yaml_item *item = value->items; domains && item; item = item->next) {
+        if (prefix_parse(item->key->text, &network))
+            continue;
         struct domain domain = {config_read_name(reading, item->key),
                                 config_read_upstreams(reading, item->value, true)};
-        if (!domain.name)
-            continue;
-        const struct domain *earlier = settings_closest_domain(settings, domain.name);
-        if (settings->domain_count == LIMIT_DOMAINS) {
-            diagnose_error(reading->list, item->key->at, "more than %d domains, which is the limit",
-                           LIMIT_DOMAINS);
+        if (domain.name && !add_domain(reading, domains, item, domain, false))
             return;
-        }
-        if (earlier && name_equal(earlier->name, domain.name))
-            diagnose_error(reading->list, item->key->at, "the domain %s is given twice",
-                           name_display(domain.name).text);
-        else if (name_is_wildcard(domain.name))
-            diagnose_error(reading->list, item->key->at,
-                           "a domain covers every name below it, so leave out the '*.'");
-        else if (item->value->kind == YAML_LIST && !item->value->items)
-            diagnose_error(reading->list, item->value->at, "a domain needs at least one server");
-        else
-            domains[settings->domain_count++] = domain;
     }
+    /* Networks come last, so that a reverse zone that is written out wins. */
+    for (const struct yaml_item *item = value->items; domains && item; item = item->next)
+        if (prefix_parse(item->key->text, &network))
+            add_network(reading, domains, item, network);
 }
 
 static void read_ca_file(struct config_reading *reading, const struct yaml_value *value)

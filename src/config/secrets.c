@@ -57,9 +57,15 @@ void config_read_keys(struct config_reading *reading, const struct yaml_value *v
         key->algorithm =
             tsig_find_algorithm(algorithm ? text_trim(algorithm->text) : text_of("hmac-sha256"));
         if (algorithm && !key->algorithm)
-            diagnose_error(
-                reading->list, algorithm->at,
-                "the algorithm must be hmac-sha256, hmac-sha384, hmac-sha512 or hmac-sha1");
+            diagnose_error(reading->list, algorithm->at,
+                           "the algorithm must be hmac-sha256, hmac-sha384, hmac-sha512, "
+                           "hmac-sha224, hmac-sha1 or hmac-md5");
+        if (algorithm && key->algorithm && !strcmp(key->algorithm->name, "hmac-md5")) {
+            diagnose_warning(reading->list, algorithm->at, "hmac-md5 is obsolete (RFC 8945)");
+            diagnose_fix(
+                reading->list,
+                "if the other side can use hmac-sha256, 'hearth keygen NAME' makes such a key");
+        }
         read_secret(reading, item->value, key);
     }
 }

@@ -5,6 +5,7 @@
 #include "os/file.h"
 #include <ctype.h>
 
+#include "config/hints.h"
 #include "config/keys.h"
 #include "zonefile/zonefile.h"
 
@@ -16,6 +17,11 @@ void config_read_entry(struct config_reading *reading, const struct yaml_value *
     const char *names[MAX_KEYS + 1] = {0};
     for (size_t i = 0; i < MAX_KEYS && keys[i].name; i++)
         names[i] = keys[i].name;
+    bool is_known = false;
+    for (size_t i = 0; names[i]; i++)
+        is_known |= text_is(key->text, names[i]);
+    if (!is_known && hint_for_misplaced_key(reading, key, value))
+        return;
     int found = yaml_match_key(key, names, reading->list);
     /* A key whose items are all commented out is as good as absent. */
     if (found >= 0 && !yaml_is_blank(value))
@@ -26,7 +32,8 @@ void config_read_section(struct config_reading *reading, const char *what,
                          const struct yaml_value *map, const struct config_key *keys)
 {
     if (!yaml_expect(map, YAML_MAP, what, reading->list)) {
-        diagnose_fix(reading->list, "write %s: {%s: ...}", what, keys[0].name);
+        if (!hint_for_section(reading, what, map))
+            diagnose_fix(reading->list, "write %s: {%s: ...}", what, keys[0].name);
         return;
     }
     for (const struct yaml_item *item = map->items; item; item = item->next)
@@ -72,8 +79,13 @@ const char *config_read_path(struct config_reading *reading, const char *what,
         return NULL;
     }
     const char *path = path_beside(&reading->config->arena, reading->config->path, text);
-    if (!path)
+    struct named_file *file = config_allocate(reading, value, sizeof *file);
+    if (!path) {
         diagnose_error(reading->list, value->at, "out of memory");
+    } else if (file) {
+        *file = (struct named_file){path, reading->config->files};
+        reading->config->files = file;
+    }
     return path;
 }
 
@@ -116,8 +128,10 @@ const uint8_t **config_read_domains(struct config_reading *reading, const struct
     for (const struct yaml_item *item = yaml_as_list(value, &single); names && item;
          item = item->next) {
         const uint8_t *name = config_read_name(reading, item->value);
-        if (name)
-            names[(*count)++] = name_is_wildcard(name) ? name_parent(name) : name;
+        if (!name)
+            continue;
+        hint_for_domain(reading, item->value);
+        names[(*count)++] = name_is_wildcard(name) ? name_parent(name) : name;
     }
     if (*count > LIMIT_DOMAINS)
         diagnose_error(reading->list, value->at, "more than %d domains, which is the limit",

@@ -5,9 +5,21 @@
 static void skip_field(struct cursor *cursor, enum field_kind kind)
 {
     static const uint8_t fixed_sizes[FIELD_KINDS] = {
-        [FIELD_U8] = 1,   [FIELD_U16] = 2,   [FIELD_U32] = 4,       [FIELD_DURATION] = 4,
-        [FIELD_IPV4] = 4, [FIELD_IPV6] = 16, [FIELD_ALGORITHM] = 1, [FIELD_PROTOCOL] = 1,
-        [FIELD_TYPE] = 2, [FIELD_TIME] = 4,
+        [FIELD_U8] = 1,
+        [FIELD_U16] = 2,
+        [FIELD_U32] = 4,
+        [FIELD_DURATION] = 4,
+        [FIELD_IPV4] = 4,
+        [FIELD_IPV6] = 16,
+        [FIELD_ALGORITHM] = 1,
+        [FIELD_PROTOCOL] = 1,
+        [FIELD_TYPE] = 2,
+        [FIELD_TIME] = 4,
+        [FIELD_CERTIFICATE_TYPE] = 2,
+        [FIELD_SCHEME] = 1,
+        [FIELD_EUI48] = 6,
+        [FIELD_EUI64] = 8,
+        [FIELD_LOCATOR] = 8,
     };
     switch (kind) {
     case FIELD_NAME_COMPRESSED:
@@ -41,7 +53,7 @@ static void expect_end(struct cursor *cursor)
 
 const char *rdata_fault(uint16_t type, struct rdata rdata)
 {
-    const struct rrtype *row = rrtype_find(type);
+    const struct rrtype *row = rrtype_wire_layout(type);
     if (!row)
         return NULL;
     struct cursor cursor = cursor_over(rdata.data, rdata.size);
@@ -55,7 +67,7 @@ bool rdata_unpack(struct cursor *message, uint16_t type, size_t size, struct buf
 {
     if (size > cursor_left(message))
         return cursor_fail(message, "the record data runs past the end of the message");
-    const struct rrtype *row = rrtype_find(type);
+    const struct rrtype *row = rrtype_wire_layout(type);
     if (!row) {
         buffer_add(out, cursor_take(message, size), size);
         return !message->fault;
@@ -87,7 +99,7 @@ struct range {
 static struct range folded_range(uint16_t type, struct rdata rdata)
 {
     struct range range = {0, 0};
-    const struct rrtype *row = rrtype_find(type);
+    const struct rrtype *row = rrtype_wire_layout(type);
     if (!row)
         return range;
     struct cursor cursor = cursor_over(rdata.data, rdata.size);
@@ -126,7 +138,7 @@ int rdata_compare(uint16_t type, struct rdata a, struct rdata b)
 
 const uint8_t *rdata_target(uint16_t type, struct rdata rdata)
 {
-    const struct rrtype *row = rrtype_find(type);
+    const struct rrtype *row = rrtype_wire_layout(type);
     if (!row)
         return NULL;
     struct cursor cursor = cursor_over(rdata.data, rdata.size);

@@ -26,6 +26,11 @@ enum field_kind {
     FIELD_TAG,
     FIELD_SALT,
     FIELD_HASH,
+    FIELD_CERTIFICATE_TYPE,
+    FIELD_SCHEME,
+    FIELD_EUI48,
+    FIELD_EUI64,
+    FIELD_LOCATOR,
     /* From here on, each takes the rest of the data. */
     FIELD_LONG_STRING,
     FIELD_STRINGS,
@@ -35,6 +40,10 @@ enum field_kind {
     FIELD_PORTS,
     FIELD_LOCATION,
     FIELD_PARAMETERS,
+    FIELD_OPTIONAL_BASE64,
+    FIELD_PREFIXES,
+    FIELD_GATEWAY,
+    FIELD_HOST_IDENTITY,
     FIELD_OPAQUE, /* has only the generic text form */
     FIELD_KINDS,
 };
@@ -49,6 +58,8 @@ enum {
     RRTYPE_COMPRESSED = 1, /* has a FIELD_NAME_COMPRESSED */
     RRTYPE_NAMES_HOST = 2, /* its last field is a host, whose addresses are additional data */
     RRTYPE_SINGLETON = 4,  /* one record for a name */
+    /* Opaque in messages and under `state`, where release 1.0 took any bytes for it. */
+    RRTYPE_OPAQUE = 8,
 };
 
 struct rrtype {
@@ -65,6 +76,8 @@ struct rrtype_text {
 
 /* NULL for a type that is not in the table, whose data is opaque. */
 const struct rrtype *rrtype_find(uint16_t code);
+/* The same, and NULL too for a type whose fields only the text form knows. */
+const struct rrtype *rrtype_wire_layout(uint16_t code);
 /* For walking the table; NULL past its end. */
 const struct rrtype *rrtype_at(size_t index);
 bool rrtype_has(uint16_t code, unsigned trait);

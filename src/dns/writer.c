@@ -108,7 +108,7 @@ static bool put_records(struct writer *writer, const uint8_t *owner, struct rrse
                         uint16_t *count)
 {
     const struct rrtype *type =
-        set.type == TYPE_A || set.type == TYPE_AAAA ? NULL : rrtype_find(set.type);
+        set.type == TYPE_A || set.type == TYPE_AAAA ? NULL : rrtype_wire_layout(set.type);
     bool compressed = type && type->traits & RRTYPE_COMPRESSED;
     for (struct rdata rdata; rrset_next(&set, &rdata); ++*count) {
         if (owner == writer->question ? !put_pointer(writer, HEADER_SIZE)

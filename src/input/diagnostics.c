@@ -77,6 +77,17 @@ __attribute__((format(printf, 2, 0))) static void add_message(struct buffer *out
     buffer_add_text(out, "\n");
 }
 
+/* A comment line of that kind is only noticed on the line after it. */
+static bool has_semicolon_comment(struct position at)
+{
+    struct text line = source_line(at.source, at.line);
+    size_t mark = text_find(line, ';');
+    struct text before = text_before(line, mark);
+    return text_starts_with(text_trim(source_line(at.source, MAX_OF(at.line, 2U) - 1)), ";") ||
+           (mark < line.length && (!mark || is_blank(line.data[mark - 1])) &&
+            !text_has(before, '"') && !text_has(before, '\'') && !text_has(before, '#'));
+}
+
 __attribute__((format(printf, 4, 0))) static void add_located(struct diagnostics *list,
                                                               struct position at,
                                                               const struct severity *severity,
@@ -90,6 +101,8 @@ __attribute__((format(printf, 4, 0))) static void add_located(struct diagnostics
                   list->colour ? "\033[0m" : "");
     add_message(out, format, arguments);
     add_excerpt(out, at);
+    if (severity != &as_note && at.source->is_yaml && at.line && has_semicolon_comment(at))
+        buffer_add_text(out, "  fix: ';' starts no comment in YAML; use '#'\n");
     last_item(list)->end = out->size;
 }
 
@@ -150,6 +163,14 @@ void diagnose_fix(struct diagnostics *list, const char *format, ...)
 void diagnose_problem(struct diagnostics *list, struct position at, const struct problem *problem)
 {
     diagnose_error(list, at, "%s", problem->what);
+    if (problem->fix[0])
+        diagnose_fix(list, "%s", problem->fix);
+}
+
+void diagnose_as_warning(struct diagnostics *list, struct position at,
+                         const struct problem *problem)
+{
+    diagnose_warning(list, at, "%s", problem->what);
     if (problem->fix[0])
         diagnose_fix(list, "%s", problem->fix);
 }

@@ -21,6 +21,9 @@ void diagnose_error(struct diagnostics *list, struct position at, const char *fo
 void diagnose_warning(struct diagnostics *list, struct position at, const char *format, ...)
     PRINTF_LIKE(3);
 void diagnose_problem(struct diagnostics *list, struct position at, const struct problem *problem);
+/* The same as a warning. */
+void diagnose_as_warning(struct diagnostics *list, struct position at,
+                         const struct problem *problem);
 /* An error about a whole file. */
 void diagnose_file(struct diagnostics *list, const char *path, const struct problem *problem);
 

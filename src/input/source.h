@@ -13,6 +13,7 @@ struct source {
     const char *path; /* borrowed */
     struct buffer content;
     struct buffer line_starts; /* built when a line is first asked for */
+    bool is_yaml;              /* then a message about a line with a ';' says how comments start */
 };
 
 /* Lines and columns count characters from 1. Line 0 stands for the whole file. */

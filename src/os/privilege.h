@@ -9,3 +9,7 @@
 bool privilege_keep_only_binding(void);
 /* False if there was nothing to change. */
 bool privilege_to_bind(bool is_effective);
+
+/* False only if the file exists and the user is sure to be refused it. It takes on that user's
+ * rights for a moment, so it is for a command, which has one thread. */
+bool user_can_read(const char *user, const char *path);

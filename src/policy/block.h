@@ -5,9 +5,14 @@
 #include "auth/answer.h"
 #include "policy/blocklist.h"
 
+struct list_setting {
+    const char *source; /* a path or a URL */
+    const char *shown;  /* the same for messages, without credentials */
+    bool is_exact;      /* a plain name does not cover those below it */
+};
+
 struct block_settings {
-    const char **lists; /* paths and URLs */
-    const char **shown; /* the same for messages, without credentials */
+    struct list_setting *lists;
     const uint8_t **allow;
     size_t list_count, allow_count;
     bool answers_zero;
@@ -25,14 +30,18 @@ struct listed {
 
 struct block_match {
     enum { BLOCK_UNLISTED, BLOCK_BLOCKED, BLOCK_ALLOWED } result;
-    const uint8_t *name; /* the listed one, within the name that was looked for */
-    const char *list;    /* NULL for the config's `allow` */
+    const uint8_t
+        *name;        /* the listed one, within the name that was looked for; NULL for a pattern */
+    const char *list; /* NULL for the config's `allow` */
     uint32_t line;
+    unsigned flags;
+    bool is_for_type; /* the name's other types are not blocked */
 };
 
-/* `lists` has one for each of the settings'. Any exception wins over any block. */
+/* `lists` has one for each of the settings'. An exception wins over a block, unless only that is
+ * `$important`; `allow` wins over all. */
 struct block_match block_find(const struct block_settings *settings, const struct listed *lists,
-                              const uint8_t *name);
+                              const struct block_query *query);
 /* `asked` is the name in the query, from which aliases may have led to the blocked one. */
-void block_answer(const struct block_settings *settings, const uint8_t *asked,
-                  const struct auth_question *question, struct reply *reply);
+void block_answer(const struct block_settings *settings, const struct block_match *match,
+                  const uint8_t *asked, const struct auth_question *question, struct reply *reply);

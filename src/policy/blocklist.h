@@ -5,26 +5,25 @@
 
 #include <stdatomic.h>
 
+#include "base/text.h"
 #include "os/file.h"
-
-struct block_rule {
-    uint32_t hash[2];
-    uint32_t line : 31; /* 0: a free slot */
-    uint32_t is_exception : 1;
-};
+#include "policy/block_rule.h"
 
 struct blocklist {
     atomic_uint references;
     struct file_stamp stamp;
-    size_t names, not_understood;
-    uint32_t first_not_understood; /* its line */
-    size_t capacity;
-    struct block_rule rules[];
+    size_t names, patterns, disabling; /* the last counts $badfilter rules */
+    size_t not_understood, past_limit; /* the first includes the second */
+    uint32_t first_not_understood;     /* its line */
+    struct block_tables *tables;
 };
 
 /* NULL when memory runs out. */
 struct blocklist *blocklist_parse(struct text text);
 struct blocklist *blocklist_hold(struct blocklist *list);
 void blocklist_release(struct blocklist *list);
-/* The rule for exactly that name, which is in lower case; or NULL. */
-const struct block_rule *blocklist_find(const struct blocklist *list, const uint8_t *name);
+/* Visits each rule that matches. With `is_exact`, a plain name covers only itself. */
+void blocklist_search(const struct blocklist *list, const struct block_query *query, bool is_exact,
+                      block_visitor *visit, void *context);
+/* True if the list has a $badfilter rule for that one. */
+bool blocklist_disables(const struct blocklist *list, uint64_t identity);

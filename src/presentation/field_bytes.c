@@ -30,6 +30,11 @@ static bool parse_base64(struct rdata_parser *parser)
     return parse_rest(parser, ENCODING_BASE64, "whole base64 text");
 }
 
+static bool parse_optional_base64(struct rdata_parser *parser)
+{
+    return !parser_has_token(parser) || parse_base64(parser);
+}
+
 static void print_hex(struct buffer *out, struct rdata field)
 {
     encoding_encode(ENCODING_HEX, field.data, field.size, out);
@@ -118,3 +123,4 @@ const struct field_codec codec_base64 = {parse_base64, print_base64, false, has_
 const struct field_codec codec_salt = {parse_salt, print_salt, false, NULL};
 const struct field_codec codec_hash = {parse_hash, print_hash, false, is_hash};
 const struct field_codec codec_tag = {parse_tag, print_tag, false, is_tag};
+const struct field_codec codec_optional_base64 = {parse_optional_base64, print_base64, true, NULL};

@@ -10,21 +10,28 @@ struct code {
     uint8_t number;
 };
 
-static bool parse_code(struct rdata_parser *parser, const struct code *codes)
+static bool parse_code(struct rdata_parser *parser, const struct code *codes, int size)
 {
     for (; codes->name; codes++) {
         if (text_is(parser->tokens[parser->next].text, codes->name)) {
             parser_take(parser);
+            buffer_add(parser->out, "", (size_t)size - 1);
             buffer_add_u8(parser->out, codes->number);
             return true;
         }
     }
-    return parser_add_number(parser, 1);
+    return parser_add_number(parser, size);
 }
 
 static bool parse_algorithm(struct rdata_parser *parser)
 {
     static const struct code codes[] = {{"RSAMD5", 1},
+                                        {"DH", 2},
+                                        {"NSEC3DSA", 6},
+                                        {"ECCGOST", 12},
+                                        {"INDIRECT", 252},
+                                        {"PRIVATEDNS", 253},
+                                        {"PRIVATEOID", 254},
                                         {"DSA", 3},
                                         {"RSASHA1", 5},
                                         {"NSEC3RSASHA1", 7},
@@ -36,13 +43,49 @@ static bool parse_algorithm(struct rdata_parser *parser)
                                         {"ED25519", 15},
                                         {"ED448", 16},
                                         {0}};
-    return parse_code(parser, codes);
+    return parse_code(parser, codes, 1);
 }
 
 static bool parse_protocol(struct rdata_parser *parser)
 {
     static const struct code codes[] = {{"tcp", 6}, {"udp", 17}, {0}};
-    return parse_code(parser, codes);
+    return parse_code(parser, codes, 1);
+}
+
+static void print_code(struct buffer *out, struct rdata field, const struct code *codes)
+{
+    while (codes->name && codes->number != (field.size == 2 ? load_u16(field.data) : *field.data))
+        codes++;
+    if (codes->name)
+        buffer_add_text(out, codes->name);
+    else
+        print_number(out, field);
+}
+
+static const struct code certificate_types[] = {
+    {"PKIX", 1},   {"SPKI", 2},    {"PGP", 3},   {"IPKIX", 4}, {"ISPKI", 5}, {"IPGP", 6},
+    {"ACPKIX", 7}, {"IACPKIX", 8}, {"URI", 253}, {"OID", 254}, {0}};
+
+static bool parse_certificate_type(struct rdata_parser *parser)
+{
+    return parse_code(parser, certificate_types, 2);
+}
+
+static void print_certificate_type(struct buffer *out, struct rdata field)
+{
+    print_code(out, field, certificate_types);
+}
+
+static const struct code schemes[] = {{"NOTIFY", 1}, {0}};
+
+static bool parse_scheme(struct rdata_parser *parser)
+{
+    return parse_code(parser, schemes, 1);
+}
+
+static void print_scheme(struct buffer *out, struct rdata field)
+{
+    print_code(out, field, schemes);
 }
 
 static bool parse_type(struct rdata_parser *parser)
@@ -101,3 +144,6 @@ const struct field_codec codec_algorithm = {parse_algorithm, print_number, false
 const struct field_codec codec_protocol = {parse_protocol, print_number, false, NULL};
 const struct field_codec codec_type = {parse_type, print_type, false, NULL};
 const struct field_codec codec_time = {parse_time, print_time, false, NULL};
+const struct field_codec codec_certificate_type = {parse_certificate_type, print_certificate_type,
+                                                   false, NULL};
+const struct field_codec codec_scheme = {parse_scheme, print_scheme, false, NULL};

@@ -162,6 +162,15 @@ const struct field_codec *field_codec(enum field_kind kind)
         [FIELD_PORTS] = &codec_ports,
         [FIELD_LOCATION] = &codec_location,
         [FIELD_PARAMETERS] = &codec_parameters,
+        [FIELD_CERTIFICATE_TYPE] = &codec_certificate_type,
+        [FIELD_SCHEME] = &codec_scheme,
+        [FIELD_OPTIONAL_BASE64] = &codec_optional_base64,
+        [FIELD_EUI48] = &codec_eui48,
+        [FIELD_EUI64] = &codec_eui64,
+        [FIELD_LOCATOR] = &codec_locator,
+        [FIELD_PREFIXES] = &codec_prefixes,
+        [FIELD_GATEWAY] = &codec_gateway,
+        [FIELD_HOST_IDENTITY] = &codec_host_identity,
         [FIELD_OPAQUE] = &opaque,
     };
     return codecs[kind];

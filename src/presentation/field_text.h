@@ -38,6 +38,9 @@ extern const struct field_codec codec_algorithm, codec_protocol, codec_type, cod
 extern const struct field_codec codec_tag, codec_salt, codec_hash, codec_hex, codec_base64;
 extern const struct field_codec codec_types, codec_ports;
 extern const struct field_codec codec_location, codec_parameters;
+extern const struct field_codec codec_certificate_type, codec_scheme, codec_optional_base64;
+extern const struct field_codec codec_eui48, codec_eui64, codec_locator, codec_prefixes;
+extern const struct field_codec codec_gateway, codec_host_identity;
 
 /* Adds the bytes that escaped text stands for. */
 bool text_unescape(struct text text, struct buffer *out, struct problem *problem);

@@ -10,10 +10,10 @@ static bool is_well_formed(const struct rrtype *type, struct rdata rdata)
     for (const struct field *field = type->fields; field->kind; field++) {
         const struct field_codec *codec = field_codec(field->kind);
         struct rdata value = rdata_take_field(&cursor, field->kind);
-        if (codec->is_well_formed && !codec->is_well_formed(value))
+        if (cursor.fault || (codec->is_well_formed && !codec->is_well_formed(value)))
             return false;
     }
-    return true;
+    return !cursor_left(&cursor);
 }
 
 bool rdata_has_text(uint16_t type, struct rdata rdata)
@@ -42,7 +42,7 @@ static bool parse_generic(struct rdata_parser *parser)
         return problem_set(parser->problem, "the length is given as %u, but %zu bytes follow",
                            (unsigned)size, parser->out->size);
     struct rdata rdata = {size ? parser->out->data : NAME_ROOT, (uint16_t)size};
-    const struct rrtype *type = rrtype_find(parser->type);
+    const struct rrtype *type = rrtype_wire_layout(parser->type);
     const char *fault = rdata_fault(parser->type, rdata);
     if (!fault && type && !is_well_formed(type, rdata))
         fault = "a field is empty or malformed";

@@ -144,8 +144,8 @@ static void add_entry(struct layout *layout, enum section section)
     cursor->size = MIN_OF(whole, cursor->at + length);
     if (type == TYPE_OPT)
         add_options(layout);
-    else if (class == CLASS_IN && rrtype_find(type))
-        add_fields(layout, rrtype_find(type));
+    else if (class == CLASS_IN && rrtype_wire_layout(type))
+        add_fields(layout, rrtype_wire_layout(type));
     cursor_take(cursor, cursor_left(cursor));
     add_row(layout, "data");
     cursor->size = whole;

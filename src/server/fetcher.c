@@ -73,7 +73,7 @@ static void build(struct job *job)
                                       publisher_current(fetcher->publisher), NULL, NULL)
                     : NULL;
     for (size_t i = 0; next && i < next->config->block.list_count; i++) {
-        if (!strcmp(next->config->block.lists[i], fetch->url)) {
+        if (!strcmp(next->config->block.lists[i].source, fetch->url)) {
             blocklist_release(next->lists[i].list);
             next->lists[i].list = blocklist_hold(fetch->list);
         }
@@ -146,7 +146,7 @@ void fetcher_start_due(struct fetcher *fetcher)
     for (size_t i = 0; !fetcher->fetch && !publisher_is_stopping(fetcher->publisher) &&
                        i < snapshot->config->block.list_count;
          i++) {
-        const char *source = snapshot->config->block.lists[i];
+        const char *source = snapshot->config->block.lists[i].source;
         struct fetch *fetch =
             is_due(fetcher, source, snapshot->lists[i].list) ? malloc(sizeof *fetch) : NULL;
         if (!fetch)
@@ -155,7 +155,7 @@ void fetcher_start_due(struct fetcher *fetcher)
                                 .fetcher = fetcher,
                                 .config = config_hold(snapshot->config),
                                 .url = source,
-                                .shown_url = snapshot->config->block.shown[i]};
+                                .shown_url = snapshot->config->block.lists[i].shown};
         if (thread_start(&fetch->thread, "hearth-fetch", run, fetch)) {
             fetcher->fetch = fetch;
         } else {

@@ -36,7 +36,9 @@ static void watch_files(struct watcher *watcher, const struct config *config,
         return;
     watcher_add(watcher, config->path);
     for (size_t i = 0; i < config->block.list_count; i++)
-        watcher_add(watcher, block_is_url(config->block.lists[i]) ? NULL : config->block.lists[i]);
+        watcher_add(watcher, block_is_url(config->block.lists[i].source)
+                                 ? NULL
+                                 : config->block.lists[i].source);
     for (size_t i = 0; i < config->view_count; i++)
         for (size_t j = 0; j < config->views[i].zone_count; j++)
             watcher_add(watcher, config->views[i].zones[j].path);

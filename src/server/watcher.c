@@ -14,7 +14,7 @@
 #include "base/index.h"
 #include "os/file.h"
 #include "os/log.h"
-#include "zonefile/folder.h"
+#include "zonefile/file_name.h"
 
 enum {
     QUIET_MS = 100,       /* an editor's steps come closer together than this */
@@ -79,7 +79,7 @@ static void on_readable(evutil_socket_t fd, short what, void *context)
         const char *name = event->len ? event->name : "";
         at += (ssize_t)(sizeof *event + event->len);
         if (event->mask & IN_Q_OVERFLOW || is_wanted(&watcher->wanted, event->wd, name) ||
-            (is_wanted(&watcher->wanted, event->wd, any_zone) && folder_takes_name(name))) {
+            (is_wanted(&watcher->wanted, event->wd, any_zone) && file_name_is_zone(name))) {
             note_writer(watcher, event, name);
             changed = true;
         }

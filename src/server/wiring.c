@@ -1,6 +1,7 @@
 #include "server/wiring.h"
 
 #include "server/configure.h"
+#include "server/dry_run.h"
 
 static struct cache_entry *find_local(void *context, const uint8_t *name, uint16_t type,
                                       uint64_t now)
@@ -43,9 +44,11 @@ static void on_reloaded(void *server, const struct reloaded *reloaded)
     configure_after_reload(server, reloaded);
 }
 
-static bool reload_for(void *server, struct control_caller *caller)
+static bool reload_for(void *context, struct control_caller *caller, bool is_dry_run)
 {
-    return reloader_start_for(((struct server *)server)->reloader, caller);
+    struct server *server = context;
+    return is_dry_run ? dry_run_start(server->publisher, server->flags, caller)
+                      : reloader_start_for(server->reloader, caller);
 }
 
 static bool open_answering(struct server *server, const struct config *config)

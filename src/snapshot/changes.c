@@ -46,17 +46,30 @@ PRINTF_LIKE(2) static void summarise(struct changes *changes, const char *format
     buffer_add_text(&changes->details, buffer_text(&changes->summary) + start);
 }
 
+static bool has_serial(const struct changes *changes, const struct zone *zone)
+{
+    return !changes->is_preview || !zone->options.generated_serial;
+}
+
+static void end_summary(struct changes *changes, const struct zone *zone)
+{
+    if (has_serial(changes, zone))
+        summarise(changes, ", serial %u", zone_serial(zone));
+    summarise(changes, "\n");
+}
+
 static void compare_zones(struct changes *changes, const struct zone *old, const struct zone *new)
 {
     struct name_text name = name_display(zone_origin(new));
     bool same_options = old->options.overlay == new->options.overlay &&
                         old->options.reverse == new->options.reverse;
-    if (old->digest == new->digest && zone_serial(old) == zone_serial(new) && same_options)
+    if (old->digest == new->digest && same_options &&
+        (zone_serial(old) == zone_serial(new) || !has_serial(changes, new)))
         return;
     size_t added = zone_records_not_in(new, old, NULL, NULL);
     size_t removed = old->record_count + added - new->record_count;
-    summarise(changes, "%s: +%zu -%zu records, serial %u\n", name.text, added, removed,
-              zone_serial(new));
+    summarise(changes, "%s: +%zu -%zu records", name.text, added, removed);
+    end_summary(changes, new);
     if (changes->wants_records) {
         list_records(&changes->details, '-', old, new);
         list_records(&changes->details, '+', new, old);
@@ -85,8 +98,9 @@ static void compare_entry(struct changes *changes, const struct catalog_entry *o
         if (!old)
             touch(changes, new->origin);
     } else if (!old || !old->zone) {
-        summarise(changes, "%s: loaded %zu records, serial %u\n", name.text,
-                  new->zone->record_count, zone_serial(new->zone));
+        summarise(changes, "%s: %s %zu records", name.text,
+                  changes->is_preview ? "new, with" : "loaded", new->zone->record_count);
+        end_summary(changes, new->zone);
         touch(changes, new->origin);
     } else if (old->zone != new->zone) {
         compare_zones(changes, old->zone, new->zone);
@@ -121,8 +135,12 @@ static void compare_views(struct changes *changes, const struct snapshot *before
                 continue;
             struct buffer view = {0};
             buffer_add_printable(&view, text_of(after->config->views[i].name));
-            summarise(changes, "%s: loaded for the view %s\n", name_display(new->origin).text,
-                      buffer_text(&view));
+            summarise(changes, "%s: %s for the view %s\n", name_display(new->origin).text,
+                      changes->is_preview ? "changed" : "loaded", buffer_text(&view));
+            if (changes->is_preview && old && old->zone) {
+                list_records(&changes->details, '-', old->zone, new->zone);
+                list_records(&changes->details, '+', new->zone, old->zone);
+            }
             buffer_free(&view);
         }
     }
@@ -137,7 +155,7 @@ static void compare_lists(struct changes *changes, const struct snapshot *before
         if (!list ||
             (before && i < before->config->block.list_count && before->lists[i].list == list))
             continue;
-        buffer_add_printable(&text, text_of(after->config->block.shown[i]));
+        buffer_add_printable(&text, text_of(after->config->block.lists[i].shown));
         buffer_add_text(&text, ": ");
         lists_describe(list, &text);
         summarise(changes, "%s\n", buffer_text(&text));
@@ -171,7 +189,8 @@ void changes_find(struct changes *changes, const struct snapshot *before,
         const struct catalog_entry *earlier = catalog_find(old, entry->origin);
         const struct zone_setting *setting = snapshot_setting(after, entry->origin);
         compare_entry(changes, earlier, entry, setting->primaries.count);
-        if (entry->zone && setting->transfer.allowed)
+        if (entry->zone && setting->transfer.allowed && has_serial(changes, entry->zone) &&
+            !(changes->is_preview && setting->update_count))
             check_serial(changes, earlier ? earlier->zone : NULL, entry->zone);
     }
     for (size_t i = 0; i < catalog_count(old); i++) {

@@ -7,6 +7,7 @@
 struct changes {
     struct buffer summary;  /* a line for each zone that changed */
     bool wants_records;     /* set by the caller */
+    bool is_preview;        /* the same; generated serials have not been chosen */
     struct buffer details;  /* the summary with, if wanted, the records under each line */
     struct buffer warnings; /* a line each */
     struct catalog touched; /* the zones that came, went or changed: names only */

@@ -108,8 +108,11 @@ static bool claims_name(const struct zone *zone, const struct zone_node *node)
 
 static bool is_free(const struct zone *zone, const uint8_t *name)
 {
-    if (!name_is_below(name, zone_origin(zone)))
+    if (!*name || !name_is_within(name, zone_origin(zone)))
         return false;
+    /* The apex always has records, so only an address of its own counts. */
+    if (name_equal(name, zone_origin(zone)))
+        return !node_rrset(zone->apex, TYPE_A).size && !node_rrset(zone->apex, TYPE_AAAA).size;
     struct zone_match match = zone_match(zone, name, TYPE_A);
     return match.kind == MATCH_NONE || match.kind == MATCH_WILDCARD ||
            (match.kind == MATCH_EXACT && !claims_name(zone, match.node));

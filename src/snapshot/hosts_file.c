@@ -8,24 +8,49 @@
 
 struct hosts_file {
     struct file_stamp read, seen;
-    bool has_been_read, has_unknown_lines;
+    bool has_been_read;
+    struct lease_report reported;
 };
 
-/* Kea moves older leases to these two when it tidies its file. */
+/* False if there is no such file. */
+static bool read_beside(const struct hosts_setting *setting, const char *ending,
+                        struct buffer *leases, struct index *by_address)
+{
+    char path[PATH_MAX];
+    struct source source;
+    struct problem ignored;
+    snprintf(path, sizeof path, "%s%s", setting->path, ending);
+    bool is_there = source_read(&source, path, &ignored);
+    if (is_there)
+        leases_parse(source_text(&source), setting->zone, leases, by_address);
+    source_free(&source);
+    return is_there;
+}
+
+/* When Kea tidies its file, older leases go to .2 and .1, and are merged into .completed. */
 static void read_earlier_leases(const struct hosts_setting *setting, struct buffer *leases,
                                 struct index *by_address)
 {
-    for (int number = 2; number > 0; number--) {
-        char path[PATH_MAX];
-        struct source source;
-        struct problem ignored;
-        snprintf(path, sizeof path, "%s.%d", setting->path, number);
-        if (source_read(&source, path, &ignored))
-            leases_parse(source_text(&source), setting->zone, leases, by_address);
-        source_free(&source);
+    if (!read_beside(setting, ".completed", leases, by_address)) {
+        read_beside(setting, ".2", leases, by_address);
+        read_beside(setting, ".1", leases, by_address);
     }
     for (size_t i = 0; i < BUFFER_COUNT(leases, struct lease); i++)
         BUFFER_ITEMS(leases, struct lease)[i].line = 0;
+}
+
+/* Once for each kind, as a DHCP server rewrites its file all day. */
+static void log_skipped(struct hosts_file *file, struct lease_report report,
+                        const struct hosts_setting *setting)
+{
+    struct lease_report news = {file->reported.unknown ? 0 : report.unknown,
+                                file->reported.outside ? 0 : report.outside,
+                                file->reported.bad_name ? 0 : report.bad_name};
+    file->reported = report;
+    struct lease_warning warnings[LEASE_WARNINGS];
+    for (size_t i = 0, count = leases_warnings(news, setting->zone, warnings); i < count; i++)
+        log_warning("%s:%u: %s; %s", setting->path, warnings[i].line, warnings[i].problem.what,
+                    warnings[i].problem.fix);
 }
 
 static void read_file(struct hosts_file *file, const struct hosts_setting *setting,
@@ -37,15 +62,11 @@ static void read_file(struct hosts_file *file, const struct hosts_setting *setti
     struct index by_address = {0};
     file->read = file->seen = file_stamp(setting->path);
     bool readable = source_read(&source, setting->path, &problem);
-    if (readable && text_starts_with(source_text(&source), "address,"))
+    if (readable && text_starts_with(text_trim(source_text(&source)), "address,"))
         read_earlier_leases(setting, &leases, &by_address);
-    uint32_t unknown =
-        readable ? leases_parse(source_text(&source), setting->zone, &leases, &by_address) : 0;
-    if (unknown && !file->has_unknown_lines)
-        log_warning("%s:%u: skipping this line and any like it, which is not as in a hosts file or "
-                    "the leases of dnsmasq or Kea",
-                    setting->path, unknown);
-    file->has_unknown_lines = unknown;
+    if (readable)
+        log_skipped(file, leases_parse(source_text(&source), setting->zone, &leases, &by_address),
+                    setting);
     if (BUFFER_COUNT(&leases, struct lease) > LIMIT_LEASES || leases.failed)
         readable = problem_set(&problem, leases.failed
                                              ? "out of memory"

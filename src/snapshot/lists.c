@@ -50,9 +50,13 @@ static bool has_right_checksum(const char *copy, struct text content)
 void lists_describe(const struct blocklist *list, struct buffer *out)
 {
     buffer_printf(out, "%zu names", list->names);
+    if (list->patterns)
+        buffer_printf(out, " and %zu patterns", list->patterns);
     if (list->not_understood)
         buffer_printf(out, "; %zu lines not understood, the first is line %u", list->not_understood,
                       list->first_not_understood);
+    if (list->past_limit)
+        buffer_printf(out, "; %zu of those are patterns past the limit of 1,000", list->past_limit);
 }
 
 static struct blocklist *parse(struct text text, struct problem *problem)
@@ -96,11 +100,15 @@ static struct blocklist *load_one(const struct config *config, const char *sourc
     bool is_known = before && (is_url || file_stamp_equal(&stamp, &before->stamp));
     struct blocklist *list =
         path && !is_known && (stamp.inode || !is_url) ? read_list(path, is_url, &problem) : NULL;
+    if (!list && !is_url && !stamp.inode && !text_ends_with(text_of(source), ".txt") &&
+        strchr(source + strspn(source, "./"), '.'))
+        problem_suggest(&problem, "'lists' takes files, and URLs that start with https://; to "
+                                  "block a domain, write it on a line of such a file");
     if (!list && !is_known && !is_url)
         diagnose_file(diagnostics, source, &problem);
     else if (!list && !is_known && stamp.inode)
         log_warning("cannot use %s: %s; the list will be fetched again", path, problem.what);
-    if (list && !list->names && before && before->names)
+    if (list && !list->names && !list->patterns && before && (before->names || before->patterns))
         diagnose_warning(
             diagnostics, (struct position){.source = &(struct source){.path = source}},
             "the list has lost all its names; if that was not meant, restore the file");
@@ -111,6 +119,10 @@ static struct blocklist *load_one(const struct config *config, const char *sourc
             diagnostics, (struct position){&text, list->first_not_understood, 1},
             "%zu lines of the list are not understood, and are skipped; this is the first",
             list->not_understood);
+        if (list->past_limit)
+            diagnose_fix(diagnostics,
+                         "%zu of them are patterns past the limit of 1,000; write plain names",
+                         list->past_limit);
         source_free(&text);
     }
     arena_free(&arena);
@@ -124,9 +136,9 @@ struct listed *lists_load(const struct config *config, const struct config *old_
     for (size_t i = 0; lists && i < config->block.list_count; i++) {
         struct blocklist *before = NULL;
         for (size_t j = 0; old && j < old_config->block.list_count; j++)
-            if (!strcmp(old_config->block.lists[j], config->block.lists[i]))
+            if (!strcmp(old_config->block.lists[j].source, config->block.lists[i].source))
                 before = old[j].list;
-        lists[i].list = load_one(config, config->block.lists[i], before, list);
+        lists[i].list = load_one(config, config->block.lists[i].source, before, list);
     }
     return lists;
 }
@@ -179,7 +191,7 @@ struct blocklist *lists_take_download(const char *state, const char *url,
                            problem)
             ? parse(source_text(&source), problem)
             : NULL;
-    if (list && !list->names) {
+    if (list && !list->names && !list->patterns) {
         problem_describe(problem, "it has no names in it");
         blocklist_release(list);
         list = NULL;

@@ -7,7 +7,8 @@
 #include "base/hash.h"
 #include "os/file.h"
 #include "snapshot/zone_choice.h"
-#include "zonefile/folder.h"
+#include "snapshot/zone_folder.h"
+#include "zonefile/file_name.h"
 #include "zonefile/zonefile.h"
 
 /* File times are coarse, so a file changed this lately could change again unseen. */
@@ -64,16 +65,15 @@ static void fall_back(struct zone_load *load, struct zone_source *source,
 }
 
 static void read_source(struct zone_load *load, struct zone_source *source,
-                        const struct zone_source *before)
+                        const struct zone_source *before, struct diagnostics *found)
 {
-    struct diagnostics found = {.colour = load->list->colour};
-    struct zonefile file = (load->is_view ? zonefile_load_part : zonefile_load)(
-        source->path, source->given_name, &found);
+    struct zonefile file = (load->is_view ? zonefile_load_part
+                                          : zonefile_load)(source->path, source->given_name, found);
     load->set->has_bare_file |= file.lacks_records;
     if (file.zone && file.lacks_records && before && before->zone &&
         before->zone->record_count > file.zone->record_count) {
         diagnose_file(
-            &found, source->path,
+            found, source->path,
             &(struct problem){"the file ends before its records, as if it were half written",
                               "to empty the zone, write 'records: {}'"});
         zone_release(file.zone);
@@ -81,7 +81,7 @@ static void read_source(struct zone_load *load, struct zone_source *source,
     }
     /* A missing path may have been a folder, so its name is not taken for a zone's. */
     bool named = file.has_origin && (source->given_name || file_stamp(source->path).inode ||
-                                     folder_takes_name(path_base_name(source->path)));
+                                     file_name_is_zone(path_base_name(source->path)));
     source->origin = named ? keep_name(load, file.origin) : NULL;
     source->zone = file.zone;
 
@@ -93,7 +93,6 @@ static void read_source(struct zone_load *load, struct zone_source *source,
         source->stamp = stamp_of(load, file.zone);
     else
         fall_back(load, source, before);
-    load->failed |= !zone_set_keep_mistakes(load->set, source, &found, load->list);
 }
 
 static struct zone_source *add_source(struct zone_load *load, const char *path,
@@ -110,13 +109,19 @@ static struct zone_source *add_source(struct zone_load *load, const char *path,
     return source;
 }
 
-static void load_file(struct zone_load *load, const char *path, const struct zone_setting *setting)
+/* A file that has been read, and is not yet in the set. */
+struct candidate {
+    struct zone_source source;
+    struct diagnostics found;
+    bool is_part; /* of another file in its folder */
+};
+
+static void read_candidate(struct zone_load *load, struct candidate *candidate)
 {
-    struct zone_source *source =
-        zone_set_find(load->set, path, setting->name) ? NULL : add_source(load, path, setting);
-    if (!source)
-        return;
-    const struct zone_source *before = zone_set_find(load->previous, path, setting->name);
+    struct zone_source *source = &candidate->source;
+    const struct zone_source *before =
+        zone_set_find(load->previous, source->path, source->given_name);
+    candidate->found.colour = load->list->colour;
     if (before && before->stamp && before->stamp == stamp_of(load, before->zone)) {
         source->zone = zone_hold(before->zone);
         source->origin = zone_origin(source->zone);
@@ -127,8 +132,38 @@ static void load_file(struct zone_load *load, const char *path, const struct zon
         source->line = before->line;
         source->column = before->column;
     } else {
-        read_source(load, source, before);
+        read_source(load, source, before, &candidate->found);
     }
+}
+
+static void add_candidate(struct zone_load *load, struct candidate *candidate)
+{
+    struct zone_source *source =
+        candidate->is_part ? NULL : zone_set_append(load->set, candidate->source);
+    if (source) {
+        load->failed |= !zone_set_keep_mistakes(load->set, source, &candidate->found, load->list);
+    } else {
+        load->failed |= !candidate->is_part;
+        zone_release(candidate->source.zone);
+        diagnostics_free(&candidate->found);
+    }
+}
+
+static struct candidate candidate_for(const char *path, const uint8_t *name,
+                                      const struct zone_setting *setting)
+{
+    return (struct candidate){
+        .source = {
+            .path = path, .setting = setting, .listed_as = setting->path, .given_name = name}};
+}
+
+static void load_file(struct zone_load *load, const struct zone_setting *setting)
+{
+    struct candidate candidate = candidate_for(setting->path, setting->name, setting);
+    if (zone_set_find(load->set, setting->path, setting->name))
+        return;
+    read_candidate(load, &candidate);
+    add_candidate(load, &candidate);
 }
 
 /* A folder that has gone, as an unmounted one has, takes none of its zones with it. */
@@ -143,6 +178,7 @@ static bool keep_folder(struct zone_load *load, const struct zone_setting *setti
         struct zone_source *source = add_source(load, before->path, setting);
         if (!source)
             break;
+        source->given_name = keep_name(load, before->given_name);
         source->origin = keep_name(load, before->origin);
         struct buffer text = {0};
         struct diagnostics found = {0};
@@ -172,20 +208,80 @@ static bool has_own_entry(const struct zone_load *load, const char *path)
     return false;
 }
 
+/* One zone may include another, whole. That has an SOA, or is named after a domain. */
+static bool may_be_part(const struct candidate *candidate, const struct zone_source *includer)
+{
+    const struct zone_source *source = &candidate->source;
+    return !source->zone || candidate->found.errors ||
+           (includer->origin && name_equal(source->origin, includer->origin)) ||
+           (source->zone->options.generated_serial && name_labels(source->origin) < 2);
+}
+
+static void mark_parts(struct candidate *all, size_t count, const struct zone_source *includer)
+{
+    struct text includes = includer->includes;
+    for (size_t at = 0; includes.data && at < includes.length;
+         at += strlen(includes.data + at) + 1) {
+        const char *path = includes.data + at;
+        for (struct candidate *other = all; other < all + count; other++) {
+            if (&other->source == includer ||
+                strcmp(path_base_name(path), path_base_name(other->source.path)) != 0)
+                continue;
+            struct file_stamp ours = file_stamp(path);
+            struct file_stamp theirs = file_stamp(other->source.path);
+            other->is_part |= file_stamp_equal(&ours, &theirs) && may_be_part(other, includer);
+        }
+    }
+}
+
+static void warn_of_name(struct zone_load *load, const char *path)
+{
+    diagnose_as_warning(
+        load->list, (struct position){.source = &(struct source){.path = path}},
+        &(struct problem){"the file looks like a zone, but is not served because of its name",
+                          "end its name in .yaml or .zone, or list the file itself under 'zones'"});
+}
+
+static void load_folder(struct zone_load *load, const struct zone_setting *setting,
+                        const struct buffer *listing)
+{
+    const struct folder_zone *zones = BUFFER_ITEMS(listing, struct folder_zone);
+    size_t count = BUFFER_COUNT(listing, struct folder_zone);
+    struct candidate *all = calloc(count + 1, sizeof *all);
+    load->failed |= !all;
+    for (size_t i = 0; all && i < count; i++) {
+        all[i] = candidate_for(zones[i].path, zones[i].name, setting);
+        all[i].is_part = has_own_entry(load, zones[i].path) ||
+                         zone_set_find(load->set, zones[i].path, zones[i].name);
+        if (!all[i].is_part && !zones[i].is_misnamed && !load->failed)
+            read_candidate(load, &all[i]);
+    }
+    for (size_t i = 0; all && i < count; i++)
+        if (!all[i].is_part)
+            mark_parts(all, count, &all[i].source);
+    for (size_t i = 0; all && i < count; i++) {
+        if (!zones[i].is_misnamed)
+            add_candidate(load, &all[i]);
+        else if (!all[i].is_part)
+            warn_of_name(load, zones[i].path);
+    }
+    free(all);
+}
+
 static void load_setting(struct zone_load *load, const struct zone_setting *setting)
 {
-    struct folder_listing listing;
+    struct buffer listing = {0};
     struct problem problem;
     bool is_folder = file_is_folder(setting->path);
-    if (!setting->name && folder_list_zones(setting->path, &load->set->arena, &listing, &problem)) {
-        for (size_t i = 0; i < listing.count; i++)
-            if (!has_own_entry(load, listing.paths[i]))
-                load_file(load, listing.paths[i], setting);
-    } else if (!setting->name && (keep_folder(load, setting, &problem) || is_folder)) {
+    bool may_be_listed = !setting->name && !(is_folder && file_is_split_zone(setting->path));
+    if (may_be_listed &&
+        zone_folder_list(setting->path, &load->set->arena, &listing, load->list, &problem))
+        load_folder(load, setting, &listing);
+    else if (may_be_listed && (keep_folder(load, setting, &problem) || is_folder))
         diagnose_file(load->list, setting->path, &problem);
-    } else {
-        load_file(load, setting->path, setting);
-    }
+    else
+        load_file(load, setting);
+    buffer_free(&listing);
 }
 
 struct zone_set *zone_set_load(const struct config *config, const struct view_setting *view,

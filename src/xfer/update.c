@@ -1,5 +1,6 @@
 #include "xfer/update.h"
 
+#include "dns/record_rules.h"
 #include "presentation/name_text.h"
 #include "presentation/rdata_text.h"
 
@@ -158,7 +159,8 @@ static unsigned apply(struct update *update, const struct record *record)
 {
     bool is_well_formed =
         record->class == CLASS_IN
-            ? rrtype_is_data(record->type) && rdata_has_text(record->type, record->rdata)
+            ? rrtype_is_data(record->type) && rdata_has_text(record->type, record->rdata) &&
+                  !record_broken_rule(record->owner, record->type, record->rdata)
         : record->class == CLASS_ANY
             ? !record->ttl && !record->rdata.size &&
                   (record->type == TYPE_ANY || rrtype_is_data(record->type))

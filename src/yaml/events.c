@@ -4,6 +4,7 @@
 
 #include "base/hash.h"
 #include "base/limits.h"
+#include "yaml/include.h"
 
 struct anchor {
     const char *name;
@@ -109,6 +110,11 @@ static const struct yaml_value *follow_alias(struct yaml_reader *reader)
     return anchor->value;
 }
 
+bool yaml_events_at_include(const struct yaml_reader *reader)
+{
+    return reader->open && reader->event.tag && !strcmp(reader->event.tag, "!include");
+}
+
 static void start_node(struct yaml_reader *reader, struct yaml_value *value, enum yaml_kind kind)
 {
     const char *tag = reader->event.tag;
@@ -116,7 +122,7 @@ static void start_node(struct yaml_reader *reader, struct yaml_value *value, enu
         .kind = kind, .at = yaml_events_position(reader), .text = {"", 0}, .weight = 1};
     reader->written_nodes++;
     reader->expanded_nodes++;
-    if (tag && tag[0] == '!' && tag[1]) {
+    if (tag && tag[0] == '!' && tag[1] && !yaml_events_at_include(reader)) {
         diagnose_error(reader->diagnostics, value->at, "the YAML tag '%s' is not supported", tag);
         diagnose_fix(reader->diagnostics,
                      "write the value itself; if it starts with '!', put it in quotes");
@@ -274,10 +280,13 @@ const struct yaml_value *yaml_events_build(struct yaml_reader *reader, struct ar
     struct yaml_value *value = allocate(reader, arena, sizeof *value);
     if (!value)
         return NULL;
+    bool is_include = yaml_events_at_include(reader);
     if (event->type == YAML_SCALAR_EVENT)
         build_text(reader, arena, value);
     else
         build_collection(reader, arena, value);
+    if (is_include && !reader->failed)
+        yaml_include(reader, arena, value);
     if (anchor && !reader->failed)
         set_anchor(reader, anchor, value);
     return reader->failed ? NULL : value;

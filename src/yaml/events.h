@@ -19,6 +19,10 @@ struct yaml_reader {
     struct arena kept, passing;
     struct buffer anchors;
     struct index anchor_index;
+    /* NULL if the file may include no other. */
+    struct source *(*open)(const struct yaml_value *path, struct diagnostics *list, void *context);
+    void *context;
+    unsigned include_depth;
 };
 
 /* Call yaml_events_close whether or not it succeeds. It stops at the document's first event. */
@@ -35,6 +39,7 @@ void yaml_events_ascend(struct yaml_reader *reader);
 const struct yaml_value *yaml_events_build(struct yaml_reader *reader, struct arena *arena);
 const struct yaml_value *yaml_events_build_key(struct yaml_reader *reader, struct arena *arena);
 
+bool yaml_events_at_include(const struct yaml_reader *reader);
 bool yaml_is_merge_key(const struct yaml_value *key);
 /* Appends to `*items` the entries of the maps that a merge key names. */
 void yaml_events_merge(struct yaml_reader *reader, struct arena *arena,

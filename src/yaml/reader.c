@@ -12,7 +12,7 @@ static bool open_walk(struct yaml_reader *reader, const struct yaml_value *built
     *walk = (struct yaml_walk){.reader = reader};
     const struct feed_event *event = &reader->event;
     /* What has an anchor may be needed again, so it cannot stream past. */
-    if (!built && !reader->failed && !event->anchor &&
+    if (!built && !reader->failed && !event->anchor && !yaml_events_at_include(reader) &&
         (event->type == YAML_MAPPING_START_EVENT || event->type == YAML_SEQUENCE_START_EVENT)) {
         walk->streaming = true;
         return yaml_events_descend(reader, &walk->head);
@@ -125,9 +125,10 @@ static void read_once(struct yaml_reader *reader, struct text text, yaml_consume
         expect_no_more_documents(reader);
 }
 
-void yaml_read(struct source *source, yaml_consumer *consume, void *context,
-               struct diagnostics *list)
+void yaml_read_with_includes(struct source *source, yaml_consumer *consume, yaml_opener *open,
+                             void *context, struct diagnostics *list)
 {
+    source->is_yaml = true;
     struct buffer patched = {0};
     struct diagnostics found = {.colour = list->colour};
     bool has_bad_bytes = yaml_replace_bad_bytes(source_text(source), &patched);
@@ -137,8 +138,11 @@ void yaml_read(struct source *source, yaml_consumer *consume, void *context,
     for (int repairs = 0, again = !unfinished; again; repairs++) {
         struct text text =
             patched.size ? (struct text){buffer_text(&patched), patched.size} : source_text(source);
-        struct yaml_reader reader = {
-            .source = source, .diagnostics = &found, .has_bad_bytes = has_bad_bytes};
+        struct yaml_reader reader = {.source = source,
+                                     .diagnostics = &found,
+                                     .has_bad_bytes = has_bad_bytes,
+                                     .open = open,
+                                     .context = context};
         diagnostics_free(&found);
         read_once(&reader, text, consume, context);
         unfinished = reader.failed;
@@ -154,4 +158,10 @@ void yaml_read(struct source *source, yaml_consumer *consume, void *context,
                        patched.failed ? "out of memory" : "too many stray tabs to read the file");
     }
     buffer_free(&patched);
+}
+
+void yaml_read(struct source *source, yaml_consumer *consume, void *context,
+               struct diagnostics *list)
+{
+    yaml_read_with_includes(source, consume, NULL, context, list);
 }

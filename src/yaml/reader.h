@@ -33,3 +33,11 @@ typedef void yaml_consumer(struct yaml_walk *root, struct diagnostics *list, voi
  * So `consume` may be called several times, and must start afresh each time. */
 void yaml_read(struct source *source, yaml_consumer *consume, void *context,
                struct diagnostics *list);
+
+/* Opens the file that an `!include` names, as a source that outlives the reading. NULL, with a
+ * message in the list, if it cannot. */
+typedef struct source *yaml_opener(const struct yaml_value *path, struct diagnostics *list,
+                                   void *context);
+/* As yaml_read, and a value `!include PATH` stands for that file's content. */
+void yaml_read_with_includes(struct source *source, yaml_consumer *consume, yaml_opener *open,
+                             void *context, struct diagnostics *list);

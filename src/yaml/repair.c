@@ -232,6 +232,9 @@ static void explain_structure(struct repair *repair, const yaml_parser_t *parser
     if (text_starts_with(spot.line, "```")) {
         diagnose_error(list, spot.at, "a Markdown fence was copied with the YAML");
         diagnose_fix(list, "remove this line");
+    } else if (stands_on(spot, ':') && memmem(spot.line.data, spot.line.length, "::", 2)) {
+        diagnose_error(list, spot.at, "YAML takes the colon of this address for its own");
+        diagnose_fix(list, "put an IPv6 address in quotes: \"::\" or \"[::1]:2053\"");
     } else if (strstr(context, "flow") && (stands_on(opened, '[') || stands_on(opened, '{'))) {
         diagnose_error(list, opened.at, "this '%c' is not closed, or a comma is missing inside it",
                        opened.line.data[opened.offset]);

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "dns/protocol.h"
+#include "dns/record_rules.h"
 #include "presentation/name_text.h"
 
 void draft_declare_origin(struct draft *draft, const uint8_t *origin, struct position at)
@@ -39,6 +40,27 @@ bool draft_begin(struct draft *draft)
     builder_init(&draft->builder, draft->result->origin);
     builder_expect(&draft->builder, draft_source(draft, 0)->content.size);
     return true;
+}
+
+/* The source and its path are one block. */
+struct source *draft_open_included(struct draft *draft, const char *path, struct position at)
+{
+    struct problem problem;
+    size_t size = path ? strlen(path) + 1 : 0;
+    struct source *source = path ? malloc(sizeof *source + size) : NULL;
+    struct draft_source *slot = source ? buffer_extend(&draft->sources, sizeof *slot) : NULL;
+    if (!slot) {
+        free(source);
+        diagnose_error(draft->diagnostics, at, "out of memory");
+    } else {
+        slot->source = source;
+        buffer_add(&draft->result->includes, path, size);
+        if (source_read(source, memcpy(source + 1, path, size), &problem))
+            return source;
+        diagnose_error(draft->diagnostics, at, "%s: %s", path, problem.what);
+    }
+    draft->cut_short = true;
+    return NULL;
 }
 
 void draft_drop_includes(struct draft *draft)
@@ -100,12 +122,58 @@ bool draft_parse_type(struct draft *draft, struct text text, struct position at,
     return false;
 }
 
+static bool can_be_transferred(struct draft *draft, uint32_t owner, uint16_t type,
+                               struct rdata rdata, struct position at)
+{
+    const uint8_t *name =
+        draft->builder.name_bytes.data + builder_name(&draft->builder, owner)->text;
+    const char *rule = rrtype_has(type, RRTYPE_OPAQUE) && !rdata_has_text(type, rdata)
+                           ? "its bytes do not fit the type"
+                           : record_broken_rule(name, type, rdata);
+    if (rule) {
+        diagnose_warning(draft->diagnostics, at, "this %s record is left out: %s",
+                         rrtype_text(type).text, rule);
+        diagnose_fix(
+            draft->diagnostics,
+            "correct it or remove it; a BIND secondary would refuse the whole zone for it");
+    }
+    return !rule;
+}
+
+bool draft_skips_type(struct draft *draft, struct text text, bool is_generic, struct position at)
+{
+    static const char *const foreign[] = {"WINS",  "WINSR", "WINS-R", "ALIAS",
+                                          "ANAME", "URL",   "URLFWD", "LUA"};
+    uint16_t type;
+    for (size_t i = 0; i < COUNT_OF(foreign); i++) {
+        if (text_is(text, foreign[i])) {
+            diagnose_warning(
+                draft->diagnostics, at,
+                "%.*s is another server's feature and no DNS record, so it is left out",
+                TEXT_ARGS(text));
+            diagnose_fix(draft->diagnostics, "give the names A and AAAA records instead");
+            return true;
+        }
+    }
+    if (is_generic || text_starts_with(text, "TYPE") || !rrtype_parse(text, &type) ||
+        !rrtype_is_data(type) || rrtype_find(type))
+        return false;
+    diagnose_warning(draft->diagnostics, at,
+                     "hearth does not read the text of %s records, so this one is left out",
+                     rrtype_text(type).text);
+    diagnose_fix(draft->diagnostics,
+                 "write its data as \\#, the length and the bytes in hexadecimal");
+    return true;
+}
+
 void draft_add(struct draft *draft, uint32_t owner, uint16_t type, uint32_t ttl, struct position at)
 {
+    struct rdata rdata = {draft->rdata.size ? draft->rdata.data : NAME_ROOT,
+                          (uint16_t)draft->rdata.size};
     draft->builder.failed |= draft->rdata.failed;
-    builder_add(&draft->builder, owner, type, ttl,
-                (struct rdata){draft->rdata.data, (uint16_t)draft->rdata.size},
-                draft_place(draft, at));
+    if (draft->builder.failed || type == TYPE_A || type == TYPE_AAAA || !at.line ||
+        draft->use == USE_AS_ANCHORS || can_be_transferred(draft, owner, type, rdata, at))
+        builder_add(&draft->builder, owner, type, ttl, rdata, draft_place(draft, at));
 }
 
 const char *draft_soa_default(size_t field)

@@ -16,6 +16,8 @@ struct doubtful_target {
     const char *text;
 };
 
+enum zone_use { USE_AS_ZONE, USE_AS_PART, USE_AS_ANCHORS };
+
 struct draft {
     struct zonefile *result;
     const uint8_t *given_origin; /* or NULL */
@@ -23,8 +25,8 @@ struct draft {
     /* Of struct draft_source: the zone file, which is borrowed, then the included files. */
     struct buffer sources;
     enum zone_format format;
-    bool is_part;
-    bool lenient; /* octoDNS: the record in hand may leave out final dots */
+    enum zone_use use;
+    bool lenient; /* octoDNS: the record in hand is marked so */
 
     /* Reset by draft_begin. */
     bool begun;
@@ -52,6 +54,8 @@ static inline struct source *draft_source(const struct draft *draft, size_t inde
 void draft_declare_origin(struct draft *draft, const uint8_t *origin, struct position at);
 /* Starts afresh under result->origin. False, with a message, if there is none. */
 bool draft_begin(struct draft *draft);
+/* Reads a further file, which the draft then owns. NULL, with a message, if it cannot. */
+struct source *draft_open_included(struct draft *draft, const char *path, struct position at);
 void draft_drop_includes(struct draft *draft);
 void draft_free(struct draft *draft);
 
@@ -60,7 +64,9 @@ struct position draft_position(const struct draft *draft, struct place place);
 
 /* A type that a zone can hold; otherwise reports it, with the nearest one. */
 bool draft_parse_type(struct draft *draft, struct text text, struct position at, uint16_t *type);
-/* Adds draft->rdata as a record. */
+/* True, with a warning, for a type that other servers read and hearth cannot. */
+bool draft_skips_type(struct draft *draft, struct text text, bool is_generic, struct position at);
+/* Adds draft->rdata as a record, unless it breaks a rule of its type; that is a warning. */
 void draft_add(struct draft *draft, uint32_t owner, uint16_t type, uint32_t ttl,
                struct position at);
 /* Gives the apex an SOA and an NS record if it has none. */

@@ -22,16 +22,41 @@ static struct text first_line(struct text rest)
     return rest;
 }
 
+static bool has_document_marker(struct text rest)
+{
+    while (rest.length)
+        if (text_is(text_trim(text_take_line(&rest)), "---"))
+            return true;
+    return false;
+}
+
+/* The native format has no such tag, and to look behind it would take the file that it names. */
+static bool has_include_tag(struct text rest)
+{
+    bool found = false;
+    if (!memmem(rest.data, rest.length, "!include", 8))
+        return false;
+    while (rest.length) {
+        struct text line = text_take_line(&rest);
+        if (text_is(text_trim(line), "records:") || text_starts_with(line, "records: {"))
+            return false;
+        found |= memmem(line.data, text_find(line, '#'), "!include", 8) != NULL;
+    }
+    return found;
+}
+
 static bool is_master_line(struct text line, const char *path)
 {
     if (line.data[0] == '$')
         return true;
-    if (strchr("{[%?", line.data[0]) || text_starts_with(line, "- ") ||
+    if (strchr("{[%?!", line.data[0]) || text_starts_with(line, "- ") ||
         text_starts_with(line, "--- "))
         return false;
     struct token word;
     uint16_t type;
     for (size_t i = 0; i < WORDS_UP_TO_TYPE && (line = text_trim(line)).length; i++) {
+        if (text_starts_with(line, "[AG"))
+            return true;
         if (!token_take(&line, "", &word) || text_has(word.text, ':'))
             return false;
         if (i && (rrtype_parse(word.text, &type) || text_is(word.text, "IN")))
@@ -77,13 +102,14 @@ static void look_at_first_entry(struct yaml_walk *root, struct diagnostics *list
 enum zone_format format_detect(struct source *source)
 {
     struct text line = first_line(source_text(source));
+    /* octoDNS writes an empty zone as a document marker alone. */
     if (!line.length)
-        return FORMAT_EMPTY;
+        return has_document_marker(source_text(source)) ? FORMAT_OCTODNS : FORMAT_EMPTY;
     if (is_master_line(line, source->path))
         return FORMAT_MASTER;
     struct diagnostics ignored = {0};
     bool is_octodns = false;
     yaml_read(source, look_at_first_entry, &is_octodns, &ignored);
     diagnostics_free(&ignored);
-    return is_octodns ? FORMAT_OCTODNS : FORMAT_NATIVE;
+    return is_octodns || has_include_tag(source_text(source)) ? FORMAT_OCTODNS : FORMAT_NATIVE;
 }

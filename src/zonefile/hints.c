@@ -5,6 +5,7 @@
 #include "base/address.h"
 #include "dns/protocol.h"
 #include "dns/rrtype.h"
+#include "presentation/name_text.h"
 
 static bool is_url(struct text text, struct problem *problem)
 {
@@ -170,4 +171,77 @@ void hint_for_record(uint16_t type, struct text text, struct problem *problem)
         problem_describe(problem, "the MX record has no preference");
         problem_suggest(problem, "put a number before the host: 10 %.*s", TEXT_ARGS(text));
     }
+}
+
+static bool is_among(struct text word, const char *const *words)
+{
+    while (*words && !text_is(word, *words))
+        words++;
+    return *words;
+}
+
+/* The second list has words that also make good subdomains, so it counts only after two labels. */
+static bool ends_in_top_level(struct text text)
+{
+    static const char *const sure[] = {"com", "org", "net", "edu", "gov", "arpa", "example", NULL};
+    static const char *const likely[] = {"lan", "local", "internal", "home", "localdomain", "io",
+                                         "me",  "info",  "xyz",      "de",   "uk",          "fr",
+                                         "nl",  "ch",    "at",       "it",   "es",          "se",
+                                         "pl",  "cz",    "ru",       "ca",   "au",          NULL};
+    const char *dot = memrchr(text.data, '.', text.length);
+    size_t last = dot ? (size_t)(dot - text.data) : 0;
+    struct text label = text_from(text, MIN_OF(last + 1, text.length));
+    return dot &&
+           (is_among(label, sure) || (text_find(text, '.') < last && is_among(label, likely)));
+}
+
+static bool has_partial_wildcard(struct text text)
+{
+    text = text_from(text, text_starts_with(text, "*.") || text_is(text, "*"));
+    return text_has(text, '*') && !text_has(text, '\\');
+}
+
+bool hint_for_owner(struct text text, const uint8_t *origin, bool is_relative,
+                    struct problem *problem)
+{
+    uint8_t bytes[4];
+    if (!text_has(text, '.') && !text_has(text, '*'))
+        return false;
+    if (has_partial_wildcard(text)) {
+        problem_describe(problem,
+                         "'%.*s' is no wildcard: a '*' matches only as the whole first label",
+                         TEXT_ARGS(text));
+        problem_suggest(problem, "write each name, or put them below one label, as in *.apps");
+    } else if (ipv4_parse(text, bytes) && !name_is_within(origin, (const uint8_t *)"\3ip6\4arpa") &&
+               !name_equal(origin, (const uint8_t *)"\7in-addr\4arpa")) {
+        problem_describe(problem, "'%.*s' is an address, but is read as the name %.*s.%s",
+                         TEXT_ARGS(text), TEXT_ARGS(text), name_text(origin).text);
+        problem_suggest(problem,
+                        "write 'NAME: %.*s' in a YAML zone, which makes the PTR record too; "
+                        "its own name is %u.%u.%u.%u.in-addr.arpa",
+                        TEXT_ARGS(text), bytes[3], bytes[2], bytes[1], bytes[0]);
+    } else if (is_relative && ends_in_top_level(text) &&
+               !memmem(origin, name_length(origin), "rpz", 3)) {
+        problem_describe(problem, "'%.*s' is not in this zone, so it is read as %.*s.%s",
+                         TEXT_ARGS(text), TEXT_ARGS(text), name_text(origin).text);
+        problem_suggest(problem,
+                        "give that domain a zone file of its own, with 'overlay: types' if "
+                        "it is public; or write the name in full if it is meant");
+    } else {
+        return false;
+    }
+    return true;
+}
+
+bool hint_for_quotes(struct text text, struct problem *problem)
+{
+    size_t quotes = 0;
+    for (size_t i = 0; i < text.length; i += text.data[i] == '\\' ? 2 : 1)
+        quotes += text.data[i] == '"';
+    if (quotes % 2 == 0 && !text_starts_with(text, "\xe2\x80\x9c"))
+        return false;
+    problem_describe(problem, "a stray quote in '%.*s' becomes part of the record",
+                     TEXT_ARGS(text));
+    problem_suggest(problem, "remove it, or put a plain \" at each end of the text");
+    return true;
 }

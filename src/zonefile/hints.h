@@ -11,6 +11,10 @@ bool hint_for_target(uint16_t type, struct text text, struct problem *problem);
 bool hint_for_foreign_target(uint16_t type, struct text text, struct problem *problem);
 /* `KEY:value`, which YAML reads as one word. */
 bool hint_for_missing_space(struct text text, struct problem *problem);
+/* These are about what is valid, but almost surely not meant. */
+bool hint_for_owner(struct text text, const uint8_t *origin, bool is_relative,
+                    struct problem *problem);
+bool hint_for_quotes(struct text text, struct problem *problem);
 
 /* Describes why a value with no type is not an address. */
 void hint_for_bare_value(struct text text, struct problem *problem);

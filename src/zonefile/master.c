@@ -7,6 +7,7 @@
 #include "os/file.h"
 #include "presentation/name_text.h"
 #include "zonefile/generate.h"
+#include "zonefile/master_origin.h"
 #include "zonefile/master_records.h"
 
 static void read_file(struct master_file *file);
@@ -52,35 +53,6 @@ static const char *find_included(struct master_file *file, struct text name, str
     return near && top && !file_stamp(near).inode && file_stamp(top).inode ? top : near;
 }
 
-/* The source and its path are one block, which the draft owns. */
-static struct source *open_included(struct master_file *file, const struct token *name)
-{
-    struct draft *draft = file->master->draft;
-    struct arena arena = {0};
-    struct problem problem;
-    const char *path = find_included(file, name->text, &arena);
-    size_t size = path ? strlen(path) + 1 : 0;
-    struct source *source = path ? malloc(sizeof *source + size) : NULL;
-    struct draft_source *slot = source ? buffer_extend(&draft->sources, sizeof *slot) : NULL;
-    if (!slot) {
-        free(source);
-        source = NULL;
-    }
-    bool readable = source && source_read(source, memcpy(source + 1, path, size), &problem);
-    if (slot) {
-        slot->source = source;
-        buffer_add(&draft->result->includes, path, file->master->finds_origin ? 0 : size);
-        if (!readable)
-            diagnose_error(file->lexer.list, master_position_of(&file->lexer, name), "%s: %s", path,
-                           problem.what);
-    } else {
-        give_up(file, "out of memory");
-    }
-    arena_free(&arena);
-    draft->cut_short |= !readable;
-    return readable ? source : NULL;
-}
-
 static void read_include(struct master_file *file, const struct token *words, size_t count)
 {
     struct master *master = file->master;
@@ -98,8 +70,12 @@ static void read_include(struct master_file *file, const struct token *words, si
     if (count > 1 && !master_read_name(file, &words[1], inner.origin))
         return;
     inner.has_origin |= count > 1;
-    inner.lexer =
-        (struct master_lexer){.source = open_included(file, words), .list = file->lexer.list};
+    struct arena arena = {0};
+    inner.lexer = (struct master_lexer){
+        .source = draft_open_included(master->draft, find_included(file, words->text, &arena),
+                                      master_position_of(&file->lexer, words)),
+        .list = file->lexer.list};
+    arena_free(&arena);
     if (inner.lexer.source &&
         (master->bytes_read += inner.lexer.source->content.size) > LIMIT_FILE_BYTES)
         give_up(file, "with what it includes, the zone is larger than the limit of 1 GiB");
@@ -222,8 +198,9 @@ static void read_zone(struct master *master, const struct zonefile *start)
     read_file(&file);
 }
 
-/* The zone is the one that was given; or that of the SOA; or of the first $ORIGIN. */
-static void find_origin(struct draft *draft)
+/* The zone is the one that was given; or that of the SOA; or of the first $ORIGIN; or of the file's
+ * name. True if the names in the file showed that an `$ORIGIN .` was not meant for `@`. */
+static bool find_origin(struct draft *draft)
 {
     struct diagnostics *list = draft->diagnostics;
     struct diagnostics ignored = {0};
@@ -232,17 +209,20 @@ static void find_origin(struct draft *draft)
     read_zone(&scout, draft->result);
     draft->diagnostics = list;
     diagnostics_free(&ignored);
-    if (scout.has_first_origin && (scout.done || !draft->given_origin))
+    bool is_inferred = master_infer_origin(&scout);
+    if (!is_inferred && scout.has_first_origin && (scout.has_soa || !draft->given_origin))
         draft_declare_origin(draft, scout.first_origin, scout.first_origin_at);
     draft_drop_includes(draft);
+    draft->result->includes.size = 0;
     draft->ttl = DEFAULT_TTL;
     draft->cut_short = false;
+    return is_inferred && scout.evidence.has_root_soa;
 }
 
 void master_read(struct draft *draft)
 {
-    find_origin(draft);
+    bool root_is_apex = find_origin(draft);
     draft->result->lacks_records = true;
     if (!draft->diagnostics->errors && draft_begin(draft))
-        read_zone(&(struct master){.draft = draft}, draft->result);
+        read_zone(&(struct master){.draft = draft, .root_is_apex = root_is_apex}, draft->result);
 }

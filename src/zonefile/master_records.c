@@ -3,6 +3,7 @@
 #include "dns/protocol.h"
 #include "presentation/name_text.h"
 #include "zonefile/hints.h"
+#include "zonefile/master_origin.h"
 
 static struct position position_of(const struct master_file *file, const struct token *word)
 {
@@ -12,7 +13,10 @@ static struct position position_of(const struct master_file *file, const struct 
 bool master_read_name(struct master_file *file, const struct token *word, uint8_t name[NAME_SIZE])
 {
     struct problem problem;
-    if (!file->has_origin && !name_text_is_absolute(word->text))
+    if (file->master->root_is_apex && !*file->origin && text_is(word->text, "@"))
+        return name_copy(name, file->master->draft->builder.origin);
+    /* While the zone's name is sought, a file with none yet is read from the root. */
+    if (!file->has_origin && !file->master->finds_origin && !name_text_is_absolute(word->text))
         problem_set(&problem, "'%.*s' is a relative name, but there is no $ORIGIN yet",
                     TEXT_ARGS(word->text));
     else if (name_parse(word->text, file->origin, name, &problem))
@@ -44,6 +48,7 @@ static void read_owner(struct master_file *file, const struct token *word, bool 
 {
     struct zone_builder *builder = &file->master->draft->builder;
     struct diagnostics *list = file->lexer.list;
+    struct problem problem;
     file->owner_state = OWNER_SKIPPED;
     if (of_soa && master_origin_is_a_guess(file->master) && text_has(word->text, '.')) {
         file->has_origin = true;
@@ -61,6 +66,9 @@ static void read_owner(struct master_file *file, const struct token *word, bool 
                              TEXT_ARGS(word->text), name_text(file->owner).text);
             diagnose_fix(list, "write '%.*s.'", TEXT_ARGS(word->text));
         }
+    } else if (*file->origin && hint_for_owner(word->text, file->origin,
+                                               !name_text_is_absolute(word->text), &problem)) {
+        diagnose_as_warning(list, file->lexer.at, &problem);
     }
     if (file->master->finds_origin) {
         file->owner_state = OWNER_VALID;
@@ -92,6 +100,9 @@ static bool read_head(struct master_file *file, const struct token *words, size_
     struct diagnostics *list = file->lexer.list;
     for (bool has_class = false; head->words < count;) {
         const struct token *word = &words[head->words++];
+        /* Windows notes when a record was last refreshed. */
+        if (text_starts_with(word->text, "[AG") && text_ends_with(word->text, "]"))
+            continue;
         if (!head->has_ttl && word->text.length && is_digit(word->text.data[0]) &&
             !text_has(word->text, '.')) {
             head->has_ttl = true;
@@ -104,6 +115,12 @@ static bool read_head(struct master_file *file, const struct token *words, size_
                                TEXT_ARGS(word->text));
                 return false;
             }
+        } else if (rrtype_parse(word->text, &head->type) && rrtype_find(head->type)) {
+            return true;
+        } else if (draft_skips_type(file->master->draft, word->text,
+                                    head->words < count && text_is(word[1].text, "\\#"),
+                                    position_of(file, word))) {
+            return false;
         } else if (rrtype_parse(word->text, &head->type) && rrtype_is_data(head->type)) {
             return true;
         } else {
@@ -120,6 +137,9 @@ static bool read_head(struct master_file *file, const struct token *words, size_
 
 static bool read_target(struct rdata_parser *parser, struct text text, uint8_t name[NAME_SIZE])
 {
+    struct master_file *file = parser->context;
+    if (file->master->root_is_apex && text_is(text, "@"))
+        return master_read_name(file, &parser->tokens[parser->bad_token], name);
     /* Under in-addr.arpa a relative name may well be four numbers. */
     bool numbers_are_names = name_is_within(parser->origin, (const uint8_t *)"\7in-addr\4arpa") &&
                              !name_text_is_absolute(text);
@@ -136,10 +156,15 @@ static bool read_data(struct master_file *file, uint16_t type, const struct toke
                                   .count = count,
                                   .origin = file->origin,
                                   .read_name = read_target,
+                                  .context = file,
                                   .out = &file->master->draft->rdata,
                                   .problem = &problem};
-    if (rdata_parse(&parser))
+    if (rdata_parse(&parser)) {
+        for (size_t i = 0; type != TYPE_A && type != TYPE_AAAA && i < count; i++)
+            if (!words[i].quoted && hint_for_quotes(words[i].text, &problem))
+                diagnose_as_warning(file->lexer.list, position_of(file, &words[i]), &problem);
         return true;
+    }
     if (count == 1)
         hint_for_record(type, words[0].text, &problem);
     diagnose_problem(file->lexer.list,
@@ -177,17 +202,12 @@ void master_read_record(struct master_file *file, const struct token *words, siz
     }
     if (!has_head || file->owner_state != OWNER_VALID)
         return;
+    size_t used = has_owner + head.words;
     if (master->finds_origin) {
-        master->done = head.type == TYPE_SOA;
-        if (master->done) {
-            name_copy(master->first_origin, file->owner);
-            master->first_origin_at = file->lexer.at;
-            master->has_first_origin = true;
-        }
+        master_note_record(file, has_owner ? words : NULL, head.type, words + used, count - used);
         return;
     }
     master->draft->result->lacks_records = false;
-    size_t used = has_owner + head.words;
     bool valid = read_data(file, head.type, words + used, count - used);
     uint32_t owner = builder_owner(&master->draft->builder, file->owner);
     if (valid)

@@ -5,10 +5,24 @@
 #include "zonefile/draft.h"
 #include "zonefile/master_lexer.h"
 
+/* What the records say of the zone's name, in a file whose SOA is only `@`. */
+struct origin_evidence {
+    bool has_root_soa;      /* `@` under `$ORIGIN .` */
+    bool has_top_level_cut; /* as only a real root zone has */
+    bool has_primary_host;  /* a relative name is the first label of the SOA's primary */
+    bool has_several;       /* absolute names that differ */
+    size_t relative, absolute;
+    uint8_t primary[NAME_SIZE];
+    uint8_t common[NAME_SIZE]; /* the closest ancestor of the absolute names */
+};
+
 /* What holds across all the files of a zone. */
 struct master {
     struct draft *draft;
-    bool finds_origin; /* only looking for the SOA, whose owner is the zone's name */
+    bool finds_origin; /* only looking for the zone's name */
+    bool root_is_apex; /* `@` under `$ORIGIN .` is the zone */
+    bool has_soa;
+    struct origin_evidence evidence;
     bool done;
     bool has_default_ttl; /* otherwise draft->ttl is the last one that was written */
     bool has_any_ttl;

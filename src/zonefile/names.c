@@ -77,6 +77,9 @@ bool names_read_owner(struct draft *draft, const struct yaml_value *value, uint8
                          name_text(name).text);
         diagnose_fix(draft->diagnostics,
                      "remove the final dot, or give that domain a zone file of its own");
+    } else if ((relative || text_has(text, '*')) &&
+               hint_for_owner(text, draft->builder.origin, relative, &problem)) {
+        diagnose_as_warning(draft->diagnostics, value->at, &problem);
     }
     return true;
 }
@@ -95,7 +98,9 @@ const struct yaml_value *names_read_entry(struct draft *draft, struct yaml_walk 
     if (draft->builder.failed)
         return NULL;
     struct place *declared = &builder_name(&draft->builder, *owner)->declared;
-    if (declared->line) {
+    /* The files of a split zone may each have types of one name. */
+    if (declared->line &&
+        (walk->merged || declared->file == draft_place(draft, walk->key->at).file)) {
         if (!walk->merged)
             yaml_report_repeat(walk->key, draft_position(draft, *declared), draft->diagnostics);
         return NULL;

@@ -92,12 +92,31 @@ static void read_soa(struct draft *draft, const struct yaml_value *map)
     draft_add(draft, 0, TYPE_SOA, draft->ttl, map->at);
 }
 
+static bool is_config_key(struct text key)
+{
+    static const char *const config_keys[] = {
+        "listen", "zones",   "resolver", "state", "block", "views", "hosts",      "keys",
+        "watch",  "workers", "user",     "http",  "log",   "cache", "rate-limit", "multi-question"};
+    for (size_t i = 0; i < COUNT_OF(config_keys); i++)
+        if (text_is(key, config_keys[i]))
+            return true;
+    return false;
+}
+
 static void read_entry(struct native *native, struct yaml_walk *root)
 {
     struct draft *draft = native->draft;
     /* A home for anchors, as in Docker Compose. */
     if (text_starts_with(root->key->text, "x-"))
         return;
+    if (!native->given[KEY_RECORDS] && is_config_key(root->key->text)) {
+        diagnose_error(draft->diagnostics, root->key->at,
+                       "'%.*s' is a key of the config, but this file is read as a zone",
+                       TEXT_ARGS(root->key->text));
+        diagnose_fix(draft->diagnostics, "to check a config, run 'hearth check -c %s'",
+                     root->key->at.source->path);
+        return;
+    }
     int key = yaml_match_key(root->key, keys, draft->diagnostics);
     if (key < 0) {
         if (native->given[KEY_RECORDS])

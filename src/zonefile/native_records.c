@@ -52,6 +52,25 @@ static void report_no_records(struct draft *draft, struct position at)
                                      "that belong to it are indented further");
 }
 
+/* As in {ip: 192.168.1.5}, where the nearest type would be no help. */
+static bool hint_for_key(const struct yaml_item *item, struct problem *problem)
+{
+    static const char *const aliases[] = {"alias", "target", "host", "to"};
+    struct yaml_item single;
+    const struct yaml_item *first = yaml_as_list(item->value, &single);
+    struct text value = first ? text_trim(first->value->text) : text_of("");
+    uint8_t bytes[16];
+    const char *meant = ipv4_parse(value, bytes) ? "A" : ipv6_parse(value, bytes) ? "AAAA" : NULL;
+    for (size_t i = 0; !meant && i < COUNT_OF(aliases); i++)
+        meant = text_is(item->key->text, aliases[i]) ? "CNAME" : NULL;
+    if (!meant)
+        return false;
+    problem_describe(problem, "unknown record type '%.*s'", TEXT_ARGS(item->key->text));
+    problem_suggest(problem, "did you mean '%s'? Write {%s: \"%.*s\"}%s", meant, meant,
+                    TEXT_ARGS(value), *meant == 'A' ? ", or the address alone" : "");
+    return true;
+}
+
 /* {A: ..., MX: ..., ttl: ...} */
 static void read_short_form(struct draft *draft, uint32_t owner, const struct yaml_value *map,
                             bool named)
@@ -65,7 +84,8 @@ static void read_short_form(struct draft *draft, uint32_t owner, const struct ya
         if (text_is(key, "ttl") || (named && text_is(key, "name")))
             continue;
         has_records = true;
-        if (hint_for_missing_space(key, &problem))
+        if (hint_for_missing_space(key, &problem) ||
+            (!rrtype_parse(key, &type) && hint_for_key(item, &problem)))
             diagnose_problem(draft->diagnostics, item->key->at, &problem);
         else if (draft_parse_type(draft, key, item->key->at, &type))
             read_values(draft, owner, type, ttl, item->value);

@@ -1,6 +1,7 @@
 #include "zonefile/octodns.h"
 
 #include "zonefile/names.h"
+#include "zonefile/octodns_files.h"
 #include "zonefile/octodns_values.h"
 
 static bool has_option(const struct yaml_value *record, const char *name)
@@ -45,7 +46,7 @@ static bool can_serve(struct draft *draft, const struct yaml_value *record,
                          TEXT_ARGS(name));
         diagnose_fix(draft->diagnostics, "give the name A and AAAA records instead");
     } else {
-        return true;
+        return !draft_skips_type(draft, name, false, type->at);
     }
     return false;
 }
@@ -80,26 +81,74 @@ static void read_record(struct draft *draft, uint32_t owner, const struct yaml_v
             draft_add(draft, owner, type, ttl, item->value->at);
 }
 
+static bool is_alias(const struct yaml_value *record)
+{
+    const struct yaml_value *type = yaml_get(record, "type");
+    return type && text_is(text_trim(type->text), "CNAME") && !has_option(record, "ignored");
+}
+
+/* With `lenient`, octoDNS passes on a CNAME beside other data, which DNS cannot serve. */
+static void read_name(struct draft *draft, uint32_t owner, const struct yaml_value *value)
+{
+    struct yaml_item single;
+    const struct yaml_item *first = yaml_as_list(value, &single);
+    bool has_alias = false;
+    bool is_lenient = false;
+    for (const struct yaml_item *item = first; item; item = item->next) {
+        has_alias |= is_alias(item->value);
+        is_lenient |= has_option(item->value, "lenient");
+    }
+    for (const struct yaml_item *item = first; item; item = item->next) {
+        if (has_alias && is_lenient && is_alias(item->value) == !owner) {
+            diagnose_warning(draft->diagnostics, item->value->at,
+                             owner ? "the name has a CNAME, so this record is left out"
+                                   : "a CNAME cannot be at the zone's apex, so it is left out");
+            diagnose_fix(draft->diagnostics, "replace the CNAME by its target's addresses");
+        } else {
+            read_record(draft, owner, item->value);
+        }
+    }
+}
+
 static void read_document(struct yaml_walk *root, struct diagnostics *list, void *context)
 {
-    struct draft *draft = context;
+    struct octodns_files *files = context;
+    struct draft *draft = files->draft;
     draft->diagnostics = list;
-    if (!draft_begin(draft) || !yaml_expect(&root->head, YAML_MAP, "a zone file", list))
+    if ((!files->is_split && !draft_begin(draft)) || yaml_is_blank(&root->head) ||
+        !yaml_expect(&root->head, YAML_MAP, "a zone file", list))
         return;
     while (yaml_next(root)) {
         uint32_t owner;
-        struct yaml_item single;
         const struct yaml_value *value = names_read_entry(draft, root, &owner);
-        for (const struct yaml_item *item = value ? yaml_as_list(value, &single) : NULL; item;
-             item = item->next)
-            read_record(draft, owner, item->value);
+        draft->result->lacks_records = false;
+        if (value)
+            read_name(draft, owner, value);
     }
-    draft->cut_short = yaml_was_cut_short(root);
+    draft->cut_short |= yaml_was_cut_short(root);
+}
+
+static void read_file(struct octodns_files *files, struct source *source)
+{
+    struct diagnostics *list = files->draft->diagnostics;
+    yaml_read_with_includes(source, read_document, octodns_open_included, files, list);
+    files->draft->diagnostics = list;
 }
 
 void octodns_read(struct draft *draft)
 {
-    struct diagnostics *list = draft->diagnostics;
-    yaml_read(draft_source(draft, 0), read_document, draft, list);
-    draft->diagnostics = list;
+    struct octodns_files files = {.draft = draft};
+    draft->result->lacks_records = true;
+    read_file(&files, draft_source(draft, 0));
+}
+
+void octodns_read_split(struct draft *draft)
+{
+    struct octodns_files files = {.draft = draft, .is_split = true};
+    draft->result->lacks_records = true;
+    if (!draft_begin(draft))
+        return;
+    size_t count = octodns_open_split(&files);
+    for (size_t i = 1; i <= count; i++)
+        read_file(&files, draft_source(draft, i));
 }

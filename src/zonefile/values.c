@@ -33,13 +33,19 @@ static bool read_name(struct rdata_parser *parser, struct text text, uint8_t nam
                                  value_holding(reading->value, text.data), name, parser->problem);
     if (hint_for_foreign_target(parser->type, text, parser->problem))
         return false;
-    if (name_text_is_absolute(text) || reading->draft->lenient)
-        return names_parse(text, NAME_ROOT, name, parser->problem);
-    problem_set(parser->problem, "'%.*s' has no final dot, which octoDNS wants on every target",
-                TEXT_ARGS(text));
-    return problem_fix(parser->problem,
-                       "write '%.*s.' for the outside name, or '%.*s.%s' for a name in this zone",
-                       TEXT_ARGS(text), TEXT_ARGS(text), name_text(parser->origin).text);
+    if (!names_parse(text, NAME_ROOT, name, parser->problem))
+        return false;
+    if (!name_text_is_absolute(text) && !reading->draft->lenient) {
+        struct diagnostics *list = reading->draft->diagnostics;
+        diagnose_warning(list,
+                         yaml_position_of(value_holding(reading->value, text.data), text.data),
+                         "'%.*s' has no final dot, which octoDNS wants; it is read as %s",
+                         TEXT_ARGS(text), name_text(name).text);
+        diagnose_fix(list,
+                     "write '%.*s.' for the outside name, or '%.*s.%s' for a name in this zone",
+                     TEXT_ARGS(text), TEXT_ARGS(text), name_text(parser->origin).text);
+    }
+    return true;
 }
 
 static bool parse_tokens(struct draft *draft, uint16_t type, const struct yaml_value *value)
@@ -92,6 +98,9 @@ bool values_split_text(struct draft *draft, struct text text, struct position at
                        text.length);
         return false;
     }
+    struct problem problem;
+    if (hint_for_quotes(text, &problem))
+        diagnose_as_warning(draft->diagnostics, at, &problem);
     draft->rdata.size = 0;
     do {
         size_t size = MIN_OF(text.length, (size_t)UINT8_MAX);

@@ -4,6 +4,7 @@
 #include "base/limits.h"
 #include "dns/nsec3.h"
 #include "dns/protocol.h"
+#include "dns/reverse_name.h"
 #include "presentation/name_text.h"
 #include "zonefile/checks.h"
 
@@ -87,6 +88,63 @@ static void review_host(const struct check *check, const uint8_t *target,
     }
 }
 
+/* `nas.` is a top level, which is seldom what a final dot was meant to say. */
+static void review_single_label(const struct check *check, const uint8_t *target)
+{
+    const uint8_t *origin = zone_origin(check->zone);
+    uint8_t inside[NAME_SIZE];
+    if (name_labels(target) != 1 || name_is_within(target, origin) ||
+        name_equal(target, (const uint8_t *)"\11localhost") ||
+        name_equal(target, (const uint8_t *)"\7invalid") ||
+        text_starts_with(text_of((const char *)target + 1), "rpz-") ||
+        !name_join(inside, target, target[0] + 1U, origin))
+        return;
+    name_copy_lower(inside, inside);
+    if (target[0] < 3 && !zone_find(check->zone, inside))
+        return;
+    diagnose_warning(check->list, check->at, "the target %s is a top-level domain, not %s",
+                     name_text(target).text, name_display(inside).text);
+    diagnose_fix(check->list, "write '%s' in full, or in hearth's YAML remove the dot",
+                 name_text(inside).text);
+}
+
+static void review_pointer(const struct check *check)
+{
+    const uint8_t *origin = zone_origin(check->zone);
+    const uint8_t *target = check->record->data;
+    uint8_t written[NAME_SIZE];
+    if (!name_is_reverse(origin) || !name_is_below(target, origin))
+        return;
+    name_join(written, target, name_length(target) - name_length(origin), NAME_ROOT);
+    diagnose_warning(check->list, check->at, "'%s' has no final dot, so it is read as %s",
+                     name_display(written).text, name_text(target).text);
+    diagnose_fix(check->list, "write the host's whole name, and end it with a dot: '%s'",
+                 name_text(written).text);
+}
+
+static void review_data(const struct check *check)
+{
+    const struct builder_record *record = check->record;
+    if (record->type == TYPE_PTR) {
+        review_pointer(check);
+    } else if (record->type == TYPE_DNAME && name_is_within(record->data, check->node->name)) {
+        diagnose_warning(check->list, check->at,
+                         "a DNAME loop: the target %s lies within %s itself",
+                         name_display(record->data).text, name_display(check->node->name).text);
+        diagnose_fix(check->list, "point it to another branch; a whole name ends with a dot");
+    } else if ((record->type == TYPE_TLSA || record->type == TYPE_SMIMEA) &&
+               (record->data[2] == 1 || record->data[2] == 2) &&
+               record->size != 3 + 32 * record->data[2]) {
+        diagnose_warning(check->list, check->at,
+                         "no certificate can match a digest of this length");
+        diagnose_fix(check->list, "write %d hexadecimal digits", 64 * record->data[2]);
+    } else if (record->type == TYPE_DS && check->node == check->zone->apex &&
+               !check->zone->options.overlay) {
+        diagnose_warning(check->list, check->at, "a zone's own DS record has no effect in it");
+        diagnose_fix(check->list, "move it to the parent zone, or give it to the registrar");
+    }
+}
+
 static void review_target(const struct check *check, bool complete)
 {
     uint16_t type = check->record->type;
@@ -94,6 +152,7 @@ static void review_target(const struct check *check, bool complete)
         return;
     const uint8_t *target = rdata_target(type, builder_rdata(check->record));
     struct zone_match match;
+    review_single_label(check, target);
     if (!*target || !match_target(check->zone, target, &match))
         return;
     if (match.kind == MATCH_NONE) {
@@ -173,7 +232,9 @@ void warnings_run(struct draft *draft, const struct zone *zone, bool complete)
     while (check_next(&check)) {
         if (check.record->role > RECORD_FURTHER)
             continue;
-        if (!draft->is_part)
+        if (draft->use != USE_AS_ANCHORS)
+            review_data(&check);
+        if (draft->use != USE_AS_PART)
             review_target(&check, complete);
         if (zone->has_cuts && check.record->role == RECORD_FIRST)
             review_visibility(&check, &glue);

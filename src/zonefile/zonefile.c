@@ -4,7 +4,7 @@
 
 #include "zone/reverse.h"
 #include "zonefile/checks.h"
-#include "zonefile/folder.h"
+#include "zonefile/file_name.h"
 #include "zonefile/master.h"
 #include "zonefile/native.h"
 #include "zonefile/octodns.h"
@@ -47,6 +47,11 @@ static struct zone *build(struct draft *draft)
 static void read_content(struct draft *draft)
 {
     struct source *source = draft_source(draft, 0);
+    if (!source->content.size && file_is_split_zone(source->path)) {
+        draft->format = FORMAT_OCTODNS;
+        octodns_read_split(draft);
+        return;
+    }
     draft->format = format_detect(source);
     switch (draft->format) {
     case FORMAT_NATIVE:
@@ -65,7 +70,7 @@ static void read_content(struct draft *draft)
     }
 }
 
-static struct zonefile parse(struct source *source, const uint8_t *origin, bool is_part,
+static struct zonefile parse(struct source *source, const uint8_t *origin, enum zone_use use,
                              struct diagnostics *list)
 {
     struct zonefile result = guess_origin(source->path, origin);
@@ -73,7 +78,7 @@ static struct zonefile parse(struct source *source, const uint8_t *origin, bool 
     struct draft draft = {.result = &result,
                           .given_origin = origin,
                           .diagnostics = &found,
-                          .is_part = is_part,
+                          .use = use,
                           .ttl = DEFAULT_TTL};
     buffer_add(&draft.sources, &(struct draft_source){source}, sizeof(struct draft_source));
     if (draft.sources.failed)
@@ -93,17 +98,26 @@ static struct zonefile parse(struct source *source, const uint8_t *origin, bool 
 struct zonefile zonefile_parse(struct source *source, const uint8_t *origin,
                                struct diagnostics *list)
 {
-    return parse(source, origin, false, list);
+    return parse(source, origin, USE_AS_ZONE, list);
 }
 
-static struct zonefile load(const char *path, const uint8_t *origin, bool is_part,
+struct zonefile zonefile_parse_anchors(struct source *source, struct diagnostics *list)
+{
+    return parse(source, NAME_ROOT, USE_AS_ANCHORS, list);
+}
+
+static struct zonefile load(const char *path, const uint8_t *origin, enum zone_use use,
                             struct diagnostics *list)
 {
     struct source source;
     struct problem problem;
     struct zonefile result = guess_origin(path, origin);
-    if (source_read(&source, path, &problem))
-        result = parse(&source, origin, is_part, list);
+    if (file_is_raw_zone(path, &problem)) {
+        diagnose_file(list, path, &problem);
+        return result;
+    }
+    if (source_read(&source, path, &problem) || file_is_split_zone(path))
+        result = parse(&source, origin, use, list);
     else
         diagnose_file(list, path, &problem);
     source_free(&source);
@@ -112,11 +126,11 @@ static struct zonefile load(const char *path, const uint8_t *origin, bool is_par
 
 struct zonefile zonefile_load(const char *path, const uint8_t *origin, struct diagnostics *list)
 {
-    return load(path, origin, false, list);
+    return load(path, origin, USE_AS_ZONE, list);
 }
 
 struct zonefile zonefile_load_part(const char *path, const uint8_t *origin,
                                    struct diagnostics *list)
 {
-    return load(path, origin, true, list);
+    return load(path, origin, USE_AS_PART, list);
 }

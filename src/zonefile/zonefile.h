@@ -15,13 +15,16 @@ struct zonefile {
     struct buffer includes; /* the caller's to free: the path of each $INCLUDE, with its NUL */
 };
 
-/* `origin` is NULL unless the user gave the zone's name. A generated serial starts as 1. */
+/* `path` may be the folder of a split octoDNS zone. `origin` is NULL unless the user gave the
+ * zone's name. A generated serial starts as 1. */
 struct zonefile zonefile_load(const char *path, const uint8_t *origin, struct diagnostics *list);
 /* The same for a file that is laid over another, and so need not have the names it points to. */
 struct zonefile zonefile_load_part(const char *path, const uint8_t *origin,
                                    struct diagnostics *list);
 struct zonefile zonefile_parse(struct source *source, const uint8_t *origin,
                                struct diagnostics *list);
+/* For trust anchors, of which none is left out: that would turn validation off for its zone. */
+struct zonefile zonefile_parse_anchors(struct source *source, struct diagnostics *list);
 
 /* Reads the name of a zone, into lower case. */
 bool zonefile_parse_origin(struct text text, uint8_t origin[NAME_SIZE], struct problem *problem);

@@ -44,7 +44,7 @@ def matching(pattern):
 
 def record(owner, rdtype, data, rdclass=1, ttl=60):
     """A record on the wire."""
-    number = dns.rdatatype.from_text(rdtype)
+    number = dns.rdatatype.from_text(samples.NEWEST.get(rdtype, rdtype))
     return dns.name.from_text(owner).to_wire() + struct.pack(">HHIH", number, rdclass, ttl, len(data)) + data
 
 
@@ -60,7 +60,8 @@ def soa(serial):
 def stored(owner, rdtype, data):
     """A record set of one, as under `state`."""
     return dns.name.from_text(owner).to_wire() + \
-        struct.pack(">HIHH", dns.rdatatype.from_text(rdtype), 60, len(data) + 2, len(data)) + data
+        struct.pack(">HIHH", dns.rdatatype.from_text(samples.NEWEST.get(rdtype, rdtype)), 60, len(data) + 2,
+                    len(data)) + data
 
 
 def queries():
@@ -93,7 +94,7 @@ def seeds(lab):
     keys = [sign(lab, "z.", "@ NS ns", name)[0] for name in ("RSASHA256", "ECDSAP256SHA256", "ECDSAP384SHA384",
                                                              "ED25519", "ED448")]
     zones = [dns.zone.from_text(text, "z") for text in keys]
-    lists = matching(r"^(\|\||0\.0\.0\.0 )")
+    lists = matching(r"^(\|\||0\.0\.0\.0 |address=|\s*local-zone|/\^)|CNAME \.$")
     return {
         "message": [*queries(), *map(message, groups)],
         "record": [f"{rdtype} {text}" for rdtype, text in RECORDS],
@@ -103,7 +104,7 @@ def seeds(lab):
         "octodns": [text for text in matching(r"\btype: ") if "records:" not in text],
         "config": matching(r"^(listen|zones|resolver|cache|keys|views|block|hosts|log|workers):"),
         "list": lists + [text.encode("utf-16", "replace") for text in lists],
-        "leases": matching(r"10\.0\.0\.\d+\s") + [
+        "leases": matching(r"10\.0\.0\.\d+[\s/]") + [
             head.splitlines()[0] + row for head in matching(r"\Aaddress,") for row in (
                 "\n10.0.0.1,02:00,,3600,4000000000,1,0,0,tv,0,\n", "\nfd00::5,0,3600,9,1,1,0,1,128,0,0,tv.,,0,,1,0\n")],
         "journal": [b"hearth journal 1\n" + MARK + stored(*one) + bytes(12) + b"k\0" for one in typed]

@@ -1,10 +1,10 @@
 /* The targets whose input is what people write. */
 #include <stdio.h>
 
+#include "export/export.h"
 #include "fuzz.h"
 #include "policy/leases.h"
 #include "presentation/rdata_text.h"
-#include "zonefile/export.h"
 #include "zonefile/zonefile.h"
 
 enum { RECORDS_TO_EXERCISE = 2000 };
@@ -105,13 +105,24 @@ void fuzz_config(struct text input)
     config_release(config);
 }
 
+static void check_hit(void *labels, const struct block_hit *hit)
+{
+    require(*(size_t *)labels && hit->line, "no list blocks the root");
+}
+
 void fuzz_list(struct text input)
 {
     struct source source;
     struct problem problem;
     if (source_from_memory(&source, "list", input, &problem)) {
         struct blocklist *list = blocklist_parse(source_text(&source));
-        require(list && !blocklist_find(list, NAME_ROOT), "no list blocks the root");
+        require(list, "a list is read");
+        for (size_t labels = 0; labels < 4; labels++)
+            blocklist_search(
+                list,
+                &(struct block_query){name_suffix((const uint8_t *)"\3www\3one\7example", labels),
+                                      TYPE_A, &(struct address){.size = 4}},
+                false, check_hit, &labels);
         blocklist_release(list);
     }
     source_free(&source);
@@ -125,7 +136,7 @@ void fuzz_leases(struct text input)
     leases_parse(input, zone, &leases, &by_address);
     for (size_t i = 0; i < BUFFER_COUNT(&leases, struct lease); i++) {
         const uint8_t *name = BUFFER_ITEMS(&leases, struct lease)[i].name;
-        require(!*name || (name_is_below(name, zone) && !name_is_wildcard(name) &&
+        require(!*name || (name_is_within(name, zone) && !name_is_wildcard(name) &&
                            memcmp(name, "\4wpad", 5) != 0),
                 "a lease gets a harmless name in its zone");
     }

@@ -6,12 +6,13 @@ import socket
 import threading
 
 import dns.message
+import dns.rdatatype
 import pytest
 
 from helpers import hierarchy
 from helpers.commands import HEARTH, run, sh
 from helpers.mock import Mock, answer, any_address
-from helpers.samples import SAMPLES, wire_of
+from helpers.samples import NEWEST, SAMPLES, wire_of
 
 REPLY = "db4281800001000100000000037777770c6e6f7274686561737465726e036564750000010001c00c000100010000025800049b211144"
 LINE = "www.northeastern.edu.\t600\tIN\tA\t155.33.17.68"
@@ -29,7 +30,9 @@ def test_query_agrees_with_dig_for_every_type(lab):
     wires = [(f"t{n}.z", rdtype, wire) for n, (rdtype, wire) in enumerate(wires) if wire and rdtype != "NSEC3"]
     wires += [(f"{'0' * 32}.z", "NSEC3", wire_of("NSEC3", SAMPLES["NSEC3"][0])), (f"{'0' * 32}.z", "A", b"1234"),
               (f"{'long' * 9}.z", "TYPE999", bytes(99)), (f"{'x' * 20}.z", "DNSKEY", b"\1\1\3\x08" + bytes(99))]
-    lab.nsd("127.0.0.1", {"z.": "".join(f"{name}. {t} \\# {len(wire)} {wire.hex()}\n" for name, t, wire in wires)})
+    lab.nsd("127.0.0.1", {"z.": "".join(
+        f"{name}. TYPE{dns.rdatatype.from_text(NEWEST.get(t, t)):d} \\# {len(wire)} {wire.hex()}\n"
+        for name, t, wire in wires)})
     for name, rdtype, _ in wires + [("z", "SOA", ""), ("no.z", "A", ""), ("elsewhere", "A", "")]:
         theirs = sh("dig", "@127.0.0.1", "+nocookie", "-t", rdtype, name)
         assert comparable(run("query", "@127.0.0.1", name, rdtype).stdout) == comparable(theirs)

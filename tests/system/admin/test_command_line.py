@@ -1,6 +1,8 @@
 """The command line and the config file."""
 
 import re
+import tempfile
+from pathlib import Path
 
 import pytest
 
@@ -12,6 +14,7 @@ from helpers.servers import until
 @pytest.mark.parametrize("arguments, code, words", [
     (["--version"], 0, "hearth "), (["--help"], 0, "serve"), (["check", "--help"], 0, "--origin"),
     (["serve", "--version"], 0, "hearth "), ([], 2, "Usage"), (["serv"], 2, "did you mean 'serve'"),
+    (["start"], 2, "did you mean 'serve'"), (["import", "x"], 2, "--to"), (["diff", "x"], 2, "two zone files"),
     (["serve", "--lisetn", "::1"], 2, "did you mean --listen"), (["serve", "--listen"], 2, "needs a value"),
     (["serve", "--listen", "nas"], 2, "not an IP address"), (["serve", "extra"], 2, "unexpected"),
     (["serve", "-c", "absent.yaml"], 1, "No such file"), (["check", "absent.yaml"], 1, "No such file"),
@@ -60,5 +63,23 @@ def test_the_manual_has_every_command_and_option():
     sections = dict(section.split("\n", 1) for section in (TOP / "docs/commands.md").read_text().split("\n## ")[1:])
     assert set(sections) == set(re.findall(r"(?m)^  (\w+) ", run("--help").stdout))
     for command, text in sections.items():
-        options = set(re.findall(r"(?m)^  ....(--\w+)", run(command, "--help").stdout))
+        options = set(re.findall(r"(?m)^  ....(--[\w-]+)", run(command, "--help").stdout))
         assert [option for option in options - {"--help", "--version", "--config"} if option not in text] == []
+
+
+@pytest.mark.skipif("4294967295" not in Path("/proc/self/uid_map").read_text(), reason="needs a second user")
+def test_check_warns_of_what_the_user_cannot_read():
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        folder.chmod(0o755)
+        (folder / "zones").mkdir()
+        files = {"hearth.yaml": "user: nobody\nblock: {lists: list}", "list": "", "zones/z.zone": "$INCLUDE part.inc",
+                 "zones/part.inc": "a A 10.0.0.1"}
+        for file, text in files.items():
+            (folder / file).write_text(text)
+        assert run("check", "-c", folder / "hearth.yaml").stderr == ""
+        for file in files:
+            (folder / file).chmod(0o600)
+        result = run("check", "-c", folder / "hearth.yaml")
+        assert result.returncode == 0
+        assert all(f"{file}: warning: the user nobody cannot read" in result.stderr for file in files)

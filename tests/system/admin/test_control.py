@@ -24,12 +24,16 @@ HOME = {"home.arpa.yaml": ZONE}
 def test_reload_prints_the_changes_or_the_mistakes(lab):
     server = lab.hearth(HOME)
     assert server.command("reload").stdout == "no zone has changed\n"
+    assert server.command("reload", "--dry-run").stdout == "no zone would change\n"
     server.write("home.arpa.yaml", ZONE.replace(".10", ".11"))
+    assert "+ nas.home.arpa." in server.command("reload", "--dry-run").stdout
+    assert server.values("nas.home.arpa") == ["192.168.1.10"]
     result = server.command("reload")
     assert (result.returncode, server.values("nas.home.arpa")) == (0, ["192.168.1.11"])
     assert result.stdout == f"home.arpa: +1 -1 records, serial {server.serial()}\n" \
         "- nas.home.arpa.\t3600\tIN\tA\t192.168.1.10\n+ nas.home.arpa.\t3600\tIN\tA\t192.168.1.11\n"
     server.write("home.arpa.yaml", ZONE.replace(".10", ".300"))
+    assert server.command("reload", "--dry-run").returncode == 1
     result = server.command("reload")
     assert result.returncode == 1 and "home.arpa.yaml:2:8: error" in result.stderr and "last good" in result.stderr
     server.write("home.arpa.yaml", ZONE)

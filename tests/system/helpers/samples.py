@@ -38,13 +38,24 @@ SAMPLES = {
         "16 a.example. mandatory=ipv4hint,alpn alpn=h2 ipv4hint=192.0.2.1,192.0.2.2 ipv6hint=2001:db8::1,::1",
         r'3 . alpn="f\\\\oo\\,bar,h2"']),
     "URI": ['10 1 "ftp://ftp.example/a?b=c"'], "CAA": ['0 issue "ca.example; id=1"', '128 tbs ""'],
+    "KEY": ["512 3 15 AAECAwQFBgcICQoLDA0ODxAREhMUFRYXGBkaGxwdHh8="], "CERT": ["PGP 0 0 AAECAw==", "65000 1 8 AA=="],
+    "APL": ["1:192.168.0.0/16 !2:fd00::/8 1:0.0.0.0/0"], "HIP": [f"2 {HEX[:32]} AAECAw== a.example. b.example."],
+    "IPSECKEY": ["1 0 2 . AAECAw==", "1 1 2 192.0.2.1 AAECAw==", "1 2 2 2001:db8::1 AA==", "1 3 2 gate.example. AA=="],
+    **dict.fromkeys(["NID", "L64"], ["10 1014:4fff:ff20:ee64"]), "L32": ["10 10.1.2.0"], "LP": ["10 Net.example."],
+    "EUI48": ["00-00-5e-00-53-2a"], "EUI64": ["00-00-5e-ef-10-00-00-2a"], "DSYNC": ["CDS NOTIFY 5359 scan.example."],
+    "RESINFO": ["qnamemin exterr=15"], "WALLET": ['"BTC" "address"'],
     "TYPE65280": [r"\# 3 C0 0c00"],
 }
+# Too new for the dnspython of Debian 12 to know by name.
+NEWEST = {"DSYNC": "TYPE66", "RESINFO": "TYPE261", "WALLET": "TYPE262"}
 
 
 def wire_of(rdtype, text):
-    """dnspython has no text form for the oldest types, so it is lent one with the same layout."""
-    like = {"MD": "NS", "MF": "NS", "MB": "NS", "MG": "NS", "MR": "NS", "MINFO": "RP"}.get(rdtype, rdtype)
+    """dnspython has no text form for the oldest and newest types, so it is lent one with the same layout."""
+    if rdtype == "DSYNC":
+        return b"\0\x3b\1" + wire_of("MX", text.removeprefix("CDS NOTIFY "))
+    like = {"MD": "NS", "MF": "NS", "MB": "NS", "MG": "NS", "MR": "NS", "MINFO": "RP", "KEY": "DNSKEY",
+            "RESINFO": "TXT", "WALLET": "TXT"}.get(rdtype, rdtype)
     return dns.rdata.from_text("IN", like, text, dns.name.root, relativize=False).to_wire()
 
 

@@ -47,6 +47,8 @@ def test_an_installed_hearth_runs_without_its_sources(lab, clone, tmp_path):
     sh("make", "install", cwd=clone)
     shutil.rmtree(clone)
     sh(prefix / "bin/hearth", "check")
+    (tmp_path / "dnsmasq.conf").write_text("host-record=nas.lan,10.0.0.1")
+    assert "zones/lan.yaml" in sh(prefix / "bin/hearth", "import", tmp_path, "--to", tmp_path / "imported")
     server = lab.keep(Hearth([prefix / "bin/hearth", "serve"], tmp_path, "127.0.0.1", cwd="/")).wait_until_answering()
     assert dig("mine.home.arpa") == ["10.0.0.1"]
     example.write_text(example.read_text().replace("10.0.0.1", "10.0.0.2"))

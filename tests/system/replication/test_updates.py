@@ -8,6 +8,7 @@ import subprocess
 import threading
 
 import dns.exception
+import dns.tsig
 import pytest
 import yaml
 
@@ -169,3 +170,12 @@ def test_certbot_gets_a_certificate_from_pebble_by_the_manuals_recipe(lab):
        {"REQUESTS_CA_BUNDLE": "tls.pem"})
     assert "DNS:*.example.org" in sh("openssl", "x509", "-text", "-in", folder / "live/example.org/cert.pem")
     assert status(server.ask("_acme-challenge.example.org", "TXT")) == "NXDOMAIN"
+
+
+def test_an_md5_key_works_with_a_warning_and_a_digest_of_the_wrong_length_does_not(lab):
+    server = lab.hearth({"z.yaml": ZONE}, keys={"k": {"algorithm": "hmac-md5", "secret": SECRET}},
+                        zones_key={"file": "zones/z.yaml", "update": {"key": "k"}})
+    sh("nsupdate", "-y", f"hmac-md5:k:{SECRET}", input="server 127.0.0.1\nupdate add b.z. 60 TXT x\nsend\n")
+    assert server.values("b.z", "TXT") == ['"x"'] and server.wait_for("hmac-md5 is obsolete")
+    key = dns.tsig.Key("k", SECRET, "hmac-md5.sig-alg.reg.int")
+    assert update(server, "add b 60 SSHFP 4 2 abcd", key=key) == "FORMERR"

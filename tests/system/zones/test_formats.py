@@ -2,6 +2,7 @@
 
 import random
 import re
+import shutil
 import subprocess
 
 import jsonschema
@@ -9,7 +10,7 @@ import pytest
 import yaml
 
 from helpers.commands import TOP, run, sh
-from helpers.samples import HEAD, SAMPLES, ZONE_SCHEMA, export, records, written
+from helpers.samples import HEAD, HEX, NEWEST, SAMPLES, ZONE_SCHEMA, export, records, written
 
 EXAMPLE = (TOP / "zones/example.yaml").read_text()
 
@@ -47,7 +48,8 @@ outside.example.net. A 10.0.0.4
                         '$GENERATE 1-2 m$ MX "$ mail$"\n',
     "every type": HEAD + "".join(f"{rdtype}{n} {rdtype} {text}\n" for rdtype, texts in SAMPLES.items()
                                  for n, text in enumerate(texts)
-                                 if rdtype not in ("MD", "MF", "MB", "MG", "MR", "MINFO", "NSEC3", "RRSIG")),
+                                 if rdtype not in ("MD", "MF", "MB", "MG", "MR", "MINFO", "NSEC3", "RRSIG", "KEY")
+                                 and rdtype not in NEWEST),
 }
 
 
@@ -125,3 +127,30 @@ def test_the_manuals_zone_and_hosts_recipe_work(tmp_path):
     subprocess.run(blocks[-1], shell=True, cwd=tmp_path, check=True)
     assert written(tmp_path / "home.arpa.yaml") == \
         ["nas.home.arpa. 3600 A 10.0.0.1", "nas.home.arpa. 3600 AAAA fd00::1"]
+
+
+DOUBTFUL = ["DS 1 8 2 abcd", f"DS 1 8 1 {HEX}", "DS 1 8 9 ab", "CDS 0 0 0 00", "SSHFP 4 2 abcd", "SSHFP 4 3 abcd",
+            "ZONEMD 1 1 1 " + HEX, "ZONEMD 1 1 9 abcd", "NSEC b.", "NSEC3 1 0 0 - vs A", "TLSA 3 1 1 abcd",
+            "KEY 49152 3 8", "KEY 512 3 8", r"KEY \# 5 010003fdff", "SVCB 1 . key7=x", 'URI 1 1 ""',
+            *(f'NAPTR 1 1 u s "{regexp}" .' for regexp in (
+                "x", "!a!b", "!a!b!x", r"!a!\\1!", r"!(a)!\\1!i", "!(a!b!", "![a!b!", "!*!b!", "!!b!", r"!(a)!\\0!")),
+            r"APL \# 5 0001080100", r"EUI48 \# 1 00", "WKS 10.0.0.1 6", "CAA 0 a b", "HTTPS 0 . port=1",
+            "IPSECKEY 1 0 0 ."]
+
+
+def test_what_is_served_of_doubtful_records_is_what_bind_takes(tmp_path):
+    disagreements = []
+    for record in DOUBTFUL:
+        (tmp_path / "z.zone").write_text(f"{HEAD}a {record}\n")
+        served = export(tmp_path / "z.zone")
+        bind = subprocess.run(["named-checkzone", "-i", "none", "-k", "ignore", "z", "z.zone"], cwd=tmp_path,
+                              capture_output=True, text=True)
+        disagreements += [(record, bind.stdout)] * (("\na.z." in served) != (bind.returncode == 0))
+    assert not disagreements, str(disagreements)
+
+
+def test_a_copy_of_debians_etc_bind_passes(tmp_path):
+    shutil.copytree("/etc/bind", tmp_path / "bind", ignore=shutil.ignore_patterns("rndc.key", "named.conf.local"))
+    (tmp_path / "bind/db.example.org").write_text(HEAD)
+    result = run("check", "bind", cwd=tmp_path)
+    assert (result.stdout, result.stderr) == ("bind/db.example.org: ok, example.org with 3 records\n", "")

@@ -7,7 +7,7 @@ import dns.message
 import pytest
 
 from helpers.commands import TOP
-from helpers.samples import SAMPLES, export, wire_of
+from helpers.samples import NEWEST, SAMPLES, export, wire_of
 
 COMPRESSED = {"NS", "MD", "MF", "CNAME", "MB", "MG", "MR", "PTR", "MINFO", "MX"}
 TABLE = re.findall(r'^    \{"(\w+)", \d+,', (TOP / "src/dns/rrtype.c").read_text(), re.M)
@@ -23,12 +23,12 @@ def test_text_and_wire_agree_with_dnspython(tmp_path, rdtype):
     """The text and dnspython's bytes must print alike, as text that dnspython reads as those bytes."""
     wires = [wire_of(rdtype, text) for text in SAMPLES[rdtype]]
     (tmp_path / "z.zone").write_text("".join(
-        f"text{n} {rdtype} {text}\nwire{n} {rdtype} \\# {len(wire)} {wire.hex()}\n"
+        f"a{n:07} {rdtype} {text}\nb{n:07} {rdtype} \\# {len(wire)} {wire.hex()}\n"
         for n, (text, wire) in enumerate(zip(SAMPLES[rdtype], wires))))
     printed = {line.split(".")[0]: line.split("\t")[4] for line in export(tmp_path / "z.zone").splitlines()}
     for n, wire in enumerate(wires):
-        assert printed[f"text{n}"] == printed[f"wire{n}"] and wire_of(rdtype, printed[f"text{n}"]) == wire
-        assert printed[f"text{n}"].startswith("\\#") == (rdtype in ("NULL", "TYPE65280"))
+        assert printed[f"a{n:07}"] == printed[f"b{n:07}"] and wire_of(rdtype, printed[f"a{n:07}"]) == wire
+        assert printed[f"a{n:07}"].startswith("\\#") == (rdtype in ("NULL", "TYPE65280"))
 
 
 def test_only_the_types_of_rfc_1035_are_compressed(lab):
@@ -38,6 +38,7 @@ def test_only_the_types_of_rfc_1035_are_compressed(lab):
     with socket.socket(type=socket.SOCK_DGRAM) as client:
         client.settimeout(5)
         for rdtype, text in named.items():
-            client.sendto(dns.message.make_query(f"{rdtype}.example", rdtype).to_wire(), (server.address, 53))
+            query = dns.message.make_query(f"{rdtype}.example", NEWEST.get(rdtype, rdtype))
+            client.sendto(query.to_wire(), (server.address, 53))
             reply = client.recv(4096)
             assert reply[7] == 1 and (wire_of(rdtype, text) not in reply) == (rdtype in COMPRESSED), rdtype

@@ -22,7 +22,8 @@ static const char home[] =
     "  _smb._tcp: {SRV: 0 0 445 nas}\n"
     "  lab: {NS: [ns.lab, ns1]}\n"
     "  ns.lab: 192.168.2.1\n"
-    "  old: {DNAME: deep.down}\n";
+    "  old: {DNAME: deep.down}\n"
+    "  loop: {DNAME: x.loop.home.arpa.}\n";
 
 static void start(void)
 {
@@ -44,6 +45,7 @@ static const struct exchange_row answers[] = {
     {"nested.home.arpa NS", "NOERROR aa: localhost."},
     {"ns1.home.arpa ANY", "NOERROR aa: 192.168.1.2"},
     {"www.home.arpa ANY", "NOERROR aa: nas.home.arpa."},
+    {"a.loop.home.arpa", "NOERROR aa: x.loop.home.arpa., a.x.loop.home.arpa."},
     {"host.old.home.arpa ANY", "NOERROR aa: deep.down.home.arpa., host.deep.down.home.arpa."},
 };
 

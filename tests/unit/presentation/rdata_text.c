@@ -24,6 +24,16 @@ static const struct {
     {"NSEC", "a. A MX CAA", "016100 00024001 010140", NULL},
     {"NSEC3", "1 1 12 aabb vs A", "01 01 000c 02aabb 01ff 000140", "1 1 12 AABB VS A"},
     {"NSEC3PARAM", "1 0 0 -", "01 00 0000 00", NULL},
+    {"KEY", "49152 3 0", "c000 03 00", NULL},
+    {"CERT", "3 1 RSASHA256 AA==", "0003 0001 08 00", "PGP 1 8 AA=="},
+    {"APL", "1:10.0.0.0/8 !2:fd00::/8 1:0.0.0.0/0", "0001 08 01 0a 0002 08 81 fd 0001 00 00", NULL},
+    {"IPSECKEY", "1 0 2 . AA==", "01 00 02 00", NULL},
+    {"IPSECKEY", "1 3 2 a. AA==", "01 03 02 016100 00", NULL},
+    {"HIP", "2 AB AA== a. b.", "01 02 0001 ab 00 016100 016200", NULL},
+    {"DSYNC", "CDS 1 53 a.", "003b 01 0035 016100", "CDS NOTIFY 53 a."},
+    {"NID", "1 14:0:A:ffff", "0001 0014 0000 000a ffff", "1 0014:0000:000a:ffff"},
+    {"EUI48", "00-00-5E-00-53-2a", "00005e00532a", "00-00-5e-00-53-2a"},
+    {"WALLET", "\\# 2 0161", "0161", "\"a\""},
     {"LOC", "1 N 0 0 0.5 W 1m", "00 12 16 13 8036ee80 7ffffe0c 009896e4",
      "1 0 0.000 N 0 0 0.500 W 1.00m 1m 10000m 10m"},
     {"HTTPS", "1 . port=53 alpn=h2,h3 no-default-alpn",
@@ -90,14 +100,15 @@ TEST(the_example_in_each_fix_is_valid)
 {
     for (size_t i = 0; rrtype_at(i); i++) {
         const char *type = rrtype_at(i)->name;
-        const char *owner = rrtype_at(i)->code == TYPE_SOA ? "@" : "a";
+        const char *owner = rrtype_at(i)->code == TYPE_SOA ? "@" : "abcdefgh";
         const char *said = load_file("z.zone", printed("%s %s", owner, type)).messages;
-        if (!strcmp(type, "NULL"))
+        if (!strcmp(type, "NULL") || !strcmp(type, "APL"))
             continue;
         assert_has(said, printed("write %s as ", type));
         assert_has(said, printed(", for example: %s\n", rrtype_at(i)->example));
         struct loaded loaded =
             load_file("z.zone", printed("%s %s %s", owner, type, rrtype_at(i)->example));
         ck_assert_msg(loaded.zone, "%s", loaded.messages);
+        assert_lacks(loaded.messages, "left out");
     }
 }

@@ -98,3 +98,23 @@ TEST(an_update_of_another_type_leaves_a_host_its_address)
     send_update("", "tv.z 60 A 10.0.0.9");
     assert_text(ask("tv.z"), "NOERROR aa: 10.0.0.9");
 }
+
+TEST(a_completed_file_of_kea_replaces_the_older_ones)
+{
+    static const char head[] = "address,valid_lifetime,expire,hostname,state\n";
+    put_text("leases.2", printed("%s10.0.0.1,1,4000000000,old,0\n", head));
+    put_text("leases.completed", printed("%s10.0.0.2,1,4000000000,kept,0\n", head));
+    put_text("leases", head);
+    start("{file: leases, zone: z}");
+    assert_text(ask("kept.z"), "NOERROR aa: 10.0.0.2");
+    assert_text(ask("old.z"), "NXDOMAIN aa");
+}
+
+TEST(the_apex_gets_its_address_and_what_is_skipped_is_said)
+{
+    put_text("hosts", "10.0.0.1 z\n10.0.0.2 nas.other.example\n10.0.0.3 wpad\n127.0.0.1 localhost");
+    const char *said = start("{file: hosts, zone: z}");
+    assert_text(ask("z"), "NOERROR aa: 10.0.0.1");
+    assert_has(said, "hosts:2: skipping a name outside the zone z");
+    assert_has(said, "hosts:3: skipping a name that is no host name");
+}

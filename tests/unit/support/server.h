@@ -27,10 +27,6 @@ void put_in_cache(const char *line, enum entry_kind kind, enum security security
 /* Takes NAME [TYPE] [+norec] [+dnssec] [+cd] [from=ADDRESS]. Returns the rcode, the flags AA and
  * AD, and the data of the answer, as in "NOERROR aa: nas.z., 10.0.0.1"; or "resolver: NAME". */
 const char *ask(const char *words);
-/* A row of a table of questions. */
-struct exchange_row {
-    const char *question, *answer;
-};
 /* Returns what `hearth explain` prints for the same words. */
 const char *explain(const char *words);
 /* These are about the last reply. The error is its code and text, or empty. */

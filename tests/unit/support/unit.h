@@ -39,6 +39,11 @@ void at_end(void (*release)(void *object), void *object);
 /* The warnings and errors that this thread has logged since the last call. */
 const char *logged(void);
 
+/* A row of a table of questions, or of any inputs and their results. */
+struct exchange_row {
+    const char *question, *answer;
+};
+
 /* Text. */
 
 void check_text(const char *text, const char *words, bool is_wanted, const char *file, int line);

@@ -1,6 +1,6 @@
 /* Zones, from text and back. */
+#include "export/export.h"
 #include "unit.h"
-#include "zonefile/export.h"
 
 static void release_zone(void *zone)
 {

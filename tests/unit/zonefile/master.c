@@ -80,3 +80,27 @@ TEST(a_mistake_in_an_included_file_is_placed_there)
     ck_assert(text_starts_with(text_of(load_file("z.zone", "$INCLUDE part").messages),
                                "part:2:5: error"));
 }
+
+TABLE_TEST(a_zone_from_windows_is_read, encodings)
+{
+    put_encoded("z.dns",
+                "@ IN SOA dc. h. ( 1 900 600 86400 3600 )\n@ 0 WINS L2 C900 (\n 10.0.0.9 )\n"
+                "pc [AGE:3636304] 1200 A 10.0.0.1\n [AGE:1] 1200 AAAA ::1\n",
+                row);
+    struct loaded loaded = load_file("z.dns", NULL);
+    assert_text(zone_text(loaded.zone), "pc.z. 1200 A 10.0.0.1\npc.z. 1200 AAAA ::1\n");
+    assert_has(loaded.messages, "z.dns:2:5: warning: WINS");
+}
+
+static const struct mistake doubts[] = {
+    {"$ORIGIN 1.168.192.in-addr.arpa.\n5 PTR nas.home.arpa", "2:1: warning", "'nas.home.arpa.'"},
+    {"a TXT \"v=spf1\" -all\"", "1:16: warning", "stray quote"},
+    {"a GPOS 1 2 3\nb A 10.0.0.1", "1:3: warning", "left out"},
+    {"a TYPE108 \\# 2 CAFE", "1:1: warning", "do not fit"},
+    {"app-* A 10.0.0.1", "1:1: warning", "no wildcard"},
+};
+
+TABLE_TEST(what_is_not_meant_or_cannot_be_served_is_a_warning, doubts)
+{
+    assert_mistake("z.zone", row);
+}

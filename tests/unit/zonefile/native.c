@@ -1,7 +1,7 @@
 #include "zonefile/native.h"
 
 #include "../support/unit.h"
-#include "zonefile/export.h"
+#include "export/export.h"
 
 /* The system tests hold each of these against the zone schema too. */
 static const struct {

@@ -18,7 +18,7 @@ static const char file[] =
     "long_degrees: 4,\n"
     "  long_minutes: 5, long_seconds: 6, long_direction: E, altitude: 7.0, size: 8, "
     "precision_horz: 9, precision_vert: 10}}\n"
-    "n: {type: NAPTR, value: {order: 1, preference: 2, flags: U, service: SIP, regexp: '!a "
+    "n: {type: NAPTR, value: {order: 1, preference: 2, flags: U, service: SIP, regexp: '!(a) "
     "b!\\1!', replacement: .}}\n"
     "records: {type: SSHFP, value: {algorithm: 4, fingerprint_type: 9, fingerprint: ab}}\n"
     "t: {type: TLSA, value: {certificate_usage: 3, selector: 1, matching_type: 0, "
@@ -40,7 +40,7 @@ static const char records[] = "z. 3600 MX 1 a.example.\n"
                               "ds.z. 3600 DS 2 8 9 CD\n"
                               "h.z. 3600 HTTPS 1 . alpn=\"h2,h3\" no-default-alpn port=8\n"
                               "loc.z. 3600 LOC 1 2 3.500 S 4 5 6.000 E 7.00m 8m 9m 10m\n"
-                              "n.z. 3600 NAPTR 1 2 \"U\" \"SIP\" \"!a b!\\\\1!\" .\n"
+                              "n.z. 3600 NAPTR 1 2 \"U\" \"SIP\" \"!(a) b!\\\\1!\" .\n"
                               "records.z. 3600 SSHFP 4 9 AB\n"
                               "t.z. 3600 TLSA 3 1 0 AB\n"
                               "txt.z. 3600 TXT \"twoparts\"\n"
@@ -68,7 +68,11 @@ TABLE_TEST(a_host_may_be_named_like_a_setting, settings)
 }
 
 static const struct mistake mistakes[] = {
-    {"a: {type: CNAME, value: b.example}", "1:25: error", "octoDNS wants"},
+    {"a: {type: CNAME, value: b.example}", "1:25: warning", "octoDNS wants"},
+    {"a: [{type: CNAME, value: b.}, {type: TXT, value: x}]", "1:50: error", "has a CNAME"},
+    {"a: !include absent.yaml", "1:4: error", "No such file"},
+    {"a: !include z.yaml", "1:4: error", "10 deep"},
+    {"---\n", "1:1: warning", "no records"},
     {"a: {type: A}", "1:4: error", "value"},
     {"a: {type: A, value: 10.0.0.300}", "1:21: error", "too large"},
     {"a: {type: A, value: 10.0.0.1, tll: 5}", "1:31: warning", "'ttl'"},
@@ -78,4 +82,19 @@ static const struct mistake mistakes[] = {
 TABLE_TEST(a_mistake_has_its_place, mistakes)
 {
     assert_mistake("z.yaml", row);
+}
+
+static const struct exchange_row lenient[] = {
+    {"a: {type: CNAME, value: app.example.net}", "a.z. 3600 CNAME app.example.net.\n"},
+    {"a: [{type: TXT, value: x}, {type: CNAME, value: b., octodns: {lenient: true}}]",
+     "a.z. 3600 CNAME b.\n"},
+    {"'': [{type: CNAME, value: b., octodns: {lenient: true}}, {type: TXT, value: x}]",
+     "z. 3600 TXT \"x\"\n"},
+};
+
+TABLE_TEST(what_octodns_lets_pass_costs_a_warning, lenient)
+{
+    struct loaded loaded = load_file("z.yaml", row->question);
+    assert_text(zone_text(loaded.zone), row->answer);
+    ck_assert_uint_eq(loaded.warnings, 1);
 }

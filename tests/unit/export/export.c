@@ -1,4 +1,4 @@
-#include "zonefile/export.h"
+#include "export/export.h"
 
 #include "../support/unit.h"
 

@@ -2,10 +2,9 @@
 
 #include "base/address.h"
 #include "dns/protocol.h"
+#include "export/export.h"
 #include "presentation/name_text.h"
 #include "presentation/rdata_text.h"
-#include "zonefile/export.h"
-#include "zonefile/hints.h"
 
 struct export
 {
@@ -85,14 +84,14 @@ static bool join_text(struct export *export, struct rdata rdata)
 
 static bool has_odd_name(uint16_t type, struct rdata rdata)
 {
-    const struct rrtype *row = rrtype_find(type);
+    const struct rrtype *row = rdata_has_text(type, rdata) ? rrtype_find(type) : NULL;
     struct cursor cursor = cursor_over(rdata.data, rdata.size);
     for (const struct field *field = row ? row->fields : NULL; field && field->kind; field++) {
         struct rdata value = rdata_take_field(&cursor, field->kind);
-        struct problem ignored;
+        uint8_t address[4];
         if (field_is_name(field->kind) &&
             (strpbrk(name_text(value.data).text, ":,") ||
-             hint_for_target(type, text_of(name_text(value.data).text), &ignored)))
+             ipv4_parse(text_of(name_display(value.data).text), address)))
             return true;
     }
     return false;

@@ -1,7 +1,7 @@
 #include "dns/protocol.h"
+#include "export/export.h"
 #include "presentation/name_text.h"
 #include "presentation/rdata_text.h"
-#include "zonefile/export.h"
 
 static void add_set(struct buffer *out, const uint8_t *owner, struct rrset set)
 {

@@ -1,0 +1,238 @@
+"""Reads Pi-hole 5 or 6, from its folder or from a Teleporter archive."""
+
+import contextlib
+import json
+import re
+import sqlite3
+import tarfile
+import tempfile
+import zipfile
+import zlib
+from collections.abc import Iterator
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+import dnsmasq
+from model import Setup, host_name, is_network
+from sources import MOST_BYTES, MOST_FILES, Failure, locate, read_text, without_credentials
+
+MARKS = ("pihole.toml", "setupVars.conf", "gravity.db", "adlist.json")
+# By the `type` of the table domainlist.
+DOMAIN_FILES = ("whitelist.exact.json", "blacklist.exact.json", "whitelist.regex.json", "blacklist.regex.json")
+Row = dict[str, Any]
+
+
+def find_home(folder: Path) -> Path | None:
+    homes = (folder / inner for inner in ("", "etc/pihole", "pihole", "etc-pihole"))
+    return next((home for home in homes if any((home / mark).is_file() for mark in MARKS)), None)
+
+
+def is_pihole(path: Path) -> bool:
+    if path.is_dir():
+        return find_home(path) is not None
+    return path.name in MARKS or path.name.endswith((".zip", ".gz", ".tgz")) or \
+        (path.is_file() and (zipfile.is_zipfile(path) or tarfile.is_tarfile(path)))
+
+
+def members(path: Path) -> Iterator[tuple[str, bytes]]:
+    """Only regular files, each cut just past the limit."""
+    if zipfile.is_zipfile(path):
+        with zipfile.ZipFile(path) as archive:
+            for entry in archive.infolist():
+                if not entry.is_dir():
+                    yield entry.filename, archive.open(entry).read(MOST_BYTES + 1)
+        return
+    with tarfile.open(path) as tar:
+        for member in tar:
+            if member.isfile() and (file := tar.extractfile(member)):
+                yield member.name, file.read(MOST_BYTES + 1)
+
+
+def unpack(path: Path, folder: Path) -> None:
+    total = 0
+    try:
+        for count, (name, data) in enumerate(members(path)):
+            if (total := total + len(data)) > MOST_BYTES or count > MOST_FILES:
+                raise Failure(f"{path} holds more than 1 GiB or 1,000 files, which is the limit")
+            target = folder.joinpath(*(part for part in PurePosixPath(name).parts if part.strip("/") not in ("", "..")))
+            target.parent.mkdir(parents=True, exist_ok=True)
+            target.write_bytes(data)
+    except (zipfile.BadZipFile, tarfile.TarError, EOFError, zlib.error, RuntimeError) as error:
+        raise Failure(f"{path} is no whole Teleporter archive: {str(error).splitlines()[0]}") from error
+
+
+def read_tables(home: Path) -> dict[str, list[Row]]:
+    names = ("adlist", "domainlist", "adlist_by_group", "domainlist_by_group", "group", "client")
+    try:
+        if (home / "gravity.db").is_file():
+            address = (home / "gravity.db").absolute().as_uri() + "?immutable=1"
+            with contextlib.closing(sqlite3.connect(address, uri=True)) as database:
+                database.row_factory = sqlite3.Row
+                present = {row[0] for row in database.execute("SELECT name FROM sqlite_master")}
+                return {name: [dict(row) for row in database.execute(f'SELECT * FROM "{name}"')]
+                        for name in names if name in present}
+        tables = {name: json.loads(read_text(path)) for name in (*names, *DOMAIN_FILES)
+                  if (path := home / (name.removesuffix(".json") + ".json")).is_file()}
+    except (sqlite3.Error, ValueError) as error:
+        raise Failure(f"cannot read Pi-hole's lists: {error}") from error
+    return tables | {"domainlist": [row | {"type": kind} for kind, name in enumerate(DOMAIN_FILES)
+                                    for row in tables.get(name, [])]}
+
+
+def rows_in_force(tables: dict[str, list[Row]], table: str, key: str, setup: Setup) -> Iterator[Row]:
+    """Those that are enabled for the default group, which every client is in unless it has been moved."""
+    groups = tables.get(f"{table}_by_group")
+    default = {row[f"{table}_id"] for row in groups or [] if row["group_id"] == 0}
+    for row in tables.get(table, []):
+        if not int(row.get("enabled", 1)):
+            setup.leave(without_credentials(row[key]), "it is disabled")
+        elif groups and row["id"] not in default:
+            setup.leave(without_credentials(row[key]), "it is only for some groups of clients")
+        else:
+            yield row
+
+
+def rule_of(row: Row, setup: Setup) -> str | None:
+    """Pi-hole's own entries win over its lists, so they are $important."""
+    text, *extensions = row["domain"].strip().split(";")
+    start, modifiers = "" if row["type"] % 2 else "@@", "$important"
+    for extension in extensions:
+        if not (types := re.fullmatch(r"querytype=(!?)([\w,]+)", extension)):
+            setup.leave(row["domain"], f"hearth has no ;{extension}")
+            return None
+        modifiers += ",dnstype=" + "|".join("~" * len(types[1]) + kind for kind in types[2].split(","))
+    if row["type"] < 2:
+        if not (name := host_name(text)):
+            setup.leave(row["domain"], "it is no valid name")
+        return f"{start}|{name}^{modifiers}" if name else None
+    if domain := re.fullmatch(r"\((?:\\\.\|\^|\^\|\\\.)\)((?:[\w-]|\\\.)+)\$", text):
+        return f"{start}||{domain[1].replace(chr(92), '')}^{modifiers}"
+    return f"{start}/" + re.sub(r"\s", r"\\s", text) + f"/{modifiers}"
+
+
+def read_lists(home: Path, setup: Setup) -> None:
+    tables = read_tables(home)
+    for row in rows_in_force(tables, "adlist", "address", setup):
+        address = row["address"].strip()
+        local = locate(address.removeprefix("file://"), home) if address.startswith("file://") else None
+        if row.get("type") == 1:
+            setup.leave(without_credentials(address), "hearth does not subscribe to allow lists")
+        elif local:
+            name = f"lists/{len(setup.lists) + 1}-{local.name}"
+            setup.files[name] = read_text(local)
+            setup.lists.append({"from": name, "match": "exact"})
+        elif re.match(r"https?://", address):
+            setup.lists.append({"from": address, "match": "exact"})
+        else:
+            setup.leave(without_credentials(address), "it is neither a file here nor an http:// or https:// URL")
+    setup.rules += filter(None, (rule_of(row, setup) for row in rows_in_force(tables, "domainlist", "domain", setup)))
+    for row in tables.get("client", []):
+        setup.leave(f"the groups of the client {row.get('ip')}", "every client gets the default group's lists")
+
+
+def add_reverse_server(reader: dnsmasq.Reader, network: str, server: str, domain: str) -> None:
+    where = f"conditional forwarding to {server}"
+    if is_network(network):
+        reader.read_option(where, "rev-server", f"{network},{server}")
+    elif network:
+        reader.read_option(where, "server", f"/{network}/{server}")
+    if domain:
+        reader.read_option(where, "server", f"/{domain}/{server}")
+
+
+def set_mode(mode: str, setup: Setup) -> None:
+    setup.answers_zero = mode.upper() not in ("NX", "NXDOMAIN")
+    if mode.upper() not in ("NULL", "NX", "NXDOMAIN"):
+        setup.leave(f"the blocking mode {mode}", "blocked names get 0.0.0.0")
+
+
+def read_variables(path: Path) -> dict[str, str]:
+    pairs = re.findall(r"(?m)^\s*(\w+)\s*=(.*)", read_text(path)) if path.is_file() else []
+    return {key.upper(): value.strip().strip("\"'") for key, value in pairs}
+
+
+def read_version_5(home: Path, reader: dnsmasq.Reader) -> None:
+    values = read_variables(home / "setupVars.conf")
+    for key in sorted((key for key in values if re.fullmatch(r"PIHOLE_DNS_\d+", key) and values[key]), key=len):
+        reader.read_option(f"setupVars.conf: {key}={values[key]}", "server", values[key])
+    reader.read_option("PIHOLE_DOMAIN", "domain", values.get("PIHOLE_DOMAIN") or "lan")
+    if values.get("REV_SERVER") == "true":
+        add_reverse_server(reader, *(values.get(f"REV_SERVER_{key}", "") for key in ("CIDR", "TARGET", "DOMAIN")))
+    elif values.get("CONDITIONAL_FORWARDING") == "true":
+        add_reverse_server(reader, *(values.get(f"CONDITIONAL_FORWARDING_{key}", "")
+                                     for key in ("REVERSE", "IP", "DOMAIN")))
+    if values.get("DNSSEC") == "true":
+        reader.flags.add("dnssec")
+    if values.get("DHCP_ACTIVE") == "true":
+        reader.setup.leave("Pi-hole's DHCP server", "hearth has none; `hosts` reads the leases of another")
+    if (home / "custom.list").is_file():
+        reader.read_option("custom.list", "addn-hosts", str((home / "custom.list").absolute()))
+    set_mode(read_variables(home / "pihole-FTL.conf").get("BLOCKINGMODE", "NULL"), reader.setup)
+
+
+def read_version_6(home: Path, reader: dnsmasq.Reader) -> bool:
+    """True if Pi-hole also reads /etc/dnsmasq.d."""
+    try:
+        import tomllib
+        config = tomllib.loads(read_text(home / "pihole.toml"))
+    except ImportError as error:
+        raise Failure("reading Pi-hole 6 needs Python 3.11 or later") from error
+    except ValueError as error:
+        raise Failure(f"pihole.toml: {error}") from error
+    dns, dhcp, misc = (config.get(key, {}) for key in ("dns", "dhcp", "misc"))
+    domain = dns.get("domain", "lan")
+    name = (domain.get("name", "lan") if isinstance(domain, dict) else domain) or "lan"
+    reader.read_option("dns.domain", "domain", name)
+    if isinstance(domain, dict) and domain.get("local", True):
+        reader.read_option("dns.domain", "local", f"/{name}/")
+    for key, option, entries in (("dns.upstreams", "server", dns.get("upstreams", [])),
+                                 ("dns.cnameRecords", "cname", dns.get("cnameRecords", [])),
+                                 ("dhcp.hosts", "dhcp-host", dhcp.get("hosts", []))):
+        for entry in entries:
+            reader.read_option(f"{key}: {entry}", option, entry)
+    for line in dns.get("hosts", []):
+        reader.setup.add_hosts_line(f"dns.hosts: {line}", line)
+    for entry in dns.get("revServers", []):
+        enabled, network, server, local, *_ = *map(str.strip, entry.split(",")), "", "", ""
+        if enabled == "true":
+            add_reverse_server(reader, network, server, local)
+    reader.values["port"] = str(dns.get("port", 53))
+    if dns.get("dnssec"):
+        reader.flags.add("dnssec")
+    if dhcp.get("active"):
+        reader.setup.leave("Pi-hole's DHCP server", "hearth has none; `hosts` reads the leases of another")
+    reader.read_text("misc.dnsmasq_lines", "\n".join(misc.get("dnsmasq_lines", [])))
+    set_mode(dns.get("blocking", {}).get("mode", "NULL"), reader.setup)
+    return bool(misc.get("etc_dnsmasq_d"))
+
+
+def read_home(home: Path, setup: Setup) -> None:
+    reader = dnsmasq.Reader(setup, home)
+    reader.flags.add("no-resolv")
+    is_version_6 = (home / "pihole.toml").is_file()
+    setup.program = f"Pi-hole {5 + is_version_6}"
+    takes_folder = read_version_6(home, reader) if is_version_6 else True
+    if not is_version_6:
+        read_version_5(home, reader)
+    folders = [home / "dnsmasq.d", home.parent / "dnsmasq.d", home.parent / "etc-dnsmasq.d"]
+    for path in sorted(path for folder in folders for path in folder.glob("*.conf")):
+        # Pi-hole 5 writes these three from the settings that have been read already.
+        if path.name in ("01-pihole.conf", "02-pihole-dhcp.conf", "06-rfc6761.conf"):
+            continue
+        if takes_folder:
+            reader.read_file(path)
+        else:
+            setup.leave(path.name, "Pi-hole does not read it either, as misc.etc_dnsmasq_d is off")
+    reader.finish()
+    read_lists(home, setup)
+    setup.leave("the web interface, its password and past queries", "`http` turns on hearth's status page")
+
+
+def read(path: Path, setup: Setup) -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = path if path.is_dir() else path.parent if path.name in MARKS else Path(scratch) / "archive"
+        if folder.is_relative_to(scratch):
+            unpack(path, folder)
+        if not (home := find_home(folder)):
+            raise Failure(f"{path} has no pihole.toml, setupVars.conf or gravity.db")
+        read_home(home.absolute(), setup)

@@ -1,0 +1,37 @@
+#include "snapshot/preview.h"
+
+#include <stdlib.h>
+
+#include "snapshot/lists.h"
+#include "snapshot/views.h"
+#include "snapshot/zone_loader.h"
+
+/* Composing would write serials and journals, so the files' zones stand in for those served. */
+static struct snapshot files_only(const struct snapshot *snapshot)
+{
+    struct snapshot copy = *snapshot;
+    copy.catalog = copy.sources = snapshot->files->catalog;
+    return copy;
+}
+
+bool preview_changes(struct changes *changes, const struct snapshot *current, struct config *config,
+                     struct diagnostics *list)
+{
+    struct snapshot *next = calloc(1, sizeof *next);
+    if (!next) {
+        config_release(config);
+        return false;
+    }
+    next->config = config;
+    next->files = zone_set_load(config, NULL, current->files, list);
+    next->lists = lists_load(config, current->config, current->lists, list);
+    bool is_loaded = next->files && next->lists && views_open(next, current, list);
+    if (is_loaded) {
+        struct snapshot before = files_only(current);
+        struct snapshot after = files_only(next);
+        changes->wants_records = changes->is_preview = true;
+        changes_find(changes, &before, &after);
+    }
+    snapshot_free(next);
+    return is_loaded;
+}

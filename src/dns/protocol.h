@@ -68,6 +68,7 @@ enum {
     TYPE_OPT = 41,
     TYPE_DS = 43,
     TYPE_SSHFP = 44,
+    TYPE_IPSECKEY = 45,
     TYPE_RRSIG = 46,
     TYPE_NSEC = 47,
     TYPE_DNSKEY = 48,

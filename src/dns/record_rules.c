@@ -32,6 +32,13 @@ static const char *key_rule(uint16_t type, struct rdata rdata)
     return key.fault ? "a key of algorithm 253 must start with a name" : NULL;
 }
 
+static const char *gateway_rule(struct rdata rdata)
+{
+    uint8_t type = rdata.data[1];
+    size_t gateway = type == 3 ? name_length(rdata.data + 3) : type == 2 ? 16 : type * 4U;
+    return rdata.size > 3 + gateway ? NULL : "it must have a key";
+}
+
 static const char *nsec3_rule(const uint8_t *owner, struct rdata rdata)
 {
     uint8_t hash_size = rdata.data[5 + rdata.data[4]];
@@ -118,6 +125,8 @@ const char *record_broken_rule(const uint8_t *owner, uint16_t type, struct rdata
     case TYPE_DNSKEY:
     case TYPE_CDNSKEY:
         return key_rule(type, rdata);
+    case TYPE_IPSECKEY:
+        return gateway_rule(rdata);
     case TYPE_NSEC:
         return name_length(rdata.data) < rdata.size ? NULL : "it must list a type";
     case TYPE_NSEC3:

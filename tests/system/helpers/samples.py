@@ -38,7 +38,7 @@ SAMPLES = {
         "16 a.example. mandatory=ipv4hint,alpn alpn=h2 ipv4hint=192.0.2.1,192.0.2.2 ipv6hint=2001:db8::1,::1",
         r'3 . alpn="f\\\\oo\\,bar,h2"']),
     "URI": ['10 1 "ftp://ftp.example/a?b=c"'], "CAA": ['0 issue "ca.example; id=1"', '128 tbs ""'],
-    "KEY": ["512 3 15 AAECAwQFBgcICQoLDA0ODxAREhMUFRYXGBkaGxwdHh8="], "CERT": ["PGP 0 0 AAECAw==", "65000 1 8 AA=="],
+    "KEY": ["512 3 15 AAECAwQFBgcICQoLDA0ODxAREhMUFRYXGBkaGxwdHh8="], "CERT": ["PGP 0 0 AAECAw==", "65000 1 99 AA=="],
     "APL": ["1:192.168.0.0/16 !2:fd00::/8 1:0.0.0.0/0"], "HIP": [f"2 {HEX[:32]} AAECAw== a.example. b.example."],
     "IPSECKEY": ["1 0 2 . AAECAw==", "1 1 2 192.0.2.1 AAECAw==", "1 2 2 2001:db8::1 AA==", "1 3 2 gate.example. AA=="],
     **dict.fromkeys(["NID", "L64"], ["10 1014:4fff:ff20:ee64"]), "L32": ["10 10.1.2.0"], "LP": ["10 Net.example."],

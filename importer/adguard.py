@@ -7,8 +7,8 @@ import subprocess
 from pathlib import Path
 from typing import Any
 
-from model import (Record, Setup, Value, address_type, endpoint, host_name, is_address, is_network, is_null_address,
-                   is_port, quoted)
+from model import (PRIVATE_NETWORKS, Record, Setup, Value, address_type, endpoint, host_name, is_address, is_network,
+                   is_null_address, is_port, quoted)
 from sources import Failure, locate, read_text, without_credentials
 
 # hearth needs the address of an encrypted upstream. These providers serve DNS over TLS at a fixed one.
@@ -19,7 +19,6 @@ PROVIDERS = {"dns.quad9.net": "9.9.9.9", "dns9.quad9.net": "9.9.9.9", "dns10.qua
              "security.cloudflare-dns.com": "1.1.1.2", "family.cloudflare-dns.com": "1.1.1.3",
              "dns.adguard-dns.com": "94.140.14.14", "family.adguard-dns.com": "94.140.14.15",
              "unfiltered.adguard-dns.com": "94.140.14.140"}
-PRIVATE_NETWORKS = ["10.0.0.0/8", "172.16.0.0/12", "192.168.0.0/16", "fd00::/8"]
 Section = dict[str, Any]
 
 
@@ -159,7 +158,7 @@ def note_the_rest(config: Section, dns: Section, filtering: Section, setup: Setu
         "disallowed_clients": items(dns, "disallowed_clients"), "aaaa_disabled": is_on(dns, "aaaa_disabled"),
         "the web interface's users": items(config, "users")}
     for feature in filter(features.get, features):
-        setup.leave(feature, "it has no like in the new config")
+        setup.leave(feature, "it is not carried over")
 
 
 def read(hearth: str, path: Path, setup: Setup) -> None:

@@ -1,9 +1,11 @@
 """Reads a set-up of BIND. Zone files are copied as they are."""
 
+import ipaddress
 import re
 from pathlib import Path
+from typing import Any
 
-from model import Setup, Value, endpoint, host_name, is_address, is_network, is_port
+from model import PRIVATE_NETWORKS, Setup, Value, endpoint, host_name, is_address, is_network, is_port
 from named_conf import Parser, Statement
 from sources import MOST_FILES, Failure, decode, locate, read_bytes
 
@@ -15,7 +17,24 @@ READ_OPTIONS = set("""directory forwarders forward recursion allow-recursion all
 READ_IN_ZONE = set("""type file masters primaries forwarders forward server-addresses allow-transfer also-notify notify
     allow-update update-policy""".split())
 ALGORITHMS = {f"hmac-{digest}" for digest in ("md5", "sha1", "sha224", "sha256", "sha384", "sha512")}
-NO_LIKE = "it has no like in the new config"
+NOT_CARRIED = "it is not carried over"
+BUILT_IN: dict[str, list[str]] = {"any": ["any"], "none": [], "localnets": ["private"],
+                                  "localhost": ["127.0.0.0/8", "::1/128"]}
+
+
+def networks_of(clients: list[str]) -> list[str]:
+    words = {"any": ["0.0.0.0/0", "::/0"], "private": [*PRIVATE_NETWORKS, "127.0.0.0/8", "::1/128"]}
+    return [network for client in clients for network in words.get(client, [client])]
+
+
+def without(clients: list[str], refused: list[str]) -> list[str]:
+    """hearth's lists have no exceptions, so a network is cut into the pieces around them."""
+    pieces: list[Any] = [ipaddress.ip_network(text, strict=False) for text in networks_of(clients)]
+    for hole in (ipaddress.ip_network(text, strict=False) for text in refused):
+        pieces = [rest for piece in pieces for rest in (
+            [piece] if piece.version != hole.version or not piece.overlaps(hole)
+            else [] if piece.subnet_of(hole) else piece.address_exclude(hole))]
+    return list(map(str, pieces)) if refused else clients
 
 
 class Reader:
@@ -26,7 +45,7 @@ class Reader:
         self.lists = {one.word(1): one for one in top.all("acl", "masters", "primaries", "remote-servers")}
         self.keys: dict[str, Value] = {}
 
-    def leave(self, statement: Statement, why: str = NO_LIKE) -> None:
+    def leave(self, statement: Statement, why: str = NOT_CARRIED) -> None:
         self.setup.leave(f"{statement.where}: {' '.join(statement.words[:2])}", why)
 
     def elements(self, statement: Statement, depth: int = 0) -> list[Statement]:
@@ -38,22 +57,25 @@ class Reader:
         return found
 
     def clients(self, statement: Statement) -> tuple[list[Value], list[str]]:
-        """Addresses, and keys. A list with exceptions gives none, as hearth would allow more than it."""
-        names: dict[str, list[Value]] = {"any": ["any"], "none": [], "localnets": ["private"],
-                                         "localhost": ["127.0.0.0/8", "::1/128"]}
-        addresses: list[Value] = []
+        """Addresses, and keys. A list that cannot be expressed gives none, rather than too many."""
+        addresses: list[str] = []
+        refused: list[str] = []
         keys = []
         for element in self.elements(statement):
+            is_refusal = element.key == "!"
+            word = element.word(is_refusal)
             # BIND takes 10/8 for 10.0.0.0/8.
-            text = re.sub(r"^[\d.]+(?=/)", lambda part: part[0] + ".0" * (3 - part[0].count(".")), element.word(0))
-            if element.key == "key":
-                keys += self.use_key(element.word(1))
-            elif element.key in names or is_network(text):
-                addresses += names.get(element.key, [text])
-            elif element.words[:2] != ["!", "key"]:
+            text = re.sub(r"^[\d.]+(?=/)", lambda part: part[0] + ".0" * (3 - part[0].count(".")), word)
+            if word == "key":
+                keys += [] if is_refusal else self.use_key(element.word(1))
+            elif word.lower() not in BUILT_IN and not is_network(text):
                 self.leave(statement, f"hearth cannot express '{' '.join(element.words)}', so it allows nobody")
                 return [], []
-        return addresses, keys
+            elif is_refusal:
+                refused += networks_of(BUILT_IN.get(word.lower(), [text]))
+            else:
+                addresses += without(BUILT_IN.get(word.lower(), [text]), refused)
+        return list(addresses), keys
 
     def servers(self, statement: Statement | None) -> list[Value]:
         port = statement.after("port", "53") if statement else ""

@@ -112,7 +112,7 @@ class Reader:
                 raise Unusable("hearth is no DHCP server; keep dnsmasq for that, with port=0")
             else:
                 raise Unusable("hearth answers on the addresses in `listen`" if "interface" in key.split("-")[-1:]
-                               else "it has no like in the new config")
+                               else "it is not carried over")
         except Unusable as reason:
             self.setup.leave(where, str(reason))
 
@@ -163,12 +163,12 @@ class Reader:
             raise Unusable("it is not like /DOMAIN/ADDRESS")
         for domain in domains:
             if address == "#" or is_null_address(address):
-                self.setup.rules.append(f"||{domain}^")
+                self.setup.null_domains.append(domain)
                 self.setup.answers_zero = True
             elif address:
                 self.setup.subtrees.append(Record(domain, address_type(address), address))
             elif domain.startswith("*."):
-                self.setup.rules.append(f"||{domain}^")
+                self.setup.rules.append(f"address=/{domain}/")
             else:
                 self.setup.local_domains.append(domain)
 
@@ -260,11 +260,10 @@ class Reader:
         if "no-resolv" not in self.flags:
             self.read_resolv_file()
         for domain in self.usual_domains:
-            setup.allow.append(domain)
             if setup.forward:
                 setup.domains[domain] = list(setup.forward)
             else:
-                setup.leave(f"server=/{domain}/#", "it needs resolver.forward")
+                setup.rules.append(f"server=/{domain}/#")
         if is_port(port) and (self.addresses or port != "53"):
             listen: list[Value] = [endpoint(address, port) for address in self.addresses or ["0.0.0.0", "::"]]
             setup.settings["listen"] = listen

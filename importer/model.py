@@ -4,6 +4,7 @@ import ipaddress
 import re
 from dataclasses import dataclass, field
 
+PRIVATE_NETWORKS = ["10.0.0.0/8", "172.16.0.0/12", "192.168.0.0/16", "fd00::/8"]
 # What YAML and JSON hold.
 Value = str | int | bool | list["Value"] | dict[str, "Value"]
 
@@ -78,6 +79,7 @@ class Setup:
     records: list[Record] = field(default_factory=list)
     subtrees: list[Record] = field(default_factory=list)  # each also holds for all names below its own
     local_domains: list[str] = field(default_factory=list)  # never asked of an upstream
+    null_domains: list[str] = field(default_factory=list)  # answered with 0.0.0.0, with all below them
     zones: list[Value] = field(default_factory=list)  # entries of the config for files that are copied
     files: dict[str, str] = field(default_factory=dict)
     secrets: dict[str, str] = field(default_factory=dict)  # files that only their owner may read
@@ -85,8 +87,7 @@ class Setup:
     domains: dict[str, list[Value]] = field(default_factory=dict)
     resolver: dict[str, Value] = field(default_factory=dict)
     lists: list[Value] = field(default_factory=list)
-    rules: list[str] = field(default_factory=list)  # in AdGuard's syntax
-    allow: list[Value] = field(default_factory=list)
+    rules: list[str] = field(default_factory=list)  # lines of a block list
     answers_zero: bool = False
     leases: str = ""
     settings: dict[str, Value] = field(default_factory=dict)  # further keys of the config

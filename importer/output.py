@@ -44,7 +44,7 @@ def without_empty(settings: dict[str, Value]) -> dict[str, Value]:
 
 
 def config_text(setup: Setup, zone_files: list[Value]) -> str:
-    block = without_empty({"lists": setup.lists, "allow": setup.allow})
+    block = without_empty({"lists": setup.lists})
     if setup.lists and setup.answers_zero:
         block["answer"] = "zero"
     leases: list[Value] = [{"file": setup.leases, "zone": setup.local_domain()}] if setup.leases else []
@@ -65,7 +65,7 @@ def write(setup: Setup, folder: Path) -> list[Path]:
     made = {f"zones/{origin}.yaml": text for origin, text in zones.make(setup).items()}
     files = made | setup.files | setup.secrets
     if setup.rules:
-        files["rules.txt"] = "\n".join([f"! Your own rules from {setup.program}, in AdGuard's syntax.",
+        files["rules.txt"] = "\n".join([f"! Your own rules from {setup.program}, as a block list.",
                                         *dict.fromkeys(setup.rules)]) + "\n"
         setup.lists.append({"from": "rules.txt", "match": "exact"})
     files = {"hearth.yaml": config_text(setup, list(made)), **files}

@@ -1,6 +1,7 @@
 """Sorts loose records into zone files."""
 
 import json
+import re
 from dataclasses import replace
 
 from model import Record, Setup, is_within
@@ -98,8 +99,42 @@ def zone_text(origin: str, names: Names, is_whole: bool, setup: Setup) -> str:
     return "\n".join(lines) + "\n"
 
 
+def is_under_wildcard(name: str, setup: Setup) -> bool:
+    return any(is_within(name.removeprefix("*."), record.name.removeprefix("*.")) for record in setup.subtrees)
+
+
+def place_null_names(setup: Setup) -> None:
+    """A zone wins over a list, so what is blocked below a wildcard becomes records."""
+    for domain in setup.null_domains:
+        if is_under_wildcard(domain, setup):
+            setup.subtrees += [Record(domain, "A", "0.0.0.0"), Record(domain, "AAAA", "::")]
+        else:
+            setup.rules.append(f"address=/{domain}/#")
+    for rule in setup.rules:
+        if (found := re.fullmatch(r"\|([\w.-]+)\^", rule)) and is_under_wildcard(found[1], setup):
+            setup.records.append(Record(found[1], "A", "0.0.0.0"))
+
+
+def place_local_domains(whole: list[str], zones: dict[str, Names], setup: Setup) -> None:
+    """One that has no records is as good as blocked."""
+    for domain in whole:
+        if domain == setup.local_domain() or is_under_wildcard(domain, setup):
+            zones.setdefault(domain, {})
+        elif domain not in zones and not domain.endswith(".arpa"):
+            setup.rules.append(f"address=/{domain}/")
+            if setup.answers_zero:
+                setup.leave("NXDOMAIN for some blocked names", "all get 0.0.0.0; remove block.answer for NXDOMAIN")
+    blocked = {rule.split("/")[1].removeprefix("*.") for rule in setup.rules if rule.startswith("address=/")}
+    for domain in setup.domains:
+        if blocked.intersection(parents(domain)):
+            setup.rules.append(f"server=/{domain}/#")
+        if is_under_wildcard(domain, setup):
+            setup.leave(f"the server for {domain}", "the wildcard above it answers for its names")
+
+
 def make(setup: Setup) -> dict[str, str]:
     """The text of each zone, by its name."""
+    place_null_names(setup)
     names = collect(setup)
     fill_subtrees(names, setup.subtrees)
     whole = [domain for domain in setup.local_domains if domain not in setup.domains]
@@ -112,9 +147,5 @@ def make(setup: Setup) -> dict[str, str]:
                 continue
             origin = origin.partition(".")[2]
         zones.setdefault(origin, {})[name] = records
-    for domain in whole:
-        if domain == setup.local_domain():
-            zones.setdefault(domain, {})
-        elif domain not in zones and not domain.endswith(".arpa"):
-            setup.rules.append(f"||{domain}^")
+    place_local_domains(whole, zones, setup)
     return {origin: zone_text(origin, names, origin in whole, setup) for origin, names in zones.items()}

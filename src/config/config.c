@@ -6,6 +6,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "base/hash.h"
 #include "base/limits.h"
 #include "config/anchors.h"
 #include "os/file.h"
@@ -79,6 +80,7 @@ static void read_file(struct config *config, struct diagnostics *list)
         yaml_read(&source, read_document, config, list);
     else
         diagnose_file(list, config->path, &problem);
+    config->digest = hash_more(0, source_text(&source).data, source.content.size);
     if (list->text.size > said)
         config_hide_secrets((char *)list->text.data + said, list->text.size - said);
     source_free(&source);

@@ -62,6 +62,7 @@ struct config {
     atomic_uint references;
     const char *path; /* NULL: there is no file */
     const struct named_file *files;
+    uint64_t digest; /* of the file's text */
     struct address *listen;
     const char **listen_interfaces; /* for each: the name after `%`, or NULL */
     size_t listen_count;

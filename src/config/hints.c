@@ -103,9 +103,9 @@ void hint_for_port(struct config_reading *reading, const struct yaml_value *valu
     uint16_t port = upstream->address.port;
     struct address_text host = address_host_text(&upstream->address);
     bool is_v6 = upstream->address.size == 16;
-    if (!upstream->tls_name && port == DNS_TLS_PORT) {
+    if (!upstream->tls_name && (port == DNS_TLS_PORT || port == 443)) {
         diagnose_warning(reading->list, value->at,
-                         "port 853 is for DNS over TLS, but this sends plain DNS to it");
+                         "port %u is for TLS, but this sends plain DNS to it", port);
         diagnose_fix(reading->list,
                      "write tls://%s%s%s#NAME, with the name on the server's certificate",
                      is_v6 ? "[" : "", host.text, is_v6 ? "]" : "");
@@ -114,4 +114,14 @@ void hint_for_port(struct config_reading *reading, const struct yaml_value *valu
                          "port 53 is for plain DNS, but this speaks TLS to it");
         diagnose_fix(reading->list, "leave the port out, for 853");
     }
+}
+
+void hint_for_client(struct config_reading *reading, const struct yaml_value *value)
+{
+    struct text text = text_trim(value->text);
+    if (text_has(text, '/') || !(text_ends_with(text, ".0") || text_ends_with(text, "::")))
+        return;
+    diagnose_warning(reading->list, value->at, "'%.*s' is one address, not a network",
+                     TEXT_ARGS(text));
+    diagnose_fix(reading->list, "add the prefix length, as in 192.168.1.0/24");
 }

@@ -14,3 +14,4 @@ bool hint_for_section(struct config_reading *reading, const char *what,
 void hint_for_domain(struct config_reading *reading, const struct yaml_value *value);
 void hint_for_port(struct config_reading *reading, const struct yaml_value *value,
                    const struct upstream *upstream);
+void hint_for_client(struct config_reading *reading, const struct yaml_value *value);

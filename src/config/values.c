@@ -177,6 +177,12 @@ bool config_parse_forwarder(struct text text, struct arena *arena, struct upstre
     if (!valid || (mark < rest.length && !is_host_name(name))) {
         problem_set(problem, "'%.*s' is neither an IP address nor tls://ADDRESS#NAME",
                     TEXT_ARGS(whole));
+        size_t sign = text_find(whole, '#');
+        if (sign < whole.length &&
+            text_to_number(text_from(whole, sign + 1), UINT16_MAX, &(uint64_t){0}))
+            return problem_fix(problem, "a port follows a colon: %.*s:%.*s",
+                               TEXT_ARGS(text_before(whole, sign)),
+                               TEXT_ARGS(text_from(whole, sign + 1)));
         return problem_fix(problem,
                            "write 192.0.2.53, 192.0.2.53:5353, or tls://9.9.9.9#dns.quad9.net with "
                            "the name on the server's certificate");
@@ -203,6 +209,7 @@ struct access_list config_read_clients(struct config_reading *reading, const cha
             list.private = true;
         } else if (prefix_parse(text, prefix)) {
             list.count++;
+            hint_for_client(reading, item->value);
         } else if (address_parse(text, 0, &prefix->address)) {
             prefix->bits = (uint8_t)(prefix->address.size * 8);
             list.count++;

@@ -10,6 +10,8 @@ enum block_flags {
     RULE_BELOW = 8, /* covers the names below it */
     RULE_PLAIN =
         16, /* a bare name or a hosts line: the list's `match` says if it covers those below */
+    RULE_NESTS =
+        32, /* as in a server's config: the list's closest rule of this kind hides the others */
 };
 
 struct block_query {

@@ -32,12 +32,17 @@ void blocklist_search(const struct blocklist *list, const struct block_query *qu
 {
     const struct block_tables *tables = list->tables;
     unsigned wanted = RULE_SELF;
+    const uint8_t *closest = NULL; /* with a rule that nests */
     for (const uint8_t *name = query->name; *name; name = name_parent(name)) {
         struct name_rule key = name_rule_for(name, name_length(name));
         for (size_t slot = first_slot(tables, &key); tables->rules[slot].line;
              slot = next_slot(tables, slot)) {
             const struct name_rule *rule = &tables->rules[slot];
-            if (has_same_name(rule, &key) && rule->flags & wanted)
+            if (!has_same_name(rule, &key) || !(rule->flags & wanted))
+                continue;
+            if (!closest && rule->flags & RULE_NESTS)
+                closest = name;
+            if (closest == name || !(rule->flags & RULE_NESTS))
                 visit(context, &(struct block_hit){rule->flags, rule->line,
                                                    name_rule_identity(rule), name, false});
         }

@@ -33,10 +33,20 @@ static bool read_words(struct lease_reader *reader, struct text line)
     struct lease lease = {.line = reader->line};
     if (!lease_read_address(first, &lease.address))
         return read_dnsmasq(reader, first, rest);
-    while (rest.length && lease_address_is_of_use(&lease.address) &&
-           BUFFER_COUNT(reader->leases, struct lease) <= LIMIT_LEASES)
-        if (lease_read_name(reader, text_take_word(&rest), &lease))
+    uint32_t outside = reader->report.outside;
+    bool has_short_form = false; /* as in `nas.lan nas`, where nothing is lost */
+    struct text label = text_before(rest, text_find(rest, '.'));
+    for (size_t count = 0; rest.length && lease_address_is_of_use(&lease.address) &&
+                           BUFFER_COUNT(reader->leases, struct lease) <= LIMIT_LEASES;
+         count++) {
+        struct text name = text_take_word(&rest);
+        has_short_form = count == 1 && name.length == label.length &&
+                         !memcmp(name.data, label.data, name.length);
+        if (lease_read_name(reader, name, &lease))
             buffer_add(reader->leases, &lease, sizeof lease);
+    }
+    if (has_short_form)
+        reader->report.outside = outside;
     return true;
 }
 

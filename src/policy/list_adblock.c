@@ -35,7 +35,7 @@ static bool read_modifiers(struct text rest, struct block_pattern *pattern, bool
             *disables = true;
             continue;
         }
-        pattern->identity = add_to_identity(pattern->identity, whole);
+        pattern->identity += add_to_identity(0, whole); /* in any order */
         if (text_is(whole, "important"))
             pattern->flags |= RULE_IMPORTANT;
         else if (value.length && text_is(key, "dnstype"))

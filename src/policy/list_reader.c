@@ -49,7 +49,7 @@ bool list_name_rule(struct text text, unsigned flags, struct name_rule *rule)
     if (!length)
         return false;
     *rule = name_rule_for(name, length);
-    rule->flags = flags & 31;
+    rule->flags = flags & 63;
     return true;
 }
 

@@ -5,12 +5,12 @@
 #include "dns/name.h"
 #include "policy/block_patterns.h"
 
-enum { RULE_LINE_MAX = (1 << 27) - 1 };
+enum { RULE_LINE_MAX = (1 << 26) - 1 };
 
 struct name_rule {
     uint32_t hash[2];
-    uint32_t line : 27; /* 0: a free slot */
-    uint32_t flags : 5;
+    uint32_t line : 26; /* 0: a free slot */
+    uint32_t flags : 6;
 };
 
 struct list_reader {

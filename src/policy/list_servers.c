@@ -29,7 +29,7 @@ bool list_read_dnsmasq(struct list_reader *reader, struct text value, bool is_ad
         bool is_wildcard = text_starts_with(name, "*.");
         understood &=
             list_add_name(reader, text_from(name, is_wildcard ? 2 : text_starts_with(name, ".")),
-                          RULE_BELOW | (is_wildcard ? 0 : RULE_SELF) | is_exception);
+                          RULE_NESTS | RULE_BELOW | (is_wildcard ? 0 : RULE_SELF) | is_exception);
     }
     return understood;
 }
@@ -70,9 +70,10 @@ bool list_read_unbound(struct list_reader *reader, struct text value, bool is_da
     struct text type = take_type(&value);
     if (is_data)
         return is_null_address(type, take_unquoted(&value)) &&
-               list_add_name(reader, name, RULE_SELF);
+               list_add_name(reader, name, RULE_NESTS | RULE_SELF);
     return (is_among(type, blocks) || is_among(type, passes)) &&
-           list_add_name(reader, name, RULE_SELF | RULE_BELOW | is_among(type, passes));
+           list_add_name(reader, name,
+                         RULE_NESTS | RULE_SELF | RULE_BELOW | is_among(type, passes));
 }
 
 /* The owner without the policy zone's own name. False for the apex, and for a trigger that is no
@@ -92,7 +93,7 @@ static bool add_trigger(struct list_reader *reader, unsigned flags)
     bool is_wildcard = name_is_wildcard(name);
     return !is_among((struct text){(const char *)last + 1, last[0]}, others) &&
            list_add_name(reader, text_of(name_display(is_wildcard ? name_parent(name) : name).text),
-                         flags | (is_wildcard ? RULE_BELOW : RULE_SELF));
+                         flags | RULE_NESTS | (is_wildcard ? RULE_BELOW : RULE_SELF));
 }
 
 static bool read_directive(struct list_reader *reader, struct text directive, struct text value)

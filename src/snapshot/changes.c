@@ -70,6 +70,8 @@ static void compare_zones(struct changes *changes, const struct zone *old, const
     size_t removed = old->record_count + added - new->record_count;
     summarise(changes, "%s: +%zu -%zu records", name.text, added, removed);
     end_summary(changes, new);
+    if (changes->is_preview && !same_options)
+        buffer_add_text(&changes->details, "  'overlay' or 'reverse' has changed\n");
     if (changes->wants_records) {
         list_records(&changes->details, '-', old, new);
         list_records(&changes->details, '+', new, old);

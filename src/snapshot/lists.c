@@ -100,8 +100,7 @@ static struct blocklist *load_one(const struct config *config, const char *sourc
     bool is_known = before && (is_url || file_stamp_equal(&stamp, &before->stamp));
     struct blocklist *list =
         path && !is_known && (stamp.inode || !is_url) ? read_list(path, is_url, &problem) : NULL;
-    if (!list && !is_url && !stamp.inode && !text_ends_with(text_of(source), ".txt") &&
-        strchr(source + strspn(source, "./"), '.'))
+    if (!list && !is_url && !stamp.inode && !text_ends_with(text_of(source), ".txt"))
         problem_suggest(&problem, "'lists' takes files, and URLs that start with https://; to "
                                   "block a domain, write it on a line of such a file");
     if (!list && !is_known && !is_url)

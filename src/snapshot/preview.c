@@ -30,6 +30,10 @@ bool preview_changes(struct changes *changes, const struct snapshot *current, st
         struct snapshot before = files_only(current);
         struct snapshot after = files_only(next);
         changes->wants_records = changes->is_preview = true;
+        if (config->path && config->digest != current->config->digest) {
+            buffer_add_printable(&changes->details, text_of(config->path));
+            buffer_add_text(&changes->details, ": changed\n");
+        }
         changes_find(changes, &before, &after);
     }
     snapshot_free(next);

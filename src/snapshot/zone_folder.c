@@ -88,7 +88,7 @@ static void add_file(struct listing *listing, const char *path, const uint8_t *n
              &(struct problem){
                  "BIND's journal beside this file may hold updates that the file lacks",
                  "run 'rndc sync -clean' on the BIND server, and copy the file again"});
-    add_zone(listing, (struct folder_zone){path, name, false});
+    add_zone(listing, (struct folder_zone){.path = path, .name = name});
 }
 
 /* The config has the paths of the server that it came from; the longest end that exists here wins.
@@ -133,6 +133,10 @@ static void add_named(struct listing *listing, const char *config, const struct 
         problem_suggest(&problem, "list %.*s in hearth's config; 'hearth import' writes one",
                         TEXT_ARGS(zone->file));
         warn(listing, config, &problem);
+        if (path)
+            add_zone(listing,
+                     (struct folder_zone){.path = path, .name = NAME_ROOT, .is_repeat = true});
+        listing->named_count = BUFFER_COUNT(listing->zones, struct folder_zone);
         return;
     }
     const uint8_t *kept =

@@ -9,6 +9,7 @@ struct folder_zone {
     const char *path;
     const uint8_t *name; /* from a named.conf in the folder; or NULL */
     bool is_misnamed;    /* it looks like a zone, but is not loaded because of its name */
+    bool is_repeat;      /* named.conf has an earlier file for the zone, as in another view */
 };
 
 /* Adds to an array of struct folder_zone. What is left out for another reason gets a warning. */

@@ -69,8 +69,9 @@ static void read_source(struct zone_load *load, struct zone_source *source,
 {
     struct zonefile file = (load->is_view ? zonefile_load_part
                                           : zonefile_load)(source->path, source->given_name, found);
-    load->set->has_bare_file |= file.lacks_records;
-    if (file.zone && file.lacks_records && before && before->zone &&
+    bool is_bare = file.lacks_records || file.has_empty_part;
+    load->set->has_bare_file |= is_bare;
+    if (file.zone && is_bare && before && before->zone &&
         before->zone->record_count > file.zone->record_count) {
         diagnose_file(
             found, source->path,
@@ -251,7 +252,7 @@ static void load_folder(struct zone_load *load, const struct zone_setting *setti
     load->failed |= !all;
     for (size_t i = 0; all && i < count; i++) {
         all[i] = candidate_for(zones[i].path, zones[i].name, setting);
-        all[i].is_part = has_own_entry(load, zones[i].path) ||
+        all[i].is_part = zones[i].is_repeat || has_own_entry(load, zones[i].path) ||
                          zone_set_find(load->set, zones[i].path, zones[i].name);
         if (!all[i].is_part && !zones[i].is_misnamed && !load->failed)
             read_candidate(load, &all[i]);

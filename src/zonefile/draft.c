@@ -142,8 +142,8 @@ static bool can_be_transferred(struct draft *draft, uint32_t owner, uint16_t typ
 
 bool draft_skips_type(struct draft *draft, struct text text, bool is_generic, struct position at)
 {
-    static const char *const foreign[] = {"WINS",  "WINSR", "WINS-R", "ALIAS",
-                                          "ANAME", "URL",   "URLFWD", "LUA"};
+    static const char *const foreign[] = {"WINS", "WINSR",  "WINS-R", "ALIAS", "ANAME",
+                                          "URL",  "URLFWD", "LUA",    "AWS"};
     uint16_t type;
     for (size_t i = 0; i < COUNT_OF(foreign); i++) {
         if (text_is(text, foreign[i])) {

@@ -105,6 +105,25 @@ const char *file_beside_split_zone(const char *folder, struct arena *arena)
     return is_octodns ? path : NULL;
 }
 
+/* Webmin's 192.168.1.rev. */
+static bool reverse_origin(struct text name, uint8_t origin[NAME_SIZE])
+{
+    uint8_t labels[NAME_SIZE];
+    struct problem ignored;
+    if (!text_ends_with(name, ".rev") || !is_digit(name.data[0]) ||
+        !zonefile_parse_origin(text_before(name, name.length - strlen(".rev")), labels, &ignored) ||
+        name_labels(labels) > 3)
+        return false;
+    name_copy(origin, (const uint8_t *)"\7in-addr\4arpa");
+    for (const uint8_t *label = labels; *label; label = name_parent(label)) {
+        uint8_t longer[NAME_SIZE];
+        if (!is_digit((char)label[1]) || !name_join(longer, label, label[0] + 1U, origin))
+            return false;
+        name_copy(origin, longer);
+    }
+    return true;
+}
+
 bool origin_from_path(const char *path, uint8_t origin[NAME_SIZE])
 {
     static const char *const other_endings[] = {".db",  ".txt",     ".dns", ".hosts",
@@ -118,8 +137,9 @@ bool origin_from_path(const char *path, uint8_t origin[NAME_SIZE])
     size_t ending = ending_length(name, zone_endings);
     if (!ending && text_starts_with(name, "db."))
         name = text_from(name, 3);
-    else
-        name.length -= ending ? ending : ending_length(name, other_endings);
+    name.length -= ending ? ending : ending_length(name, other_endings);
+    if (reverse_origin(name, origin))
+        return true;
     struct problem ignored;
     /* db.192.168.1 is by custom a reverse zone, whose name cannot be told from this. */
     return name.length && !(is_digit(name.data[0]) && is_digit(name.data[name.length - 1])) &&

@@ -180,19 +180,22 @@ static bool is_among(struct text word, const char *const *words)
     return *words;
 }
 
-/* The second list has words that also make good subdomains, so it counts only after two labels. */
-static bool ends_in_top_level(struct text text)
+/* The second list has words that also make good subdomains, so it counts only after two labels,
+ * or in a zone that is itself a private top level. */
+static bool ends_in_top_level(struct text text, const uint8_t *origin)
 {
     static const char *const sure[] = {"com", "org", "net", "edu", "gov", "arpa", "example", NULL};
     static const char *const likely[] = {"lan", "local", "internal", "home", "localdomain", "io",
                                          "me",  "info",  "xyz",      "de",   "uk",          "fr",
                                          "nl",  "ch",    "at",       "it",   "es",          "se",
                                          "pl",  "cz",    "ru",       "ca",   "au",          NULL};
+    bool is_private =
+        name_labels(origin) == 1 || name_equal(origin, (const uint8_t *)"\4home\4arpa");
     const char *dot = memrchr(text.data, '.', text.length);
     size_t last = dot ? (size_t)(dot - text.data) : 0;
     struct text label = text_from(text, MIN_OF(last + 1, text.length));
-    return dot &&
-           (is_among(label, sure) || (text_find(text, '.') < last && is_among(label, likely)));
+    return dot && (is_among(label, sure) ||
+                   ((text_find(text, '.') < last || is_private) && is_among(label, likely)));
 }
 
 static bool has_partial_wildcard(struct text text)
@@ -220,7 +223,7 @@ bool hint_for_owner(struct text text, const uint8_t *origin, bool is_relative,
                         "write 'NAME: %.*s' in a YAML zone, which makes the PTR record too; "
                         "its own name is %u.%u.%u.%u.in-addr.arpa",
                         TEXT_ARGS(text), bytes[3], bytes[2], bytes[1], bytes[0]);
-    } else if (is_relative && ends_in_top_level(text) &&
+    } else if (is_relative && ends_in_top_level(text, origin) &&
                !memmem(origin, name_length(origin), "rpz", 3)) {
         problem_describe(problem, "'%.*s' is not in this zone, so it is read as %.*s.%s",
                          TEXT_ARGS(text), TEXT_ARGS(text), name_text(origin).text);

@@ -45,12 +45,20 @@ static void give_up(struct master_file *file, const char *why)
     file->master->done = file->master->draft->cut_short = true;
 }
 
-/* Beside the including file or, failing that, beside the zone file. */
+/* Beside the including file or, failing that, beside the zone file. In a copy of another server's
+ * folder, that may have only the end of an absolute path. */
 static const char *find_included(struct master_file *file, struct text name, struct arena *arena)
 {
     const char *near = path_beside(arena, file->lexer.source->path, name);
     const char *top = path_beside(arena, draft_source(file->master->draft, 0)->path, name);
-    return near && top && !file_stamp(near).inode && file_stamp(top).inode ? top : near;
+    if (!near || file_stamp(near).inode)
+        return near;
+    bool is_absolute = text_starts_with(name, "/etc/") || text_starts_with(name, "/var/");
+    while (is_absolute && top && !file_stamp(top).inode && text_has(name, '/')) {
+        name = text_from(name, text_find(name, '/') + 1);
+        top = path_beside(arena, draft_source(file->master->draft, 0)->path, name);
+    }
+    return top && file_stamp(top).inode ? top : near;
 }
 
 static void read_include(struct master_file *file, const struct token *words, size_t count)

@@ -75,6 +75,14 @@ static const uint8_t *completion_of(const uint8_t *guess, const uint8_t *name)
     return NULL;
 }
 
+/* As in forward.example.org, which guides to BIND use as the name of a file. */
+static bool has_file_prefix(const uint8_t *guess)
+{
+    struct text label = {(const char *)guess + 1, guess[0]};
+    return text_is(label, "forward") || text_is(label, "fwd") || text_is(label, "named") ||
+           text_is(label, "zone");
+}
+
 /* NULL if the names do not tell. */
 static const uint8_t *origin_by_names(const struct origin_evidence *evidence, const uint8_t *guess)
 {
@@ -82,6 +90,9 @@ static const uint8_t *origin_by_names(const struct origin_evidence *evidence, co
     const uint8_t *completed = guess ? completion_of(guess, common) : NULL;
     if (evidence->has_top_level_cut)
         return NULL;
+    if (guess && evidence->has_primary_host && has_file_prefix(guess) &&
+        name_equal(name_parent(guess), name_parent(evidence->primary)))
+        return name_parent(evidence->primary);
     if (!evidence->absolute)
         return guess && evidence->has_primary_host
                    ? completion_of(guess, name_parent(evidence->primary))

@@ -94,6 +94,26 @@ struct head {
     size_t words; /* up to the data */
 };
 
+/* `data` is the word after it, or NULL. */
+static bool read_type(struct master_file *file, const struct token *word, const struct token *data,
+                      struct head *head)
+{
+    struct draft *draft = file->master->draft;
+    bool is_type = rrtype_parse(word->text, &head->type) && rrtype_is_data(head->type);
+    if (is_type && rrtype_find(head->type))
+        return true;
+    if (draft_skips_type(draft, word->text, data && text_is(data->text, "\\#"),
+                         position_of(file, word)))
+        return false;
+    if (!is_type) {
+        draft_parse_type(draft, word->text, position_of(file, word), &head->type);
+        if (file->lexer.indented && head->words == 1)
+            diagnose_fix(file->lexer.list,
+                         "if it is the record's name, move it to the start of the line");
+    }
+    return is_type;
+}
+
 static bool read_head(struct master_file *file, const struct token *words, size_t count,
                       struct head *head)
 {
@@ -115,19 +135,8 @@ static bool read_head(struct master_file *file, const struct token *words, size_
                                TEXT_ARGS(word->text));
                 return false;
             }
-        } else if (rrtype_parse(word->text, &head->type) && rrtype_find(head->type)) {
-            return true;
-        } else if (draft_skips_type(file->master->draft, word->text,
-                                    head->words < count && text_is(word[1].text, "\\#"),
-                                    position_of(file, word))) {
-            return false;
-        } else if (rrtype_parse(word->text, &head->type) && rrtype_is_data(head->type)) {
-            return true;
         } else {
-            draft_parse_type(file->master->draft, word->text, position_of(file, word), &head->type);
-            if (file->lexer.indented && head->words == 1)
-                diagnose_fix(list, "if it is the record's name, move it to the start of the line");
-            return false;
+            return read_type(file, word, head->words < count ? word + 1 : NULL, head);
         }
     }
     diagnose_error(list, file->lexer.at, "the record has no type");
@@ -143,8 +152,12 @@ static bool read_target(struct rdata_parser *parser, struct text text, uint8_t n
     /* Under in-addr.arpa a relative name may well be four numbers. */
     bool numbers_are_names = name_is_within(parser->origin, (const uint8_t *)"\7in-addr\4arpa") &&
                              !name_text_is_absolute(text);
-    return (numbers_are_names || !hint_for_foreign_target(parser->type, text, parser->problem)) &&
-           name_parse(text, parser->origin, name, parser->problem);
+    if (!numbers_are_names && hint_for_foreign_target(parser->type, text, parser->problem)) {
+        diagnose_as_warning(file->lexer.list, position_of(file, &parser->tokens[parser->bad_token]),
+                            parser->problem);
+        file->master->draft->has_forgotten_dots = true;
+    }
+    return name_parse(text, parser->origin, name, parser->problem);
 }
 
 static bool read_data(struct master_file *file, uint16_t type, const struct token *words,

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "base/address.h"
 #include "presentation/idn.h"
 #include "presentation/name_text.h"
 #include "zonefile/hints.h"
@@ -24,6 +25,8 @@ static bool check_characters(struct text text, struct problem *problem)
         } else if ((c >= 0 && c < ' ') || c == ':' || c == ',' || (c == '@' && text.length > 1) ||
                    (c == ' ' && !memmem(text.data, text.length, "._", 2))) {
             problem_set(problem, "the name '%.*s' has a '%c' in it", TEXT_ARGS(text), c ? c : '?');
+            if (memmem(text.data, text.length, "://", 3) || ipv6_parse(text, (uint8_t[16]){0}))
+                return problem_fix(problem, "write a domain name here, not a URL or an address");
             return problem_fix(problem,
                                "names are letters, digits and hyphens, joined by dots; if it is "
                                "meant, write \\%03d",

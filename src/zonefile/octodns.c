@@ -51,6 +51,35 @@ static bool can_serve(struct draft *draft, const struct yaml_value *record,
     return false;
 }
 
+/* What octoDNS lets pass and DNS cannot serve costs the value, not the zone. */
+static void add_value(struct draft *draft, uint32_t owner, uint16_t type, uint32_t ttl,
+                      const struct yaml_value *value)
+{
+    struct diagnostics *list = draft->diagnostics;
+    struct diagnostics found = {.colour = list->colour};
+    const char *why = NULL;
+    if (value->kind == YAML_TEXT && !value->quoted &&
+        (text_is(value->text, "null") || text_is(value->text, "~"))) {
+        why = "it is null";
+    } else if (draft->lenient && rrtype_has(type, RRTYPE_SINGLETON) &&
+               builder_find(&draft->builder, owner, type)) {
+        why = "the name can have only one of this type";
+    } else {
+        draft->diagnostics = draft->lenient ? &found : list;
+        if (octodns_read_value(draft, type, value))
+            draft_add(draft, owner, type, ttl, value->at);
+        draft->diagnostics = list;
+        why = found.errors ? "it is not valid; without 'lenient', hearth says why" : NULL;
+    }
+    if (why) {
+        diagnostics_free(&found);
+        diagnose_warning(list, value->at, "this %s value is left out: %s", rrtype_text(type).text,
+                         why);
+    } else if (found.warnings) {
+        diagnostics_merge(list, &found);
+    }
+}
+
 static void read_record(struct draft *draft, uint32_t owner, const struct yaml_value *record)
 {
     struct diagnostics *list = draft->diagnostics;
@@ -77,8 +106,7 @@ static void read_record(struct draft *draft, uint32_t owner, const struct yaml_v
     draft->lenient = has_option(record, "lenient");
     struct yaml_item single;
     for (const struct yaml_item *item = yaml_as_list(values, &single); item; item = item->next)
-        if (octodns_read_value(draft, type, item->value))
-            draft_add(draft, owner, type, ttl, item->value->at);
+        add_value(draft, owner, type, ttl, item->value);
 }
 
 static bool is_alias(const struct yaml_value *record)
@@ -149,6 +177,14 @@ void octodns_read_split(struct draft *draft)
     if (!draft_begin(draft))
         return;
     size_t count = octodns_open_split(&files);
-    for (size_t i = 1; i <= count; i++)
-        read_file(&files, draft_source(draft, i));
+    for (size_t i = 1; i <= count; i++) {
+        struct source *source = draft_source(draft, i);
+        read_file(&files, source);
+        if (!text_trim(source_text(source)).length) {
+            draft->result->has_empty_part = true;
+            diagnose_warning(draft->diagnostics, (struct position){.source = source},
+                             "the file is empty");
+            diagnose_fix(draft->diagnostics, "delete it; until then the zone cannot lose records");
+        }
+    }
 }

@@ -12,6 +12,7 @@ struct zonefile {
     uint32_t origin_line; /* where the file names its zone; 0 if it does not */
     uint32_t origin_column;
     bool lacks_records;     /* nothing follows the settings, as in a file that is half written */
+    bool has_empty_part;    /* the same for one file of a split zone */
     struct buffer includes; /* the caller's to free: the path of each $INCLUDE, with its NUL */
 };
 

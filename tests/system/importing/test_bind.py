@@ -22,7 +22,7 @@ options {{
     allow-transfer {{ none; }}; response-policy {{ zone "rpz"; }}; max-cache-ttl 60;
 }};
 controls {{ }};
-acl inside {{ 127.0.0/24; }};
+acl inside {{ !127.0.0.66; 127.0.0/24; }};
 key "k" {{ algorithm hmac-sha256; secret "{SECRET}"; }};
 include "{folder}/named.conf.local";
 """, "named.conf.local": """
@@ -59,7 +59,8 @@ def test_the_answers_are_the_same(lab):
         server.wait_until_answering("copy.example", with_data=True)
         assert [update(server, f"add {name} 60 TXT x", zone="lab.example") for name in ("x.dyn", "x")] == \
             ["NOERROR", "REFUSED"]
-        assert status(server.ask("outside.example", source="127.0.1.1")) == "REFUSED"
+        for client in ("127.0.1.1", "127.0.0.66"):
+            assert status(server.ask("outside.example", source=client)) == "REFUSED"
     real.wait_for("rpz: rpz: reload done")
     for question in map(str.split, QUESTIONS.split(",")):
         ours, theirs = (server.ask(*question) for server in servers)

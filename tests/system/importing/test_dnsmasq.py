@@ -32,6 +32,11 @@ host-record=db.old.apps.lan,192.168.1.41
 address=/example.net/192.168.1.50
 address=/*.wild.example/192.168.1.51
 address=/ads.example/#  # blocked
+server=/ok.ads.example/#
+address=/bad.ok.ads.example/#
+server=/in.ads.example/127.0.0.4#5300
+address=/null.example.net/0.0.0.0
+address=/gone.example.net/
 cname=www.lan,web.lan,printer.lan
 mx-host=lan,nas.lan,10
 srv-host=_smb._tcp.lan,nas.lan,445,1,2
@@ -45,7 +50,8 @@ example.org CAA, printer.lan AAAA, apps.lan A, a.b.apps.lan A, db.old.apps.lan A
 x.db.old.apps.lan A, example.net A, a.example.net A, wild.example A, a.wild.example A, x.ads.example A, t.example A,
 x.t.example A, skipped.example A, www.lan A, web.lan AAAA, lan MX, _smb._tcp.lan SRV, note.lan TXT, odd.lan TYPE65280,
 10.1.168.192.in-addr.arpa PTR, 30.1.168.192.in-addr.arpa PTR, 99.1.168.192.in-addr.arpa PTR, a.corp.example A,
-www.corp.example A, 1.1.8.10.in-addr.arpa PTR, outside.example A"""
+www.corp.example A, 1.1.8.10.in-addr.arpa PTR, outside.example A, ok.ads.example A, bad.ok.ads.example A,
+in.ads.example A, x.null.example.net A, x.gone.example.net A"""
 
 
 def upstream(last):

@@ -27,6 +27,12 @@ static const struct {
      "a.example,a.example from=10.0.0.9"},
     {"/^ad[0-9]+\\./\n/TRACK$/\n@@/^ad9/", "ad12.example,a.xtrack",
      "x.ad1.example,ad9.example,track.example"},
+    {"server=/n.example/#\naddress=/a.n.example/\nlocal-zone: m.example transparent\nlocal-zone: "
+     "a.m.example static\n"
+     "*.r.example CNAME rpz-passthru.\nbad.r.example CNAME .",
+     "x.a.n.example,a.m.example,bad.r.example", "n.example,x.r.example"},
+    {"||a.example^$dnstype=A,important\n||a.example^$important,badfilter,dnstype=A", "",
+     "a.example"},
     {"||a.example^$dnsrewrite=NXDOMAIN", "a.example", ""},
     {"address=/a.example/\naddress = "
      "/b.example/.c.example/0.0.0.0\nlocal=/d.example/\nserver=/e.example/\n"

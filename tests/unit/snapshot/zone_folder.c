@@ -63,11 +63,14 @@ TABLE_TEST(a_named_conf_names_the_zones, encodings)
                 "zone \"far\" { type master; file \"/var/lib/bind/far\"; };\n"
                 "zone \"copy\" { type slave; file \"copy\"; };\n",
                 row);
-    put_text("zones/db.lab", ZONE);
+    put_text("zones/named.conf.view", "zone lab.example { type master; file \"db.ext\"; };");
+    put_text("zones/db.ext", ZONE);
+    put_text("zones/db.lab", ZONE "$INCLUDE /etc/bind/zones/more\n");
+    put_text("zones/zones/more", "tv A 10.0.0.2");
     put_text("zones/zones/reverse", ZONE);
     const char *said = start_server("");
     assert_has(said, "the file of the zone far is not in this folder");
-    ck_assert_uint_eq(occurrences(said, "warning"), 1);
+    ck_assert_uint_eq(occurrences(said, "warning"), 2);
     assert_text(served(), "lab.example. 1.168.192.in-addr.arpa. ");
 }
 

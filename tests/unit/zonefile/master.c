@@ -45,7 +45,7 @@ TEST(a_zone_needs_a_name)
 static const struct mistake mistakes[] = {
     {"a A 10.0.0.300", "1:5: error", "too large"},
     {"a IN MX mail", "1:9: error", "no preference"},
-    {"a CNAME 10.0.0.1", "1:9: error", "is an address"},
+    {"a CNAME 10.0.0.1", "1:9: warning", "is an address"},
     {"a IN AAA ::1", "1:6: error", "'AAAA'"},
     {"a TXT ( x\nb A 10.0.0.1", "1:7: error", "never closed"},
     {"a TXT \"x", "1:7: error", "not closed"},

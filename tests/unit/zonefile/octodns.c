@@ -85,6 +85,9 @@ TABLE_TEST(a_mistake_has_its_place, mistakes)
 }
 
 static const struct exchange_row lenient[] = {
+    {"a: {type: TXT, values: [null, 'null']}", "a.z. 3600 TXT \"null\"\n"},
+    {"a: {type: CNAME, value: 'https://b.example/', octodns: {lenient: true}}", ""},
+    {"a: {type: CNAME, values: [b., c.], octodns: {lenient: true}}", "a.z. 3600 CNAME b.\n"},
     {"a: {type: CNAME, value: app.example.net}", "a.z. 3600 CNAME app.example.net.\n"},
     {"a: [{type: TXT, value: x}, {type: CNAME, value: b., octodns: {lenient: true}}]",
      "a.z. 3600 CNAME b.\n"},

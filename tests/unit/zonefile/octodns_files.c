@@ -59,3 +59,13 @@ TEST(an_empty_document_never_replaces_a_good_version)
     assert_has(reload_server(NULL), "keeping the last good version");
     assert_text(ask("a.z"), "NOERROR aa: 10.0.0.1");
 }
+
+TEST(an_emptied_file_of_a_split_zone_keeps_the_last_good_version)
+{
+    put_text("zones/ab./a.yaml", "a: {type: A, value: 10.0.0.1}");
+    put_text("zones/ab./b.yaml", "b: {type: A, value: 10.0.0.2}");
+    start_server("");
+    put_text("zones/ab./b.yaml", "");
+    assert_has(reload_server(NULL), "b.yaml: warning: the file is empty");
+    assert_text(ask("b.ab"), "NOERROR aa: 10.0.0.2");
+}

@@ -44,6 +44,7 @@ static const struct record_mistake warnings[] = {
     {"a: {NS: b.}\n  x.a: 10.0.0.1", 3, 8, "hidden by the delegation", "move"},
     {"a: {DNAME: b.}\n  x.a: 10.0.0.1", 3, 8, "hidden by the DNAME", "move"},
     {"nas.other.example: 10.0.0.1", 2, 3, "read as nas.other.example.home.arpa.", "of its own"},
+    {"nas.lan: 10.0.0.1", 2, 3, "read as nas.lan.home.arpa.", "of its own"},
     {"192.168.1.5: {PTR: a.example.}", 2, 3, "is an address", "5.1.168.192.in-addr.arpa"},
     {"a: {CNAME: nas.}", 2, 14, "top-level domain", "nas.home.arpa."},
     {"'app-*': 10.0.0.1", 2, 3, "is no wildcard", "*.apps"},

@@ -198,6 +198,8 @@ static void add_entry(struct listing *listing, const char *path)
     if (file_is_folder(path)) {
         if (file_is_split_zone(path))
             add_zone(listing, (struct folder_zone){.path = path});
+    } else if (file_name_is_yaml(name)) {
+        add_zone(listing, (struct folder_zone){.path = path});
     } else if (file_name_is_zone(name)) {
         if (!gives_way_to_signed(listing, path))
             add_file(listing, path, NULL);

@@ -36,6 +36,11 @@ bool file_name_is_zone(const char *file_name)
            (ending_length(name, zone_endings) || text_starts_with(name, "db."));
 }
 
+bool file_name_is_yaml(const char *path)
+{
+    return text_ends_with(text_of(path), ".yaml") || text_ends_with(text_of(path), ".yml");
+}
+
 bool file_is_raw_zone(const char *path, struct problem *problem)
 {
     uint8_t head[8] = {0};
@@ -67,7 +72,7 @@ static bool split_zone_origin(const char *path, uint8_t origin[NAME_SIZE])
 {
     struct problem ignored;
     struct text name = last_part(path);
-    DIR *folder = opendir(path);
+    DIR *folder = file_name_is_yaml(path) ? NULL : opendir(path);
     if (!folder)
         return false;
     bool found = name.length > 2 && text_ends_with(name, ".") &&

@@ -10,6 +10,7 @@
 bool file_name_is_leftover(const char *file_name);
 /* True if a file of that name in a zones folder is a zone. */
 bool file_name_is_zone(const char *file_name);
+bool file_name_is_yaml(const char *path);
 /* True, with the way out, for a zone in BIND's binary format. */
 bool file_is_raw_zone(const char *path, struct problem *problem);
 /* True for the folder of a split octoDNS zone: example.org./, or one with $example.org.yaml. */

@@ -121,7 +121,8 @@ static bool read_head(struct master_file *file, const struct token *words, size_
     for (bool has_class = false; head->words < count;) {
         const struct token *word = &words[head->words++];
         /* Windows notes when a record was last refreshed. */
-        if (text_starts_with(word->text, "[AG") && text_ends_with(word->text, "]"))
+        if (word->text.length && word->text.data[0] == '[' && text_starts_with(word->text, "[AG") &&
+            text_ends_with(word->text, "]"))
             continue;
         if (!head->has_ttl && word->text.length && is_digit(word->text.data[0]) &&
             !text_has(word->text, '.')) {

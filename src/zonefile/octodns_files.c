@@ -42,9 +42,7 @@ struct source *octodns_open_included(const struct yaml_value *path, struct diagn
 
 static int is_part(const struct dirent *entry)
 {
-    struct text name = text_of(entry->d_name);
-    return file_name_is_zone(entry->d_name) &&
-           (text_ends_with(name, ".yaml") || text_ends_with(name, ".yml"));
+    return !file_name_is_leftover(entry->d_name) && file_name_is_yaml(entry->d_name);
 }
 
 size_t octodns_open_split(struct octodns_files *files)

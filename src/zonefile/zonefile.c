@@ -112,7 +112,7 @@ static struct zonefile load(const char *path, const uint8_t *origin, enum zone_u
     struct source source;
     struct problem problem;
     struct zonefile result = guess_origin(path, origin);
-    if (file_is_raw_zone(path, &problem)) {
+    if (!file_name_is_yaml(path) && file_is_raw_zone(path, &problem)) {
         diagnose_file(list, path, &problem);
         return result;
     }

@@ -101,8 +101,10 @@ __attribute__((format(printf, 4, 0))) static void add_located(struct diagnostics
                   list->colour ? "\033[0m" : "");
     add_message(out, format, arguments);
     add_excerpt(out, at);
-    if (severity != &as_note && at.source->is_yaml && at.line && has_semicolon_comment(at))
+    if (severity != &as_note && at.source->is_yaml && at.line && has_semicolon_comment(at)) {
         buffer_add_text(out, "  fix: ';' starts no comment in YAML; use '#'\n");
+        list->last_was_kept = false; /* any other fix would mislead */
+    }
     last_item(list)->end = out->size;
 }
 

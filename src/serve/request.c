@@ -74,15 +74,21 @@ static void send_and_free(struct request *request, const struct query_context *c
     free_request(request);
 }
 
+static void begin_reply(struct request *request, struct query_context *context, struct query *query,
+                        struct reply *reply)
+{
+    environment_begin_query(request->requests->setup.environment, context,
+                            route_address(&request->route));
+    query_parse(query, request->wire, request->size);
+    reply_reset(reply);
+}
+
 static void fail_request(struct request *request, const char *why)
 {
     struct query_context context;
     struct query query;
     struct reply reply;
-    environment_begin_query(request->requests->setup.environment, &context,
-                            route_address(&request->route));
-    query_parse(&query, request->wire, request->size);
-    reply_reset(&reply);
+    begin_reply(request, &context, &query, &reply);
     reply.flags = FLAG_RA;
     reply_fail(&reply, RCODE_SERVFAIL, EDE_OTHER, why);
     send_and_free(request, &context, &query, &reply);
@@ -164,10 +170,7 @@ static void try_to_answer(struct request *request)
     struct query_context context;
     struct query query;
     struct reply reply;
-    environment_begin_query(request->requests->setup.environment, &context,
-                            route_address(&request->route));
-    query_parse(&query, request->wire, request->size);
-    reply_reset(&reply);
+    begin_reply(request, &context, &query, &reply);
     bool possible = answer_parts(request, &context, &query, &reply);
     if (context.expiring)
         requests_prefetch(request->requests, context.expiring, query.question.type);

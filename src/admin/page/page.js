@@ -114,7 +114,8 @@ function show(status) {
   showTable("upstreams", status.upstreams.map((server) =>
     [server.address, element("span", server.state, server.state), `${server.round_trip_ms} ms`, `${count(server.queries)} queries`]));
   showTable("lists", status.lists.map((list) => [list.source.replace(/^\/.*\//, ""), list.loaded
-    ? `${count(list.names)} names${list.not_understood ? `, ${count(list.not_understood)} lines skipped` : ""}`
+    ? `${count(list.names)} names${list.patterns ? `, ${count(list.patterns)} patterns` : ""}`
+      + `${list.not_understood ? `, ${count(list.not_understood)} lines skipped` : ""}`
     : element("span", "failed", "not loaded")]));
   for (const [id, rows] of [["top-names", status.top_names], ["top-clients", status.top_clients]])
     showTable(id, (rows || []).map((row) => [row.name, count(row.count)]));

@@ -5,6 +5,8 @@
 #include "base/limits.h"
 
 enum { POINTER = 0xc000, POINTER_MAX = 0x3fff };
+/* Readers refuse a long chain of pointers; dnspython does past 16. */
+enum { POINTERS_IN_A_NAME = 8 };
 
 void writer_start(struct writer *writer, uint8_t *data, size_t limit)
 {
@@ -56,12 +58,15 @@ static bool written_name_equals(const struct writer *writer, size_t offset, cons
 }
 
 /* The offset of an equal name in the message, or 0. */
-static size_t find_target(const struct writer *writer, const uint8_t *name, size_t length)
+static size_t find_target(const struct writer *writer, const uint8_t *name, size_t length,
+                          uint8_t *pointers)
 {
     for (size_t i = 0; i < writer->target_count; i++)
         if (writer->targets[i].length == length &&
-            written_name_equals(writer, writer->targets[i].offset, name))
+            written_name_equals(writer, writer->targets[i].offset, name)) {
+            *pointers = writer->targets[i].pointers + 1;
             return writer->targets[i].offset;
+        }
     return 0;
 }
 
@@ -70,17 +75,19 @@ static bool put_name(struct writer *writer, const uint8_t *name)
     size_t length = name_length(name);
     size_t plain = 0;
     size_t target = 0;
-    while (name[plain] && !(target = find_target(writer, name + plain, length - plain)))
+    uint8_t pointers = 0;
+    while (name[plain] && !(target = find_target(writer, name + plain, length - plain, &pointers)))
         plain += name[plain] + 1U;
     size_t start = writer->size;
     if (!put_bytes(writer, name, target ? plain : length) ||
         (target && !put_pointer(writer, target)))
         return false;
-    for (size_t at = 0;
-         at < plain && start + at <= POINTER_MAX && writer->target_count < WRITER_TARGETS;
+    for (size_t at = 0; at < plain && pointers < POINTERS_IN_A_NAME && start + at <= POINTER_MAX &&
+                        writer->target_count < WRITER_TARGETS;
          at += name[at] + 1U) {
         writer->targets[writer->target_count].offset = (uint16_t)(start + at);
-        writer->targets[writer->target_count++].length = (uint16_t)(length - at);
+        writer->targets[writer->target_count].pointers = pointers;
+        writer->targets[writer->target_count++].length = (uint8_t)(length - at);
     }
     return true;
 }

@@ -17,7 +17,9 @@ struct writer {
     size_t options_at; /* where the OPT record's data starts */
     size_t target_count;
     struct {
-        uint16_t offset, length;
+        uint16_t offset;
+        uint8_t length;
+        uint8_t pointers;      /* that a reader follows from here to the name's end */
     } targets[WRITER_TARGETS]; /* names in the message that later ones can point to */
 };
 

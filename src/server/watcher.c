@@ -66,6 +66,14 @@ static void note_writer(struct watcher *watcher, const struct inotify_event *eve
         watcher->writers[i] = watcher->writers[--watcher->writer_count];
 }
 
+/* A name with a final dot is the folder of a split zone. */
+static bool may_change_zones(const char *name)
+{
+    return file_name_is_zone(name) ||
+           (!file_name_is_leftover(name) &&
+            (text_ends_with(text_of(name), ".") || text_starts_with(text_of(name), "named.conf")));
+}
+
 static void on_readable(evutil_socket_t fd, short what, void *context)
 {
     (void)what;
@@ -79,7 +87,7 @@ static void on_readable(evutil_socket_t fd, short what, void *context)
         const char *name = event->len ? event->name : "";
         at += (ssize_t)(sizeof *event + event->len);
         if (event->mask & IN_Q_OVERFLOW || is_wanted(&watcher->wanted, event->wd, name) ||
-            (is_wanted(&watcher->wanted, event->wd, any_zone) && file_name_is_zone(name))) {
+            (is_wanted(&watcher->wanted, event->wd, any_zone) && may_change_zones(name))) {
             note_writer(watcher, event, name);
             changed = true;
         }

@@ -57,3 +57,12 @@ def test_watch_waits_for_the_end_of_a_write_and_ignores_other_files(lab):
     os.utime(server.folder / "log")
     time.sleep(0.5)
     assert server.times_logged("reloaded") == 1
+
+
+def test_watch_notices_a_split_zone_and_its_new_files(lab):
+    server = lab.hearth(watch=True)
+    folder = server.folder / "zones/example.org."
+    folder.mkdir()
+    for name in "ab":
+        (folder / f"{name}.yaml").write_text(f"{name}: {{type: A, value: 10.0.0.1}}")
+        until(lambda: server.values(f"{name}.example.org"))

@@ -34,3 +34,24 @@ TEST(a_set_that_does_not_fit_leaves_no_trace)
     ck_assert(message.count == 1 && name_equal(message.records[0].owner, wire_name("a")));
     message_free(&message);
 }
+
+TEST(names_that_each_extend_the_last_make_no_long_chain_of_pointers)
+{
+    uint8_t out[4096];
+    struct writer writer;
+    size_t most = 0;
+    writer_start(&writer, out, sizeof out);
+    for (size_t labels = 1; labels <= 30; labels++) {
+        size_t at = writer.size;
+        size_t pointers = 0;
+        ck_assert(writer_add_rrset(&writer, SECTION_ANSWER, wire_name(repeated("x.", labels)),
+                                   (struct rrset){hex_bytes("0004 01010101").data, 1, 6, TYPE_A}));
+        for (; out[at]; at = out[at] >= 0xc0 ? load_u16(out + at) & 0x3fffU : at + out[at] + 1U)
+            pointers += out[at] >= 0xc0;
+        most = MAX_OF(most, pointers);
+    }
+    ck_assert_uint_eq(most, 8);
+    assert_has(
+        section_text(parsed_message(out, writer_finish(&writer, 1, FLAG_QR)), SECTION_ANSWER),
+        repeated("x.", 30));
+}

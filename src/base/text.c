@@ -44,6 +44,13 @@ bool text_is(struct text text, const char *word)
     return !word[text.length];
 }
 
+bool text_is_among(struct text text, const char *const *words)
+{
+    while (*words && !text_is(text, *words))
+        words++;
+    return *words;
+}
+
 bool text_starts_with(struct text text, const char *prefix)
 {
     size_t length = strlen(prefix);

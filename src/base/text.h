@@ -52,16 +52,21 @@ struct text text_trim(struct text text);
 
 /* Takes the text up to the first blank off it, and trims the rest. */
 struct text text_take_word(struct text *rest);
-/* Takes the first line off the text, and returns it without its line feed. */
+/* Takes the text up to the first `end` off it, and drops that character. */
+static inline struct text text_take_until(struct text *rest, char end)
+{
+    struct text part = text_before(*rest, text_find(*rest, end));
+    *rest = text_from(*rest, MIN_OF(part.length + 1, rest->length));
+    return part;
+}
 static inline struct text text_take_line(struct text *rest)
 {
-    struct text line = text_before(*rest, text_find(*rest, '\n'));
-    *rest = text_from(*rest, MIN_OF(line.length + 1, rest->length));
-    return line;
+    return text_take_until(rest, '\n');
 }
 
 /* These ignore letter case. */
 bool text_is(struct text text, const char *word);
+bool text_is_among(struct text text, const char *const *words); /* NULL ends the words */
 bool text_starts_with(struct text text, const char *prefix);
 bool text_ends_with(struct text text, const char *suffix);
 

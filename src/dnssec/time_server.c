@@ -6,8 +6,7 @@
 static bool has_word(const uint8_t *label, const char *wanted)
 {
     for (struct text rest = {(const char *)label + 1, label[0]}; rest.length;) {
-        struct text word = text_before(rest, text_find(rest, '-'));
-        rest = text_from(rest, MIN_OF(word.length + 1, rest.length));
+        struct text word = text_take_until(&rest, '-');
         while (word.length && is_digit(word.data[word.length - 1]))
             word.length--;
         if (text_is(word, wanted))

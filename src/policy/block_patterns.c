@@ -27,13 +27,6 @@ struct item {
     struct conditions types, clients;
 };
 
-static struct text take_value(struct text *rest)
-{
-    struct text value = text_before(*rest, text_find(*rest, '|'));
-    *rest = text_from(*rest, MIN_OF(value.length + 1, rest->length));
-    return value;
-}
-
 static struct text keep_text(struct block_patterns *set, struct text text, bool in_lower_case)
 {
     char *copy = text.length ? arena_copy_text(&set->arena, text.data, text.length) : NULL;
@@ -49,12 +42,12 @@ static bool read_conditions(struct block_patterns *set, struct text text, bool o
 {
     size_t count = 0;
     for (struct text rest = text; rest.length; count++)
-        take_value(&rest);
+        text_take_until(&rest, '|');
     struct condition *items = count ? arena_alloc(&set->arena, count * sizeof *items) : NULL;
     set->failed |= count && !items;
     *out = (struct conditions){items, items ? count : 0, false};
     for (size_t i = 0; items && i < count; i++) {
-        struct text value = take_value(&text);
+        struct text value = text_take_until(&text, '|');
         items[i].is_negated = text_starts_with(value, "~");
         out->has_positive |= !items[i].is_negated;
         value = text_from(value, items[i].is_negated);
@@ -165,7 +158,7 @@ static bool is_spared(struct text domains, struct text name)
 {
     while (domains.length) {
         struct block_pattern domain = {
-            .mask = take_value(&domains), .start = START_LABEL, .ends_name = true};
+            .mask = text_take_until(&domains, '|'), .start = START_LABEL, .ends_name = true};
         if (mask_matches(&domain, name))
             return true;
     }

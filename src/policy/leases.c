@@ -99,7 +99,7 @@ typedef void format_reader(struct lease_reader *reader, struct text text);
 static format_reader *detect_format(struct text text)
 {
     static const char *const dhcpd_words[] = {"lease", "ia-na", "authoring-byte-order",
-                                              "server-duid"};
+                                              "server-duid", NULL};
     struct text words[ODHCPD_WORDS];
     if (text_starts_with(text_trim(text), "address,"))
         return leases_read_kea;
@@ -107,9 +107,8 @@ static format_reader *detect_format(struct text text)
         struct text line = text_trim(text_take_line(&text));
         if (take_odhcpd_words(&line, words))
             return read_odhcpd;
-        for (size_t i = 0; i < COUNT_OF(dhcpd_words); i++)
-            if (text_is(words[0], dhcpd_words[i]))
-                return leases_read_dhcpd;
+        if (text_is_among(words[0], dhcpd_words))
+            return leases_read_dhcpd;
     }
     return read_lines;
 }

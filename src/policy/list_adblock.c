@@ -13,24 +13,26 @@ static uint64_t add_to_identity(uint64_t identity, struct text text)
 /* A list may take a name away, but not send it somewhere else. The last is AdGuard's block page. */
 static bool rewrites_to_nothing(struct text value)
 {
-    static const char *const ways[] = {
-        "NXDOMAIN",          "NXDOMAIN;;",      "REFUSED",
-        "REFUSED;;",         "NOERROR",         "NOERROR;;",
-        "NOERROR;A;0.0.0.0", "NOERROR;AAAA;::", "ad-block.dns.adguard.com"};
-    for (size_t i = 0; i < COUNT_OF(ways); i++)
-        if (text_is(value, ways[i]))
-            return true;
-    return list_address_is_nowhere(value);
+    static const char *const ways[] = {"NXDOMAIN",
+                                       "NXDOMAIN;;",
+                                       "REFUSED",
+                                       "REFUSED;;",
+                                       "NOERROR",
+                                       "NOERROR;;",
+                                       "NOERROR;A;0.0.0.0",
+                                       "NOERROR;AAAA;::",
+                                       "ad-block.dns.adguard.com",
+                                       NULL};
+    return text_is_among(value, ways) || list_address_is_nowhere(value);
 }
 
 /* Any other modifier is for a browser, and then the whole rule must be ignored. */
 static bool read_modifiers(struct text rest, struct block_pattern *pattern, bool *disables)
 {
     while (rest.length) {
-        struct text whole = text_before(rest, text_find(rest, ','));
-        struct text key = text_before(whole, text_find(whole, '='));
-        struct text value = text_from(whole, MIN_OF(key.length + 1, whole.length));
-        rest = text_from(rest, MIN_OF(whole.length + 1, rest.length));
+        struct text whole = text_take_until(&rest, ',');
+        struct text value = whole;
+        struct text key = text_take_until(&value, '=');
         if (text_is(whole, "badfilter")) {
             *disables = true;
             continue;

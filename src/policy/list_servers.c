@@ -3,13 +3,6 @@
 #include "policy/list_formats.h"
 #include "presentation/name_text.h"
 
-static bool is_among(struct text word, const char *const *words)
-{
-    while (*words && !text_is(word, *words))
-        words++;
-    return *words;
-}
-
 bool list_read_dnsmasq(struct list_reader *reader, struct text value, bool is_address)
 {
     struct text word = text_take_word(&value);
@@ -24,8 +17,7 @@ bool list_read_dnsmasq(struct list_reader *reader, struct text value, bool is_ad
         return false;
     bool understood = names.length;
     while (names.length) {
-        struct text name = text_before(names, text_find(names, '/'));
-        names = text_from(names, MIN_OF(name.length + 1, names.length));
+        struct text name = text_take_until(&names, '/');
         bool is_wildcard = text_starts_with(name, "*.");
         understood &=
             list_add_name(reader, text_from(name, is_wildcard ? 2 : text_starts_with(name, ".")),
@@ -71,9 +63,9 @@ bool list_read_unbound(struct list_reader *reader, struct text value, bool is_da
     if (is_data)
         return is_null_address(type, take_unquoted(&value)) &&
                list_add_name(reader, name, RULE_NESTS | RULE_SELF);
-    return (is_among(type, blocks) || is_among(type, passes)) &&
+    return (text_is_among(type, blocks) || text_is_among(type, passes)) &&
            list_add_name(reader, name,
-                         RULE_NESTS | RULE_SELF | RULE_BELOW | is_among(type, passes));
+                         RULE_NESTS | RULE_SELF | RULE_BELOW | text_is_among(type, passes));
 }
 
 /* The owner without the policy zone's own name. False for the apex, and for a trigger that is no
@@ -91,7 +83,7 @@ static bool add_trigger(struct list_reader *reader, unsigned flags)
     name_join(name, whole, name_length(whole) - name_length(reader->apex), NAME_ROOT);
     const uint8_t *last = name_suffix(name, 1);
     bool is_wildcard = name_is_wildcard(name);
-    return !is_among((struct text){(const char *)last + 1, last[0]}, others) &&
+    return !text_is_among((struct text){(const char *)last + 1, last[0]}, others) &&
            list_add_name(reader, text_of(name_display(is_wildcard ? name_parent(name) : name).text),
                          flags | RULE_NESTS | (is_wildcard ? RULE_BELOW : RULE_SELF));
 }
@@ -126,7 +118,7 @@ bool list_read_rpz(struct list_reader *reader, struct text line, bool is_indente
         return read_directive(reader, first, text_take_word(&rest));
     /* Stray spaces before an owner do not make it a type. */
     struct text after = rest;
-    bool is_type = is_among(first, heads) && !is_among(text_take_word(&after), heads);
+    bool is_type = text_is_among(first, heads) && !text_is_among(text_take_word(&after), heads);
     if (is_indented &&
         (is_type || text_is(first, "IN") || text_to_number(first, UINT32_MAX, &(uint64_t){0})))
         rest = line;
@@ -144,6 +136,6 @@ bool list_read_rpz(struct list_reader *reader, struct text line, bool is_indente
         return reader->is_zone;
     bool passes = text_is(type, "CNAME") && text_is(data, "rpz-passthru.");
     return (passes || is_null_address(type, data) ||
-            (text_is(type, "CNAME") && is_among(data, blocks))) &&
+            (text_is(type, "CNAME") && text_is_among(data, blocks))) &&
            add_trigger(reader, passes ? RULE_EXCEPTION : 0);
 }

@@ -143,17 +143,14 @@ static bool can_be_transferred(struct draft *draft, uint32_t owner, uint16_t typ
 bool draft_skips_type(struct draft *draft, struct text text, bool is_generic, struct position at)
 {
     static const char *const foreign[] = {"WINS", "WINSR",  "WINS-R", "ALIAS", "ANAME",
-                                          "URL",  "URLFWD", "LUA",    "AWS"};
+                                          "URL",  "URLFWD", "LUA",    "AWS",   NULL};
     uint16_t type;
-    for (size_t i = 0; i < COUNT_OF(foreign); i++) {
-        if (text_is(text, foreign[i])) {
-            diagnose_warning(
-                draft->diagnostics, at,
-                "%.*s is another server's feature and no DNS record, so it is left out",
-                TEXT_ARGS(text));
-            diagnose_fix(draft->diagnostics, "give the names A and AAAA records instead");
-            return true;
-        }
+    if (text_is_among(text, foreign)) {
+        diagnose_warning(draft->diagnostics, at,
+                         "%.*s is another server's feature and no DNS record, so it is left out",
+                         TEXT_ARGS(text));
+        diagnose_fix(draft->diagnostics, "give the names A and AAAA records instead");
+        return true;
     }
     if (is_generic || text_starts_with(text, "TYPE") || !rrtype_parse(text, &type) ||
         !rrtype_is_data(type) || rrtype_find(type))

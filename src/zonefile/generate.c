@@ -1,18 +1,11 @@
 #include "zonefile/generate.h"
 
-static struct text take_until(struct text *rest, char end)
-{
-    struct text part = text_before(*rest, text_find(*rest, end));
-    *rest = text_from(*rest, MIN_OF(part.length + 1, rest->length));
-    return part;
-}
-
 bool generate_parse_range(struct text text, struct generate_range *range, struct problem *problem)
 {
     struct text rest = text;
     range->step = 1;
-    if (text_to_number(take_until(&rest, '-'), INT32_MAX, &range->first) &&
-        text_to_number(take_until(&rest, '/'), INT32_MAX, &range->last) &&
+    if (text_to_number(text_take_until(&rest, '-'), INT32_MAX, &range->first) &&
+        text_to_number(text_take_until(&rest, '/'), INT32_MAX, &range->last) &&
         (!rest.length || text_to_number(rest, INT32_MAX, &range->step)) && range->step &&
         range->first <= range->last)
         return true;
@@ -50,13 +43,13 @@ static bool add_number(struct buffer *out, unsigned value, int width, char base)
 
 static bool add_modified(struct text rest, uint64_t number, struct buffer *out)
 {
-    struct text offset_text = take_until(&rest, ',');
+    struct text offset_text = text_take_until(&rest, ',');
     bool minus = text_starts_with(offset_text, "-");
     uint64_t offset;
     uint64_t width = 0;
     return text_to_number(text_from(offset_text, minus || text_starts_with(offset_text, "+")),
                           minus ? number : INT32_MAX, &offset) &&
-           (!rest.length || text_to_number(take_until(&rest, ','), 127, &width)) &&
+           (!rest.length || text_to_number(text_take_until(&rest, ','), 127, &width)) &&
            rest.length <= 1 &&
            add_number(out, (unsigned)(minus ? number - offset : number + offset), (int)width,
                       (rest.length ? rest.data : "d")[0]);

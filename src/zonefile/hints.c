@@ -173,13 +173,6 @@ void hint_for_record(uint16_t type, struct text text, struct problem *problem)
     }
 }
 
-static bool is_among(struct text word, const char *const *words)
-{
-    while (*words && !text_is(word, *words))
-        words++;
-    return *words;
-}
-
 /* The second list has words that also make good subdomains, so it counts only after two labels,
  * or in a zone that is itself a private top level. */
 static bool ends_in_top_level(struct text text, const uint8_t *origin)
@@ -194,8 +187,8 @@ static bool ends_in_top_level(struct text text, const uint8_t *origin)
     const char *dot = memrchr(text.data, '.', text.length);
     size_t last = dot ? (size_t)(dot - text.data) : 0;
     struct text label = text_from(text, MIN_OF(last + 1, text.length));
-    return dot && (is_among(label, sure) ||
-                   ((text_find(text, '.') < last || is_private) && is_among(label, likely)));
+    return dot && (text_is_among(label, sure) ||
+                   ((text_find(text, '.') < last || is_private) && text_is_among(label, likely)));
 }
 
 static bool has_partial_wildcard(struct text text)

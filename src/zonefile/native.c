@@ -95,12 +95,10 @@ static void read_soa(struct draft *draft, const struct yaml_value *map)
 static bool is_config_key(struct text key)
 {
     static const char *const config_keys[] = {
-        "listen", "zones",   "resolver", "state", "block", "views", "hosts",      "keys",
-        "watch",  "workers", "user",     "http",  "log",   "cache", "rate-limit", "multi-question"};
-    for (size_t i = 0; i < COUNT_OF(config_keys); i++)
-        if (text_is(key, config_keys[i]))
-            return true;
-    return false;
+        "listen", "zones", "resolver",   "state",          "block", "views",
+        "hosts",  "keys",  "watch",      "workers",        "user",  "http",
+        "log",    "cache", "rate-limit", "multi-question", NULL};
+    return text_is_among(key, config_keys);
 }
 
 static void read_entry(struct native *native, struct yaml_walk *root)

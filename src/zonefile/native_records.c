@@ -55,14 +55,14 @@ static void report_no_records(struct draft *draft, struct position at)
 /* As in {ip: 192.168.1.5}, where the nearest type would be no help. */
 static bool hint_for_key(const struct yaml_item *item, struct problem *problem)
 {
-    static const char *const aliases[] = {"alias", "target", "host", "to"};
+    static const char *const aliases[] = {"alias", "target", "host", "to", NULL};
     struct yaml_item single;
     const struct yaml_item *first = yaml_as_list(item->value, &single);
     struct text value = first ? text_trim(first->value->text) : text_of("");
     uint8_t bytes[16];
     const char *meant = ipv4_parse(value, bytes) ? "A" : ipv6_parse(value, bytes) ? "AAAA" : NULL;
-    for (size_t i = 0; !meant && i < COUNT_OF(aliases); i++)
-        meant = text_is(item->key->text, aliases[i]) ? "CNAME" : NULL;
+    if (!meant && text_is_among(item->key->text, aliases))
+        meant = "CNAME";
     if (!meant)
         return false;
     problem_describe(problem, "unknown record type '%.*s'", TEXT_ARGS(item->key->text));

@@ -9,7 +9,7 @@
 #include "os/log.h"
 #include "policy/access.h"
 #include "policy/block.h"
-#include "resolve/settings.h"
+#include "upstream/settings.h"
 
 struct transfer_setting {
     bool allowed;

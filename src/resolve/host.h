@@ -3,7 +3,7 @@
 #pragma once
 
 #include "cache/entry.h"
-#include "resolve/settings.h"
+#include "upstream/settings.h"
 
 #define RESOLVER_NEVER UINT64_MAX
 

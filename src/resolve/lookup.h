@@ -2,7 +2,7 @@
  * it only on the resolver's thread. */
 #pragma once
 
-#include "resolve/response.h"
+#include "upstream/response.h"
 
 struct resolver;
 struct lookup;

@@ -6,9 +6,9 @@
 #pragma once
 
 #include "cache/cache.h"
-#include "resolve/health.h"
 #include "resolve/host.h"
 #include "resolve/lookup.h"
+#include "upstream/health.h"
 
 struct resolver;
 

@@ -10,9 +10,9 @@
 #include "cache/cache.h"
 #include "dnssec/work_budget.h"
 #include "os/random.h"
-#include "resolve/health.h"
 #include "resolve/host.h"
-#include "resolve/response.h"
+#include "upstream/health.h"
+#include "upstream/response.h"
 
 enum { NS_PER_MS = 1000000 };
 enum { TASK_BUCKETS = 1024, TASK_SUBQUERIES = 2 * LIMIT_GLUELESS_NAMES, REASON_SIZE = 240 };

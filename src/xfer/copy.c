@@ -8,7 +8,7 @@
 #include "os/file.h"
 #include "os/log.h"
 #include "presentation/name_text.h"
-#include "xfer/frames.h"
+#include "state/frames.h"
 #include "zone/builder.h"
 
 static const char kind[] = "secondary";

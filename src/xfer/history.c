@@ -2,7 +2,7 @@
 
 #include "base/limits.h"
 #include "dns/protocol.h"
-#include "xfer/frames.h"
+#include "state/frames.h"
 #include "zone/diff.h"
 
 /* Comparing two unrelated versions of a larger zone would hold up the event loop. */

@@ -10,7 +10,7 @@
 #include "os/file.h"
 #include "os/log.h"
 #include "presentation/name_text.h"
-#include "xfer/frames.h"
+#include "state/frames.h"
 
 enum { SLACK_BYTES = 32768, MAX_DAMAGED_COPIES = 10 };
 

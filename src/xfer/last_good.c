@@ -7,7 +7,7 @@
 
 #include "base/hash.h"
 #include "os/file.h"
-#include "xfer/frames.h"
+#include "state/frames.h"
 #include "zone/builder.h"
 #include "zone/reverse.h"
 

@@ -1,7 +1,7 @@
 #include "xfer/sender.h"
 
 #include "dns/writer.h"
-#include "xfer/frames.h"
+#include "state/frames.h"
 
 /* Compression pointers reach no further than this size. A larger record gets a message of its own.
  */

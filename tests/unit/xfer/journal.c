@@ -2,7 +2,7 @@
 
 #include "../support/unit.h"
 #include "dns/protocol.h"
-#include "xfer/frames.h"
+#include "state/frames.h"
 
 enum { UPDATES = 4 };
 

@@ -1,8 +1,8 @@
 #include "xfer/last_good.h"
 
 #include "../support/unit.h"
+#include "state/frames.h"
 #include "xfer/copy.h"
-#include "xfer/frames.h"
 
 static const char file_of_zone[] =
     "overlay: types\nreverse: all\nrecords:\n  a.b: [10.0.0.1, 10.0.0.2]\n";

@@ -1,4 +1,4 @@
-#include "resolve/health.h"
+#include "upstream/health.h"
 
 #include <stdlib.h>
 

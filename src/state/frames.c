@@ -1,4 +1,4 @@
-#include "xfer/frames.h"
+#include "state/frames.h"
 
 #include <stdio.h>
 

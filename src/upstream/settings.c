@@ -1,4 +1,4 @@
-#include "resolve/settings.h"
+#include "upstream/settings.h"
 
 #include <string.h>
 

@@ -1,6 +1,5 @@
-/* The format of the files of zones under `state`: a heading with a version, then frames with
- * checksums, as docs/state.md describes. Pure functions over the caller's bytes, for any thread.
- * For use inside xfer/. */
+/* The format of the binary files under `state`: a heading with a version, then frames with
+ * checksums, as docs/state.md describes. Pure functions over the caller's bytes, for any thread. */
 #pragma once
 
 #include "base/arena.h"

@@ -1,4 +1,4 @@
-#include "resolve/response.h"
+#include "upstream/response.h"
 
 #include <string.h>
 

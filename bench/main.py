@@ -27,6 +27,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("works", nargs="*", help=f"default: {' '.join(WORKS)}")
     parser.add_argument("--rounds", type=int, default=5)
+    parser.add_argument("--seed", type=int, default=1, help="of the model of the internet")
     parser.add_argument("--only", default=",".join(COMMANDS), help="the servers to run")
     parser.add_argument("--json", action="store_true")
     parser.add_argument("--chart", type=Path, help="an SVG file to draw; it needs all the works")
@@ -38,7 +39,7 @@ def main() -> None:
     figures: Figures = {}
     for name in options.works or WORKS:
         with tempfile.TemporaryDirectory() as folder, contextlib.ExitStack() as stack:
-            rows = WORKS[name](Run(Path(folder), options.only.split(","), options.rounds, stack))
+            rows = WORKS[name](Run(Path(folder), options.only.split(","), options.rounds, stack, options.seed))
         for label, row in rows.items():
             figures[f"{name}: {label}"] = row
             if not options.json:

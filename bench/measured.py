@@ -67,8 +67,10 @@ class MeasuredServer(Server):
 
 
 def _hearth(s: Setup, d: Path) -> list[str]:
-    resolver: object = dict(start=[s.start]) if s.start else dict[str, object](enabled=False)
-    config: dict[str, object] = {"listen": [f"{s.address}:{s.port}"], "state": str(d), "resolver": resolver}
+    resolver: dict[str, object] = {"start": [s.start]} if s.start else {"enabled": False}
+    if s.trust_anchor:
+        resolver["trust-anchors"] = str(s.trust_anchor)
+    config: dict[str, object] = {"listen": [f"{s.address}:{s.port}"], "state": str(s.state or d), "resolver": resolver}
     config["zones"] = [{"name": origin, "file": str(path)} for origin, path in s.zones.items()]
     config["workers"] = 1
     (d / "hearth.yaml").write_text(yaml.safe_dump(config | s.extra))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import asyncio
 import contextlib
 import re
 import statistics
@@ -12,6 +13,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Callable
 
+import visits
 from helpers.peers import Setup
 from measured import MeasuredServer, program
 from workloads import ORIGIN, host, load, write_queries, write_samples, write_zone
@@ -36,6 +38,7 @@ class Run:
     wanted: list[str]
     rounds: int
     stack: contextlib.ExitStack
+    seed: int  # of the model of the internet
     cpus: str = "0"  # of the servers
 
     def start(self, kinds: str, setup: Callable[[str], Setup]) -> Running:
@@ -72,6 +75,14 @@ def timed(run: Run, name: str, *arguments: str | Path) -> float:
     """The median of what one of the programs here prints, on the server's CPU."""
     command = ["taskset", "-c", "0", program(name), *arguments]
     return statistics.median(float(subprocess.check_output(command)) for _ in range(run.rounds))
+
+
+def wait(run: Run) -> Figures:
+    """What a person waits for a name that is not cached."""
+    kinds = [kind for kind in ("hearth", "pdns", "bind", "kresd", "unbound") if kind in run.wanted]
+    rows = asyncio.run(visits.compare(kinds, run.seed, run.folder))
+    labels = dict.fromkeys(label for row in reversed(rows.values()) for label in row)
+    return {label: {kind: row[label] for kind, row in rows.items() if label in row} for label in labels}
 
 
 def zone(run: Run) -> Figures:
@@ -228,4 +239,4 @@ def workers(run: Run) -> Figures:
     return {"CPU ns/query": run.race(running, queries), "queries/s": run.race(running, queries, figure="rate")}
 
 
-WORKS = {work.__name__: work for work in (zone, cached, cold, large, huge, many, reload, blocking, workers)}
+WORKS = {work.__name__: work for work in (wait, zone, cached, cold, large, huge, many, reload, blocking, workers)}

@@ -64,7 +64,7 @@ static bool run_flush(struct commands *commands, struct control_caller *caller,
     upstream_wake(commands->setup.subjects.upstream);
     buffer_printf(&reply.results, "dropped %zu %s from the cache\n", count,
                   count == 1 ? "entry" : "entries");
-    control_answer(caller, &reply);
+    commands->setup.on_flushed(commands->setup.context, caller, &reply);
     return true;
 }
 

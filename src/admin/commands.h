@@ -13,6 +13,8 @@ struct commands_setup {
     struct explainer *explainer;
     /* Starts a reload, and answers the caller when it has ended. False when memory runs out. */
     bool (*reload)(void *context, struct control_caller *caller, bool is_dry_run);
+    /* Takes over the reply to a flush, and sends it once the saved cache has followed. */
+    void (*on_flushed)(void *context, struct control_caller *caller, struct control_reply *reply);
     void *context;
 };
 

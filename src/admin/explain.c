@@ -89,8 +89,7 @@ static void try_to_explain(struct lookup *lookup, void *argument)
     context->on_link = on_link;
     explanation->reasons.size = 0;
     bool answered = answer_question(context, &query, &query.question, &reply);
-    if (context->expiring)
-        requests_prefetch(subjects->requests, context->expiring, query.question.type);
+    requests_prefetch(subjects->requests, context, query.question.type);
     if (answered) {
         report(explanation, &reply);
     } else if (lookup) {

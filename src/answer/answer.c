@@ -98,17 +98,49 @@ static const uint8_t *add_resolved(struct answer_state *state, size_t link)
                      stale ? LIMIT_STALE_TTL : entry_ttl_left(entry, context->now / 1000000));
 }
 
+/* Once in each round, so that a fetch that fails is tried again, but not for every query. */
+static void ask_for_refresh(const struct answer_state *state, struct cache_entry *entry,
+                            uint64_t now)
+{
+    struct query_context *context = state->context;
+    uint8_t round = (uint8_t)(now / (LIMIT_FAILURE_TTL * UINT64_C(1000)) % UINT8_MAX + 1);
+    if (state->recurse && context->expiring_count < COUNT_OF(context->expiring) &&
+        entry->refresh_round != round && atomic_exchange(&entry->refresh_round, round) != round)
+        context->expiring[context->expiring_count++] = entry;
+}
+
 static const uint8_t *add_cached(struct answer_state *state, struct cache_entry *entry,
                                  uint64_t now)
 {
-    struct query_context *context = state->context;
-    cache_touch(entry, context->now);
+    cache_touch(entry, state->context->now);
     note_source(state, SOURCE_CACHE, NULL, entry);
     if ((entry_expiry(entry) - now) * REFRESH_SHARE <= entry->ttl * UINT64_C(1000) &&
-        entry->ttl >= REFRESH_MIN_TTL && state->recurse && !context->expiring &&
-        !atomic_exchange(&entry->refreshing, true))
-        context->expiring = entry;
+        entry->ttl >= REFRESH_MIN_TTL)
+        ask_for_refresh(state, entry, now);
     return add_entry(state, entry, entry_ttl_left(entry, now));
+}
+
+static struct cache_entry *find_expired(const struct answer_state *state, uint64_t now)
+{
+    const struct config *config = state->snapshot->config;
+    if (!config->cache_is_optimistic || !state->recurse)
+        return NULL;
+    uint64_t window = config_stale_seconds(config) * UINT64_C(1000);
+    struct cache_entry *entry =
+        cache_find_answer(state->context->cache, state->name, state->link.type,
+                          now - MIN_OF(window, now), state->takes_unchecked);
+    return entry && entry->security != SECURITY_BOGUS ? entry : NULL;
+}
+
+static const uint8_t *add_expired(struct answer_state *state, struct cache_entry *entry,
+                                  uint64_t now)
+{
+    cache_touch(entry, state->context->now);
+    note_source(state, SOURCE_STALE, NULL, entry);
+    ask_for_refresh(state, entry, now);
+    state->reply->error = entry->kind == ENTRY_NXDOMAIN ? EDE_STALE_NXDOMAIN : EDE_STALE_ANSWER;
+    state->reply->error_text = "this answer is past its TTL, and is being fetched again";
+    return add_entry(state, entry, MIN_OF(entry->ttl, (uint32_t)LIMIT_OPTIMISTIC_TTL));
 }
 
 static void refuse_outside_name(const struct answer_state *state)
@@ -163,6 +195,8 @@ static const uint8_t *follow_outside(struct answer_state *state)
                        : NULL;
     if (entry)
         return add_cached(state, entry, now);
+    if ((entry = find_expired(state, now)))
+        return add_expired(state, entry, now);
     state->missed = state->recurse;
     if (!state->recurse && !state->length)
         refuse_outside_name(state);
@@ -283,7 +317,7 @@ bool answer_query(struct query_context *context, struct query *query, struct rep
     size_t questions = query->header.counts[SECTION_QUESTION];
     reply_reset(reply);
     context->source = SOURCE_NONE;
-    context->expiring = NULL;
+    context->expiring_count = 0;
     if (query_is_operation(query))
         return false;
     if (!query->rcode && questions == 1)

@@ -40,6 +40,7 @@ struct query_context {
 
     /* Results. */
     enum answer_source source;
-    struct cache_entry *expiring; /* an entry that was used, and is due to be prefetched */
-    uint8_t missing[NAME_SIZE];   /* the name that the resolver is needed for */
+    const struct cache_entry *expiring[4]; /* entries that were used, and are to be fetched again */
+    size_t expiring_count;
+    uint8_t missing[NAME_SIZE]; /* the name that the resolver is needed for */
 };

@@ -53,7 +53,7 @@ void environment_begin_query(const struct environment *environment, struct query
     context->lookup = NULL;
     context->on_link = NULL;
     context->source = SOURCE_NONE;
-    context->expiring = NULL;
+    context->expiring_count = 0;
 }
 
 const struct snapshot *environment_snapshot(const struct environment *environment)

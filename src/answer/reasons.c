@@ -163,8 +163,10 @@ static void add_outside(struct buffer *out, const struct query_context *context,
     if (entry->kind == ENTRY_FAILURE)
         buffer_add_text(out, "the upstream failed");
     else if (link->source == SOURCE_STALE)
-        buffer_printf(out, "the cache, %s old and past its TTL, as the upstream did not answer",
-                      age.text);
+        buffer_printf(out, "the cache, %s old and past its TTL, %s", age.text,
+                      context->snapshot->config->cache_is_optimistic
+                          ? "while it is fetched again (cache.optimistic)"
+                          : "as the upstream did not answer");
     else if (link->source == SOURCE_CACHE)
         buffer_printf(out, "the cache, %s old, with %s left", age.text,
                       duration_text(entry_ttl_left(entry, now)).text);

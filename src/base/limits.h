@@ -38,6 +38,8 @@ enum {
     LIMIT_MINIMISED_STEPS = 10,  /* RFC 9156 */
     LIMIT_CUT_NAMES = 20,        /* name servers kept from one referral; the root has 13 */
     LIMIT_CUT_ADDRESSES = 32,    /* the root has 26 */
+    LIMIT_OPEN_QUERIES = 4,      /* for one question at one cut, racing or repeated */
+    LIMIT_ORPHAN_QUERIES = 256,  /* left open only to measure their servers; each holds a socket */
     LIMIT_STREAM_TRIES = 3,
     LIMIT_FIRST_TIMEOUT_MS = 400,
     LIMIT_MIN_TIMEOUT_MS = 100,   /* a near server still has its slow moments */
@@ -62,6 +64,7 @@ enum {
     LIMIT_FAILURE_TTL = 5,
     LIMIT_STALE_AFTER_MS = 1800, /* just before most clients give up (RFC 8767) */
     LIMIT_STALE_TTL = 30,
+    LIMIT_OPTIMISTIC_TTL = 5,  /* the fresh answer is on its way */
     LIMIT_TYPES_PER_NAME = 32, /* they share a hash chain, which clients must not lengthen */
 
     /* Transfers. */

@@ -99,6 +99,7 @@ static void drop(struct cache *cache, struct cache_entry *entry)
     *link = entry->next;
     heap_remove(heap_of(cache, entry), &entry->by_use);
     cache->bytes -= cost_of(entry);
+    cache->changes++;
     epoch_retire(cache->epoch, entry, release_retired);
 }
 
@@ -167,6 +168,10 @@ static bool outdates(const struct cache_entry *entry, const struct cache_entry *
         return entry->kind == old->kind && entry->type == old->type;
     if (old->kind == ENTRY_ALIAS && entry->kind == ENTRY_NXDOMAIN)
         return true;
+    /* An answer that is not kept cannot hide an expired one by being newer. */
+    if (!entry->ttl && old->kind < ENTRY_FAILURE && entry_expiry(old) <= entry->stored_ms &&
+        (entry->kind == ENTRY_ALIAS || old->kind == ENTRY_ALIAS))
+        return true;
     return old->kind <= ENTRY_FAILURE &&
            (entry->type == old->type || (entry->kind == ENTRY_ALIAS && old->kind == ENTRY_FAILURE));
 }
@@ -202,6 +207,7 @@ void cache_store(struct cache *cache, struct cache_entry *entry, uint64_t stamp)
     entry->next = *chain;
     *chain = entry_hold(entry);
     cache->bytes += cost_of(entry);
+    cache->changes++;
     evict(cache);
     if (heap_count(&cache->answers) + heap_count(&cache->infra) > cache->table->mask)
         grow(cache);
@@ -223,6 +229,22 @@ size_t cache_drop_if(struct cache *cache,
         }
     }
     return count;
+}
+
+void cache_collect(struct cache *cache,
+                   bool (*test)(const struct cache_entry *entry, const void *context),
+                   const void *context, struct buffer *entries)
+{
+    struct cache_table *table = cache->table;
+    for (size_t i = 0; i <= table->mask; i++) {
+        for (struct cache_entry *entry = table->chains[i]; entry; entry = entry->next) {
+            struct held_entry held = {entry, entry->used, entry->has_deep_names};
+            if (test(entry, context) && buffer_reserve(entries, sizeof held)) {
+                entry_hold(entry);
+                buffer_add(entries, &held, sizeof held);
+            }
+        }
+    }
 }
 
 void cache_free(struct cache *cache)

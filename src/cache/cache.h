@@ -18,6 +18,7 @@ struct cache {
     struct epoch *epoch;
     struct cache_limits limits;
     uint64_t bytes;
+    uint64_t changes;           /* counts each entry that came or went */
     struct heap answers, infra; /* what clients asked for, and the rest; each by last use */
 };
 
@@ -45,3 +46,15 @@ void cache_store(struct cache *cache, struct cache_entry *entry, uint64_t stamp)
 size_t cache_drop_if(struct cache *cache,
                      bool (*test)(const struct cache_entry *entry, const void *context),
                      const void *context);
+
+/* An entry, with a copy of what may still change in it. */
+struct held_entry {
+    struct cache_entry *entry;
+    uint64_t used;
+    bool has_deep_names;
+};
+
+/* Holds each entry that `test` is true for, and adds it to the array of struct held_entry. */
+void cache_collect(struct cache *cache,
+                   bool (*test)(const struct cache_entry *entry, const void *context),
+                   const void *context, struct buffer *entries);

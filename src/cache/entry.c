@@ -116,8 +116,10 @@ struct cache_entry *entry_copy(const struct cache_entry *entry, enum extended_er
         add_reason(&draft, entry_name(entry), error, text, entry->ttl);
     draft.ttl = entry->ttl;
     struct cache_entry *copy = entry_finish(&draft, entry->stored_ms);
-    if (copy)
+    if (copy) {
         copy->security = entry->security;
+        copy->is_restored = entry->is_restored;
+    }
     return copy;
 }
 

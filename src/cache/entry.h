@@ -42,10 +42,12 @@ struct cache_entry {
     uint32_t size; /* of `data` */
     uint16_t type;
     uint8_t kind, name_length, security;
-    bool proves_cut; /* a denial of DS, at a name that is a delegation */
-    bool for_client; /* it counts against `cache.entries` */
-    atomic_bool refreshing;
-    uint8_t data[]; /* the name in lower case, then the parts */
+    bool proves_cut;     /* a denial of DS, at a name that is a delegation */
+    bool has_deep_names; /* a delegation's zone has answered for one; only the loop uses it */
+    bool for_client;     /* it counts against `cache.entries` */
+    bool is_restored;    /* from the last run, so its age rests on the date */
+    atomic_uchar refresh_round; /* when it was last sent to be fetched again; 0: never */
+    uint8_t data[];             /* the name in lower case, then the parts */
 };
 
 static inline const uint8_t *entry_name(const struct cache_entry *entry)

@@ -27,6 +27,7 @@ static void set_defaults(struct config *config)
                               .state = LOCALSTATEDIR "/lib/hearth",
                               .log_level = LOG_LEVEL_INFO,
                               .resolver_enabled = true,
+                              .cache_persists = true,
                               .resolver = {.port = DNS_PORT, .stale_seconds = 86400},
                               .allow.private = true,
                               .rate_limit = LIMIT_DEFAULT_RATE,

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "base/arena.h"
+#include "base/limits.h"
 #include "cache/cache.h"
 #include "dns/tsig_key.h"
 #include "input/diagnostics.h"
@@ -86,12 +87,20 @@ struct config {
     struct access_list allow;
     uint32_t rate_limit; /* 0: none */
     struct cache_limits cache;
+    bool cache_persists, cache_is_optimistic;
 
     struct view_setting *views;
     struct hosts_setting *hosts;
     size_t view_count, hosts_count;
     struct block_settings block;
 };
+
+/* How long past its TTL an answer may still be served, for one reason or the other. */
+static inline uint32_t config_stale_seconds(const struct config *config)
+{
+    uint32_t seconds = config->resolver.stale_seconds;
+    return !seconds && config->cache_is_optimistic ? LIMIT_TTL : seconds;
+}
 
 struct flag_values {
     const char *const *items;

@@ -170,12 +170,22 @@ static void read_serve_stale(struct config_reading *reading, const struct yaml_v
         reading->config->resolver.stale_seconds = 0;
 }
 
+static void read_persist(struct config_reading *reading, const struct yaml_value *value)
+{
+    yaml_to_bool(value, "persist", &reading->config->cache_persists, reading->list);
+}
+
+static void read_optimistic(struct config_reading *reading, const struct yaml_value *value)
+{
+    yaml_to_bool(value, "optimistic", &reading->config->cache_is_optimistic, reading->list);
+}
+
 static void read_cache(struct config_reading *reading, const struct yaml_value *value)
 {
-    static const struct config_key keys[] = {{"size", read_cache_size},
-                                             {"entries", read_cache_entries},
-                                             {"serve-stale", read_serve_stale},
-                                             {0}};
+    static const struct config_key keys[] = {
+        {"size", read_cache_size},         {"entries", read_cache_entries},
+        {"serve-stale", read_serve_stale}, {"persist", read_persist},
+        {"optimistic", read_optimistic},   {0}};
     config_read_section(reading, "cache", value, keys);
 }
 

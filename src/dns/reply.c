@@ -121,7 +121,7 @@ size_t reply_write(const struct reply *reply, const struct query *query, const u
         writer.limit = limit;
         writer_add_edns(&writer, reply->rcode, query->edns.dnssec_ok);
         if (query->has_cookie)
-            writer_add_cookie(&writer, query->cookie);
+            writer_add_cookie(&writer, query->cookie, COOKIE_SIZE);
         if (reply->error_text)
             writer_add_extended_error(&writer, reply->error, reply->error_text);
     }

@@ -196,11 +196,19 @@ static uint8_t *add_option(struct writer *writer, uint16_t code, size_t size)
     return option + OPTION_HEAD_SIZE;
 }
 
-void writer_add_cookie(struct writer *writer, const uint8_t cookie[COOKIE_SIZE])
+void writer_add_cookie(struct writer *writer, const uint8_t *cookie, size_t size)
 {
-    uint8_t *room = add_option(writer, EDNS_OPTION_COOKIE, COOKIE_SIZE);
+    uint8_t *room = add_option(writer, EDNS_OPTION_COOKIE, size);
     if (room)
-        memcpy(room, cookie, COOKIE_SIZE);
+        memcpy(room, cookie, size);
+}
+
+void writer_add_padding(struct writer *writer, size_t block)
+{
+    size_t size = (block - (writer->size + OPTION_HEAD_SIZE) % block) % block;
+    uint8_t *room = add_option(writer, EDNS_OPTION_PADDING, size);
+    if (room)
+        memset(room, 0, size);
 }
 
 void writer_add_extended_error(struct writer *writer, enum extended_error code, const char *text)

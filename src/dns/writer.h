@@ -33,8 +33,10 @@ bool writer_add_rrset(struct writer *writer, enum section section, const uint8_t
                       struct rrset set);
 bool writer_add_edns(struct writer *writer, unsigned rcode, bool dnssec_ok);
 /* These add to the OPT record, which must be the last one written. The text is cut to fit. */
-void writer_add_cookie(struct writer *writer, const uint8_t cookie[COOKIE_SIZE]);
+void writer_add_cookie(struct writer *writer, const uint8_t *cookie, size_t size);
 void writer_add_extended_error(struct writer *writer, enum extended_error code, const char *text);
+/* Fills the message up to a multiple of `block` (RFC 7830). */
+void writer_add_padding(struct writer *writer, size_t block);
 
 /* Writes the header and returns the size of the message. */
 size_t writer_finish(struct writer *writer, uint16_t id, uint16_t flags);

@@ -59,6 +59,9 @@ static struct coverage locate_plain(const struct proofs *proofs, const uint8_t *
     for (const struct proof *proof = proofs->items; proof < proofs->items + proofs->count;
          proof++) {
         const uint8_t *next = proof->rdata.data;
+        /* A zone's key vouches for no name outside it. */
+        if (!name_is_within(next, proofs->zone))
+            continue;
         if (name_equal(name, proof->owner))
             coverage.match = proof;
         else if (name_compare(name, proof->owner) > 0 &&

@@ -121,12 +121,17 @@ static void add_proof(struct proofs *proofs, const struct signed_set *set)
 static enum proven prove_denial(const struct verifier *verifier, const struct proofs *proofs)
 {
     const struct cache_entry *entry = verifier->entry;
-    enum proven proven =
-        entry->kind == ENTRY_NXDOMAIN ? denial_of_name(proofs, entry_name(entry)) : PROVEN_NOT;
-    if (proven == PROVEN_NOT) {
-        proven = denial_of_type(proofs, entry_name(entry), entry->type);
-        verifier->verification->kind = proven == PROVEN_NOT ? entry->kind : ENTRY_NODATA;
-    }
+    if (entry->kind != ENTRY_NXDOMAIN)
+        return denial_of_type(proofs, entry_name(entry), entry->type);
+    enum proven proven = denial_of_name(proofs, entry_name(entry));
+    if (proven != PROVEN_NOT)
+        return proven;
+    /* Some servers say NXDOMAIN where they prove NODATA. An opt-out span proves neither, and does
+     * not excuse a missing wildcard proof (RFC 5155, 8.4). */
+    proven = denial_of_type(proofs, entry_name(entry), entry->type);
+    if (proven == PROVEN_NOT || proven == PROVEN_INSECURE)
+        return PROVEN_NOT;
+    verifier->verification->kind = ENTRY_NODATA;
     return proven;
 }
 

@@ -4,7 +4,6 @@
 
 #include <event2/event.h>
 
-#include "dns/writer.h"
 #include "resolve/resolver.h"
 
 struct tls_connection;
@@ -17,7 +16,7 @@ struct tls_query {
     bool for_time_server;
     unsigned closed_in_a_row; /* connections that it was sent on and that answered nothing */
     size_t size;
-    uint8_t wire[QUERY_MAX_SIZE];
+    uint8_t wire[OUTGOING_MAX_SIZE];
 };
 
 struct tls_pool {

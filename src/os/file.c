@@ -108,13 +108,23 @@ static bool name_temporary(char temporary[PATH_MAX], const char *path)
     return false;
 }
 
-int file_replace_begin(const char *path)
+static int open_temporary(const char *path, mode_t mode)
 {
     char temporary[PATH_MAX];
     if (!name_temporary(temporary, path))
         return -1;
     unlink(temporary);
-    return open(temporary, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0644);
+    return open(temporary, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode);
+}
+
+int file_replace_begin(const char *path)
+{
+    return open_temporary(path, 0644);
+}
+
+int file_replace_begin_private(const char *path)
+{
+    return open_temporary(path, 0600);
 }
 
 bool file_replace_end(const char *path, int fd, bool is_complete)

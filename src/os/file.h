@@ -27,6 +27,8 @@ bool file_replace(const char *path, const void *data, size_t size);
 
 /* The same in steps: write the content to the descriptor, and end in any case. */
 int file_replace_begin(const char *path);
+/* For a file that only its owner may read. */
+int file_replace_begin_private(const char *path);
 bool file_write(int fd, const void *data, size_t size);
 bool file_replace_end(const char *path, int fd, bool is_complete);
 

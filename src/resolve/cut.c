@@ -2,11 +2,10 @@
 
 #include "resolve/exchange.h"
 #include "resolve/lookup.h"
+#include "resolve/priming.h"
 #include "resolve/shared_lookup.h"
 #include "resolve/task.h"
 #include "resolve/validate.h"
-
-enum { PRIME_AGAIN_MS = 60000 };
 
 static struct candidate *add_candidate(struct cut *cut, struct address address)
 {
@@ -30,10 +29,12 @@ static bool may_follow(const struct cut *cut, const struct address *address)
     return cut->allows_loopback || !address_is_loopback(address);
 }
 
-void cut_add_addresses(struct task *task, const struct cache_entry *entry)
+void cut_add_addresses(struct task *task, const struct cache_entry *entry, const uint8_t *host)
 {
     for (struct entry_walk walk = {.entry = entry}; entry_walk_next(&walk);) {
-        if (entry->kind == ENTRY_FAILURE || (walk.set.type != TYPE_A && walk.set.type != TYPE_AAAA))
+        if (entry->kind == ENTRY_FAILURE ||
+            (walk.set.type != TYPE_A && walk.set.type != TYPE_AAAA) ||
+            (host && !name_equal(walk.owner, host)))
             continue;
         for (struct rdata rdata; rrset_next(&walk.set, &rdata);) {
             struct address address =
@@ -60,10 +61,25 @@ static bool add_cached_addresses(struct task *task, const uint8_t *host)
             cache_find_answer(resolver->cache, name, types[i], resolver->now, true);
         if (entry && entry->kind == ENTRY_DATA) {
             cache_touch(entry, ++resolver->stamp);
-            cut_add_addresses(task, entry);
+            cut_add_addresses(task, entry, NULL);
         }
     }
     return task->cut.candidate_count > before;
+}
+
+void cut_add_parent_glue(struct task *task, const uint8_t *host)
+{
+    struct resolver *resolver = task->resolver;
+    uint8_t lower[NAME_SIZE];
+    name_copy_lower(lower, host);
+    if (resolver_is_local(resolver, lower, TYPE_A))
+        return;
+    for (const uint8_t *zone = lower; *zone; zone = name_parent(zone)) {
+        const struct cache_entry *delegation =
+            cache_find_infra(resolver->cache, ENTRY_DELEGATION, zone, TYPE_NS, resolver->now);
+        if (delegation)
+            cut_add_addresses(task, delegation, lower);
+    }
 }
 
 static bool has_glue(const struct cache_entry *entry, const uint8_t *host)
@@ -77,7 +93,7 @@ static bool has_glue(const struct cache_entry *entry, const uint8_t *host)
 static void add_servers(struct task *task, const struct cache_entry *entry)
 {
     struct cut *cut = &task->cut;
-    cut_add_addresses(task, entry);
+    cut_add_addresses(task, entry, NULL);
     struct rrset servers = entry_rrset(entry, TYPE_NS);
     for (struct rdata rdata; cut->name_count < LIMIT_CUT_NAMES && rrset_next(&servers, &rdata);) {
         size_t i = 0;
@@ -86,7 +102,8 @@ static void add_servers(struct task *task, const struct cache_entry *entry)
         if (i < cut->name_count)
             continue;
         bool known = has_glue(entry, rdata.data) || add_cached_addresses(task, rdata.data);
-        cut->names[cut->name_count++] = (struct server_name){.name = rdata.data, .has_glue = known};
+        cut->names[cut->name_count++] =
+            (struct server_name){.name = rdata.data, .has_address = known};
     }
 }
 
@@ -105,7 +122,7 @@ void cut_add_child_servers(struct task *task)
 
 void cut_close(struct task *task)
 {
-    exchange_close_all(task);
+    exchange_abandon_all(task);
     shared_lookup_leave(task);
     validate_stop(task);
     task->validation.from = NULL;
@@ -163,19 +180,14 @@ static void open_configured(struct task *task, enum cut_kind kind, const uint8_t
 
 static void open_root(struct task *task)
 {
-    struct resolver *resolver = task->resolver;
-    struct cache_entry *primed =
-        cache_find_infra(resolver->cache, ENTRY_DELEGATION, NAME_ROOT, TYPE_NS, resolver->now);
-    if (primed) {
-        cache_touch(primed, ++resolver->stamp);
-        cut_open_delegation(task, primed, false);
-        return;
-    }
-    open_configured(task, CUT_ROOT, NAME_ROOT, root_servers());
-    if (resolver->now >= resolver->next_priming) {
-        resolver->next_priming = resolver->now + PRIME_AGAIN_MS;
-        task_prefetch(resolver, NAME_ROOT, TYPE_NS);
-    }
+    struct upstreams start = task->resolver->settings->start;
+    struct cache_entry *primed = priming_find_servers(task->resolver);
+    if (primed)
+        cut_open_delegation(task, primed, any_on_loopback(start));
+    else if (start.count)
+        open_configured(task, CUT_START, NAME_ROOT, start);
+    else
+        open_configured(task, CUT_ROOT, NAME_ROOT, root_servers());
 }
 
 static bool open_cached(struct task *task, const uint8_t *name, const uint8_t *top,
@@ -211,9 +223,6 @@ void cut_open_closest(struct task *task, const uint8_t *name, struct cache_entry
     } else if (settings->forward.count) {
         open_configured(task, CUT_FORWARD, NAME_ROOT, settings->forward);
     } else if (!open_cached(task, name, NAME_ROOT, any_on_loopback(settings->start))) {
-        if (settings->start.count)
-            open_configured(task, CUT_START, NAME_ROOT, settings->start);
-        else
-            open_root(task);
+        open_root(task);
     }
 }

@@ -9,7 +9,10 @@ void cut_open_closest(struct task *task, const uint8_t *name, struct cache_entry
 void cut_open_delegation(struct task *task, struct cache_entry *delegation, bool allows_loopback);
 /* Ends the task's exchanges, subqueries and validation, and forgets the servers. */
 void cut_close(struct task *task);
-/* Adds the addresses in an answer or a delegation as candidates. */
-void cut_add_addresses(struct task *task, const struct cache_entry *entry);
+/* Adds the addresses in an answer or a delegation as candidates: those of `host`, or with NULL all.
+ */
+void cut_add_addresses(struct task *task, const struct cache_entry *entry, const uint8_t *host);
+/* Adds the glue for a name server that came with the referral to that server's own zone. */
+void cut_add_parent_glue(struct task *task, const uint8_t *host);
 /* Adds the servers that the zone names for itself. */
 void cut_add_child_servers(struct task *task);

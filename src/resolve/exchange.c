@@ -10,7 +10,7 @@
 #include "resolve/steps.h"
 #include "resolve/task.h"
 
-enum { MAX_OPEN = 4, ALIVE_FOR_MS = 5000, STREAM_TIMEOUT_MS = 2000 };
+enum { ALIVE_FOR_MS = 5000, STREAM_TIMEOUT_MS = 2000 };
 
 static const char *tls_name_among(struct upstreams servers, const struct address *address)
 {
@@ -27,6 +27,31 @@ static const char *tls_name_of(const struct task *task, const struct address *ad
     return tls_name_among(domain ? domain->servers : settings->forward, address);
 }
 
+static size_t write_exchange(struct exchange *exchange, const uint8_t *name, uint16_t type,
+                             uint8_t wire[OUTGOING_MAX_SIZE])
+{
+    struct resolver *resolver = exchange->resolver;
+    struct writer writer;
+    writer_start(&writer, wire, OUTGOING_MAX_SIZE);
+    writer_add_question(&writer, name, type, CLASS_IN);
+    if (exchange->edns)
+        writer_add_edns(&writer, RCODE_NOERROR, true);
+    if (exchange->has_cookie) {
+        uint8_t cookie[COOKIE_MAX_SIZE];
+        size_t size = cookie_make(&exchange_health(exchange)->cookie, &resolver->cookie_secret,
+                                  &exchange->to, resolver->now, cookie);
+        writer_add_cookie(&writer, cookie, size);
+        memcpy(exchange->cookie, cookie, CLIENT_COOKIE_SIZE);
+    }
+    if (exchange->edns && exchange->transport == TRANSPORT_TLS)
+        writer_add_padding(&writer, QUERY_PADDING_BLOCK);
+    /* With CD a forwarder hands over what it would refuse, and we can say what is wrong with it. */
+    return writer_finish(&writer, exchange->id,
+                         !exchange->recursion          ? 0
+                         : resolver->settings->anchors ? FLAG_RD | FLAG_CD
+                                                       : FLAG_RD);
+}
+
 struct exchange *exchange_send(struct task *task, struct exchange plan, const uint8_t *name,
                                uint16_t type)
 {
@@ -35,21 +60,15 @@ struct exchange *exchange_send(struct task *task, struct exchange plan, const ui
     if (!exchange)
         return NULL;
     *exchange = plan;
+    exchange->resolver = resolver;
     exchange->task = task;
+    exchange->to = plan.candidate->address;
     exchange->sent = resolver->now;
     exchange->id = (uint16_t)random_next(&resolver->random);
-    /* With CD a forwarder hands over what it would refuse, and we can say what is wrong with it. */
-    uint16_t flags = !plan.recursion               ? 0
-                     : resolver->settings->anchors ? FLAG_RD | FLAG_CD
-                                                   : FLAG_RD;
-    uint8_t wire[QUERY_MAX_SIZE];
-    struct outgoing query = {
-        exchange,
-        {plan.candidate->address, NULL},
-        plan.transport,
-        task->budget->for_time_server,
-        wire,
-        write_query(wire, exchange->id, flags, name, type, plan.edns ? EDNS_DNSSEC : EDNS_NONE)};
+    uint8_t wire[OUTGOING_MAX_SIZE];
+    struct outgoing query = {exchange,       {exchange->to, NULL},
+                             plan.transport, task->budget->for_time_server,
+                             wire,           write_exchange(exchange, name, type, wire)};
     if (plan.transport == TRANSPORT_TLS)
         query.to.tls_name = tls_name_of(task, &query.to.address);
     exchange->handle = resolver->host.send(resolver->host.context, &query);
@@ -77,6 +96,8 @@ static struct exchange plan_query(struct task *task, struct candidate *candidate
     bool suspect_edns = plan.transport == TRANSPORT_UDP && !health->speaks_edns &&
                         (tries == 2 || tries == 3 || tries == 6);
     plan.edns = !candidate->needs_plain && health->plain_until <= now && !suspect_edns;
+    plan.has_cookie = plan.edns && !candidate->tls && !candidate->omits_cookie &&
+                      health->cookie.suspended_until <= now;
 
     uint64_t timeout = health_timeout(health);
     /* A recursive server's round trip says little of the next name's. */
@@ -97,14 +118,88 @@ static struct exchange plan_query(struct task *task, struct candidate *candidate
     return plan;
 }
 
+void exchange_close(struct exchange *exchange)
+{
+    struct resolver *resolver = exchange->resolver;
+    if (!exchange->task) {
+        heap_remove(&resolver->timers, &exchange->timer.node);
+        resolver->orphan_count--;
+    }
+    resolver->host.close(resolver->host.context, exchange->handle);
+    list_remove(&exchange->link);
+    free(exchange);
+}
+
+/* A query that lost a race still tells how far its server is, or that it is gone. */
+static void abandon(struct exchange *exchange)
+{
+    struct resolver *resolver = exchange->resolver;
+    if (exchange->transport != TRANSPORT_UDP || exchange->recursion || !exchange->timeout_at ||
+        resolver->orphan_count == LIMIT_ORPHAN_QUERIES ||
+        !timer_start(resolver, &exchange->timer, TIMER_OF_ORPHAN)) {
+        exchange_close(exchange);
+        return;
+    }
+    timer_set(resolver, &exchange->timer, exchange->timeout_at);
+    exchange->task = NULL;
+    exchange->candidate = NULL;
+    list_remove(&exchange->link);
+    list_append(&resolver->orphans, &exchange->link);
+    resolver->orphan_count++;
+}
+
+void exchange_abandon_all(struct task *task)
+{
+    while (!list_is_empty(&task->exchanges))
+        abandon(CONTAINER_OF(list_pop(&task->exchanges), struct exchange, link));
+}
+
+size_t exchange_count(const struct task *task)
+{
+    size_t count = 0;
+    for (struct list *link = task->exchanges.next; link != &task->exchanges; link = link->next)
+        count++;
+    return count;
+}
+
 void exchange_limit_open(struct task *task)
 {
-    size_t open = 0;
-    for (struct list *link = task->exchanges.next; link != &task->exchanges; link = link->next)
-        open++;
     /* The oldest exchange stays open, as it is the one that a slow server answers soonest. */
-    if (open >= MAX_OPEN)
-        exchange_close(CONTAINER_OF(task->exchanges.next->next, struct exchange, link));
+    if (exchange_count(task) >= LIMIT_OPEN_QUERIES)
+        abandon(CONTAINER_OF(task->exchanges.next->next, struct exchange, link));
+}
+
+void exchange_note_timeout(struct exchange *exchange)
+{
+    struct server_health *health = exchange_health(exchange);
+    uint64_t now = exchange->resolver->now;
+    exchange->timeout_at = 0;
+    health_note_timeout(health, exchange->sent, now, exchange->is_retry);
+    /* Some firewalls drop a query with an option that they do not know. */
+    if (exchange->has_cookie && (!health->cookie.is_tolerated ||
+                                 (exchange->candidate && exchange->candidate->omits_cookie)))
+        cookie_suspend(&health->cookie, now);
+}
+
+void exchange_check_cookie(struct exchange *doubted)
+{
+    struct task *task = doubted->task;
+    if (doubted->candidate->omits_cookie || !task_may_query(task))
+        return;
+    doubted->candidate->omits_cookie = true;
+    task_report(task, "  a reply lacks the right cookie");
+    struct exchange *check =
+        exchange_send(task,
+                      (struct exchange){.candidate = doubted->candidate,
+                                        .timeout_at = task->resolver->now + STREAM_TIMEOUT_MS,
+                                        .transport = TRANSPORT_TCP,
+                                        .edns = true,
+                                        .recursion = doubted->recursion,
+                                        .has_cookie = true,
+                                        .checks_cookie = true},
+                      task->asked, task_asked_type(task));
+    if (check)
+        steps_report_query(check);
 }
 
 static void warn_of_clear_text(struct task *task, const struct candidate *chosen)
@@ -148,20 +243,6 @@ bool exchange_start(struct task *task, struct candidate *candidate)
     return true;
 }
 
-void exchange_close(struct exchange *exchange)
-{
-    struct resolver *resolver = exchange->task->resolver;
-    resolver->host.close(resolver->host.context, exchange->handle);
-    list_remove(&exchange->link);
-    free(exchange);
-}
-
-void exchange_close_all(struct task *task)
-{
-    while (!list_is_empty(&task->exchanges))
-        exchange_close(CONTAINER_OF(list_pop(&task->exchanges), struct exchange, link));
-}
-
 uint64_t exchange_next_time(const struct task *task)
 {
     uint64_t next = MIN_OF(task->next_query_at, task->deadline);
@@ -181,4 +262,15 @@ bool exchange_any_open(const struct task *task)
             return true;
     }
     return false;
+}
+
+uint64_t exchange_next_timeout(const struct task *task)
+{
+    uint64_t next = RESOLVER_NEVER;
+    for (struct list *link = task->exchanges.next; link != &task->exchanges; link = link->next) {
+        const struct exchange *exchange = CONTAINER_OF(link, struct exchange, link);
+        if (exchange->timeout_at && !exchange->candidate->unusable)
+            next = MIN_OF(next, exchange->timeout_at);
+    }
+    return next;
 }

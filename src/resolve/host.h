@@ -11,6 +11,9 @@ struct exchange; /* one query to one server */
 
 enum transport { TRANSPORT_UDP, TRANSPORT_TCP, TRANSPORT_TLS };
 
+/* Queries over TLS are padded to a multiple of the block (RFC 8467). */
+enum { QUERY_PADDING_BLOCK = 128, OUTGOING_MAX_SIZE = 3 * QUERY_PADDING_BLOCK };
+
 struct outgoing {
     struct exchange *exchange;
     struct upstream to;

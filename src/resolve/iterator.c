@@ -4,13 +4,20 @@
 #include "resolve/cut.h"
 #include "resolve/exchange.h"
 #include "resolve/glueless.h"
+#include "resolve/key_prefetch.h"
 #include "resolve/loop.h"
+#include "resolve/race.h"
 #include "resolve/selection.h"
 #include "resolve/shared_lookup.h"
 #include "resolve/steps.h"
 #include "resolve/task.h"
 
-enum { SINGLE_LABEL_STEPS = 4, MINIMISED_TIMEOUTS = 3, SUBQUERY_WAIT_MS = 800 };
+enum {
+    SINGLE_LABEL_STEPS = 4,
+    MINIMISED_TIMEOUTS = 3,
+    SUBQUERY_WAIT_MS = 800,
+    AUTHORITY_WAIT_MS = 1500
+};
 
 /* The name with one step more than `known` (RFC 9156, section 2.3). */
 static const uint8_t *step_below(const struct task *task, const uint8_t *known)
@@ -18,7 +25,9 @@ static const uint8_t *step_below(const struct task *task, const uint8_t *known)
     size_t labels = name_labels(known);
     size_t missing = name_labels(task->name) - labels;
     size_t steps_left = LIMIT_MINIMISED_STEPS - (size_t)task->minimised_steps;
-    if (steps_left <= 1)
+    const struct cache_entry *delegation = task->cut.delegation;
+    if (steps_left <= 1 ||
+        (delegation && delegation->has_deep_names && labels > name_labels(task->cut.zone)))
         return task->name;
     size_t more =
         task->minimised_steps < SINGLE_LABEL_STEPS ? 1 : MAX_OF(missing / steps_left, (size_t)1);
@@ -52,7 +61,7 @@ void iterator_next_name(struct task *task, bool minimising)
     for (struct task *follower; (follower = shared_lookup_take_follower(task));)
         iterator_next_name(follower, minimising);
     shared_lookup_leave(task);
-    exchange_close_all(task);
+    exchange_abandon_all(task);
     for (size_t i = 0; i < task->cut.candidate_count; i++) {
         struct candidate *candidate = &task->cut.candidates[i];
         candidate->tries = candidate->stream_tries = 0;
@@ -64,17 +73,29 @@ void iterator_next_name(struct task *task, bool minimising)
     task_wake(task);
 }
 
+/* A zone that has answered for a name several labels down is no registry, so once a first label has
+ * proved to be no cut, more steps would only show the same server the same name. */
+void iterator_note_answer(struct task *task, const struct cache_entry *answer)
+{
+    size_t labels = name_labels(task->cut.zone);
+    if (task->cut.kind == CUT_DELEGATION && labels > 1 && answer->kind <= ENTRY_ALIAS &&
+        name_labels(task->asked) > labels + 1)
+        task->cut.delegation->has_deep_names = true;
+}
+
 static void enter_cut(struct task *task)
 {
     task_set_error(task, EDE_NO_REACHABLE_AUTHORITY, "no server of %s has a usable address",
                    name_display(task->cut.zone).text);
     choose_name(task, task->cut.zone);
+    key_prefetch_start(task);
 }
 
 void iterator_follow_referral(struct task *task, struct cache_entry *delegation)
 {
     for (struct task *follower; (follower = shared_lookup_take_follower(task));)
         iterator_follow_referral(follower, delegation);
+    glueless_share_glue(task, delegation);
     cut_open_delegation(task, delegation, task->cut.allows_loopback);
     enter_cut(task);
     task_wake(task);
@@ -108,7 +129,7 @@ static bool begin(struct task *task, const uint8_t *name)
 static bool ask_one(struct task *task, bool untried_only)
 {
     for (struct candidate *candidate;
-         task->budget->queries && (candidate = selection_choose(task, untried_only));)
+         task_may_query(task) && (candidate = selection_choose(task, untried_only));)
         if (exchange_start(task, candidate))
             return true;
     return false;
@@ -140,20 +161,47 @@ static bool should_stop_minimising(const struct task *task)
     return rejects_minimised && !may_answer;
 }
 
+/* A cache that is listed as a name server ranks below any authority (RFC 2181, 5.4.1). */
+static bool awaits_authority(const struct task *task)
+{
+    for (size_t i = 0; i < task->cut.candidate_count; i++)
+        if (!task->cut.candidates[i].unusable && !task->cut.candidates[i].needs_rd)
+            return false;
+    return glueless_is_busy(task) &&
+           task->resolver->now + LIMIT_DEADLINE_MS < task->deadline + AUTHORITY_WAIT_MS;
+}
+
+static bool ask_untried(struct task *task)
+{
+    if (ask_one(task, true))
+        return true;
+    cut_add_child_servers(task);
+    if (needs_last_resort(task))
+        glueless_add_parent_glue(task);
+    return ask_one(task, true);
+}
+
 static void ask_more(struct task *task)
 {
+    uint64_t now = task->resolver->now;
     if (should_stop_minimising(task))
         iterator_next_name(task, false);
+    glueless_look_ahead(task);
+    if (ask_untried(task))
+        return;
+    glueless_look_up(task, needs_last_resort(task));
     if (ask_one(task, true))
         return;
-    cut_add_child_servers(task);
-    if (ask_one(task, true))
+    task->next_query_at = exchange_next_timeout(task);
+    if (task->next_query_at != RESOLVER_NEVER)
         return;
-    bool is_looking_up = glueless_look_up(task, needs_last_resort(task));
-    if (ask_one(task, false))
+    if (!awaits_authority(task) && ask_one(task, false))
         return;
-    is_looking_up = is_looking_up || glueless_look_up(task, true);
-    task->next_query_at = is_looking_up ? task->resolver->now + SUBQUERY_WAIT_MS : task->deadline;
+    if (!glueless_is_busy(task))
+        glueless_look_up(task, true);
+    glueless_add_parent_glue(task);
+    if (!ask_one(task, true))
+        task->next_query_at = glueless_is_busy(task) ? now + SUBQUERY_WAIT_MS : task->deadline;
 }
 
 /* A cached delegation whose servers all turn us away may have changed at the parent. */
@@ -206,6 +254,7 @@ enum task_next iterator_advance(struct task *task)
         ask_more(task);
     if (!exchange_any_open(task) && !glueless_is_busy(task))
         return run_out_of_servers(task);
-    timer_set(resolver, &task->timer, exchange_next_time(task));
+    uint64_t race_at = race_more_servers(task);
+    timer_set(resolver, &task->timer, MIN_OF(race_at, exchange_next_time(task)));
     return TASK_WAIT;
 }

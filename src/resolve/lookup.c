@@ -145,13 +145,19 @@ static void wait_for_task(struct lookup *lookup)
         task->joined = true;
         task_wake(task);
     }
-    if (!task && (task = task_new(resolver, lookup->name, lookup->type, lookup->budget)))
+    if (!task && (task = task_new(resolver, lookup->name, lookup->type, lookup->budget))) {
         task->depth =
             lookup->parent ? (uint8_t)(lookup->parent->depth + !lookup->for_validator) : 0;
+        task->is_optional = true;
+    }
     if (!task) {
         fail(lookup, EDE_OTHER, "out of memory");
         return;
     }
+    task->is_optional &= lookup->is_optional || (lookup->parent && lookup->parent->is_optional);
+    /* A name server's address is worth having even if another's came first. */
+    if (lookup->is_optional)
+        task_detach(task);
     task->for_client |= !lookup->parent;
     task->wants_check |= !lookup->takes_unchecked;
     task->for_validator |= lookup->for_validator;
@@ -169,7 +175,8 @@ static void find_link(struct lookup *lookup)
         fail(lookup, EDE_OTHER, "forwarding loop: this query came from this very server");
     } else if (local && local->kind != ENTRY_DELEGATION) {
         add_link(lookup, local);
-    } else if ((entry = cache_find_answer(resolver->cache, lookup->name, lookup->type,
+    } else if ((!lookup->skips_cache || lookup->chain.count) &&
+               (entry = cache_find_answer(resolver->cache, lookup->name, lookup->type,
                                           resolver->now, lookup->takes_unchecked))) {
         cache_touch(entry, ++resolver->stamp);
         add_link(lookup, entry);
@@ -231,6 +238,8 @@ static struct lookup *new_lookup(struct resolver *resolver, const struct lookup_
     lookup->type = request->type;
     lookup->takes_unchecked = request->takes_unchecked;
     lookup->for_validator = request->for_validator;
+    lookup->is_optional = request->is_optional;
+    lookup->skips_cache = request->skips_cache;
     name_copy_lower(lookup->name, request->name);
     return lookup;
 }

@@ -19,6 +19,8 @@ struct lookup_request {
     bool takes_unchecked; /* unvalidated data will do, as for a query with CD */
     bool for_time_server; /* see time_server.h */
     bool for_validator;   /* the resolver's own: one link, and never from a local zone */
+    bool is_optional;     /* the resolver's own: the answer does not depend on it */
+    bool skips_cache;     /* the resolver's own: the first link is fetched again */
 };
 
 /* NULL when memory runs out. */

@@ -5,6 +5,7 @@
 #include "presentation/name_text.h"
 #include "resolve/exchange.h"
 #include "resolve/iterator.h"
+#include "resolve/priming.h"
 #include "resolve/steps.h"
 #include "resolve/task.h"
 #include "resolve/validate.h"
@@ -21,8 +22,7 @@ struct received {
 
 static struct server_health *health_of_sender(const struct received *received)
 {
-    struct resolver *resolver = received->task->resolver;
-    return health_of(&resolver->health, &received->from->address, resolver->now);
+    return exchange_health(&received->exchange);
 }
 
 static void try_next(struct task *task)
@@ -35,7 +35,7 @@ static void try_next(struct task *task)
 static void ask_again(const struct received *received)
 {
     received->from->tries = 0;
-    if (received->task->budget->queries && exchange_start(received->task, received->from))
+    if (task_may_query(received->task) && exchange_start(received->task, received->from))
         task_wake(received->task);
     else
         try_next(received->task);
@@ -111,22 +111,13 @@ static bool is_authority_for(void *context, const uint8_t *name, uint16_t type)
     return !elsewhere;
 }
 
-/* The root's list replaces the built-in one. Any other zone's is a last resort, which never
- * outlives the parent's. */
+/* A zone's own list is a last resort, which never outlives the parent's. */
 static void store_child_ns(struct task *task, const struct response *response)
 {
-    bool priming = task->cut.kind == CUT_ROOT && !*task->name && task->type == TYPE_NS;
-    if (!priming && task->cut.kind != CUT_DELEGATION)
-        return;
     struct cache_entry *own =
-        response_child_ns(response, priming ? ENTRY_DELEGATION : ENTRY_CHILD_NS);
-    if (!own)
-        return;
+        task->cut.kind == CUT_DELEGATION ? response_child_ns(response, ENTRY_CHILD_NS) : NULL;
     const struct cache_entry *parents = task->cut.delegation;
-    bool useful =
-        priming ? entry_rrset(own, TYPE_A).size > 0
-                : own->size != parents->size || memcmp(own->data, parents->data, own->size) != 0;
-    if (useful)
+    if (own && (own->size != parents->size || memcmp(own->data, parents->data, own->size) != 0))
         resolver_store(task->resolver, own, false);
     entry_release(own);
 }
@@ -135,8 +126,11 @@ static enum task_next take_answer(const struct received *received, const struct 
                                   const struct chain *links)
 {
     struct task *task = received->task;
-    if (response->reply->header.flags & FLAG_AA)
+    if (response->reply->header.flags & FLAG_AA) {
         store_child_ns(task, response);
+        priming_take_response(task, response);
+        iterator_note_answer(task, links->entries[0]);
+    }
     if (task_asks_in_full(task))
         return validate_answer(task, links, received->from, received->exchange.edns);
     /* Many servers say NXDOMAIN for a name that has only children, so the full name is tried. */
@@ -247,6 +241,29 @@ static void note_forwarder(const struct received *received)
     }
 }
 
+static bool rejects_form(const struct received *received)
+{
+    unsigned rcode = received->reply->rcode;
+    return received->exchange.edns && !received->from->needs_plain &&
+           (rcode == RCODE_FORMERR || rcode == RCODE_BADVERS ||
+            (rcode == RCODE_BADCOOKIE && received->exchange.has_cookie) ||
+            (rcode == RCODE_NOTIMP && !received->reply->edns.present));
+}
+
+/* An error with an OPT record may be about the cookie alone; one without is about EDNS (RFC 6891,
+ * section 7). */
+static void ask_more_plainly(const struct received *received)
+{
+    bool had_cookie = received->exchange.has_cookie;
+    if (had_cookie)
+        cookie_suspend(&health_of_sender(received)->cookie, received->task->resolver->now);
+    received->from->omits_cookie = true;
+    received->from->may_take_edns = had_cookie;
+    received->from->needs_plain = !had_cookie || !received->reply->edns.present;
+    task_report(received->task, "  %s", rcode_text(received->reply->rcode).text);
+    ask_again(received);
+}
+
 static enum task_next handle(const struct received *received)
 {
     const struct message *reply = received->reply;
@@ -266,14 +283,19 @@ static enum task_next handle(const struct received *received)
         received->from->needs_tcp = true;
         task_report(received->task, "  the reply is %s", reply->fault ? "damaged" : "truncated");
         ask_again(received);
-    } else if (reply->fault) {
-        mark_unusable(received, "with a damaged message");
-    } else if (received->exchange.edns && !received->from->needs_plain &&
-               (rcode == RCODE_FORMERR || rcode == RCODE_BADVERS ||
-                (rcode == RCODE_NOTIMP && !reply->edns.present))) {
-        received->from->needs_plain = true;
-        task_report(received->task, "  %s", rcode_text(rcode).text);
+    } else if (reply->fault || reply->header.flags & FLAG_TC) {
+        /* A truncated reply may lack records, over TCP too (RFC 2181, section 9). */
+        mark_unusable(received, reply->fault ? "with a damaged message"
+                                             : "with a truncated message over TCP");
+    } else if (rcode == RCODE_BADCOOKIE && received->exchange.has_cookie &&
+               received->exchange.transport == TRANSPORT_UDP) {
+        /* Once with the cookie that came with it, and then over TCP (RFC 7873, 5.3). */
+        received->from->needs_tcp |= received->from->sent_badcookie;
+        received->from->sent_badcookie = true;
+        task_report(received->task, "  BADCOOKIE");
         ask_again(received);
+    } else if (rejects_form(received)) {
+        ask_more_plainly(received);
     } else if (rcode != RCODE_NOERROR && rcode != RCODE_NXDOMAIN && rcode != RCODE_YXDOMAIN) {
         mark_unusable(received, rcode_text(rcode).text);
     } else {
@@ -288,6 +310,9 @@ bool receive_matches(const struct exchange *exchange, const struct message *repl
     if (exchange->is_probe || header->id != exchange->id ||
         (header->flags & (FLAG_QR | FLAG_OPCODE)) != FLAG_QR)
         return false;
+    /* Only its time is taken from an orphan's reply. */
+    if (!exchange->task)
+        return true;
     /* Old servers leave the question out of an error. Nothing of such a reply is cached. */
     unsigned rcode = reply->rcode;
     if (!header->counts[SECTION_QUESTION])
@@ -298,6 +323,31 @@ bool receive_matches(const struct exchange *exchange, const struct message *repl
     return header->counts[SECTION_QUESTION] == 1 && reply->count && question->class == CLASS_IN &&
            question->type == task_asked_type(exchange->task) &&
            name_equal(question->owner, exchange->task->asked);
+}
+
+bool receive_has_right_cookie(struct exchange *exchange, const struct message *reply)
+{
+    struct cookie_state *cookie = &exchange_health(exchange)->cookie;
+    if (!exchange->has_cookie)
+        return true;
+    if (cookie_matches(cookie, exchange->cookie, &reply->edns)) {
+        cookie_learn(cookie, &reply->edns);
+        return true;
+    }
+    /* Over TCP it is the server itself that gets cookies wrong, as some routers' caches do. */
+    if (exchange->transport != TRANSPORT_UDP) {
+        cookie_suspend(cookie, exchange->resolver->now);
+        return true;
+    }
+    if (exchange->task)
+        exchange_check_cookie(exchange);
+    return false;
+}
+
+void receive_for_orphan(struct exchange *orphan)
+{
+    health_note_reply(exchange_health(orphan), orphan->sent, orphan->resolver->now, true);
+    exchange_close(orphan);
 }
 
 enum task_next receive_reply(struct exchange *exchange, const struct message *reply)
@@ -312,14 +362,17 @@ void receive_error(struct exchange *exchange, const char *why)
 {
     struct task *task = exchange->task;
     struct candidate *candidate = exchange->candidate;
+    if (!task) {
+        health_note_unreachable(exchange_health(exchange), exchange->resolver->now);
+        exchange_close(exchange);
+        return;
+    }
     /* Where TCP was only a try, its failure says nothing about UDP. */
     bool was_the_way = exchange->transport != TRANSPORT_TCP || candidate->needs_tcp;
-    bool counts = !exchange->is_probe && !task->checks_liveness;
+    bool counts = !exchange->is_probe && !exchange->checks_cookie && !task->checks_liveness;
     if (was_the_way && counts && !candidate->unusable) {
         candidate->unusable = true;
-        health_note_unreachable(
-            health_of(&task->resolver->health, &candidate->address, task->resolver->now),
-            task->resolver->now);
+        health_note_unreachable(exchange_health(exchange), task->resolver->now);
         task_set_error(task, EDE_NETWORK_ERROR, "%s (for %s): %s",
                        address_text(&candidate->address).text, name_display(task->cut.zone).text,
                        why);
@@ -327,6 +380,11 @@ void receive_error(struct exchange *exchange, const char *why)
     }
     if (counts)
         try_next(task);
+    /* The task may be waiting for this exchange's timeout. */
+    if (exchange->checks_cookie)
+        task->next_query_at =
+            MIN_OF(task->next_query_at, task->resolver->now + LIMIT_FIRST_TIMEOUT_MS);
+    task_wake(task);
     exchange_close(exchange);
 }
 

@@ -2,10 +2,13 @@
 
 #include <stdlib.h>
 
+#include "os/clock.h"
 #include "os/log.h"
 #include "resolve/cut.h"
+#include "resolve/exchange.h"
 #include "resolve/iterator.h"
 #include "resolve/liveness.h"
+#include "resolve/priming.h"
 #include "resolve/receive.h"
 #include "resolve/task.h"
 #include "resolve/validate.h"
@@ -22,7 +25,10 @@ struct resolver *resolver_new(struct resolver_host host, struct cache *cache,
     resolver->random.key = key;
     resolver->key =
         (struct hash_key){{random_next(&resolver->random), random_next(&resolver->random)}};
+    resolver->cookie_secret =
+        (struct hash_key){{random_next(&resolver->random), random_next(&resolver->random)}};
     list_init(&resolver->tasks);
+    list_init(&resolver->orphans);
     list_init(&resolver->probes);
     list_init(&resolver->shared_lookups);
     list_init(&resolver->liveness_checks);
@@ -41,6 +47,8 @@ void resolver_free(struct resolver *resolver)
         cut_close(CONTAINER_OF(link, struct task, link));
     while (!list_is_empty(&resolver->tasks))
         task_free(CONTAINER_OF(list_pop(&resolver->tasks), struct task, link));
+    while (!list_is_empty(&resolver->orphans))
+        exchange_close(CONTAINER_OF(list_pop(&resolver->orphans), struct exchange, link));
     heap_free(&resolver->timers);
     health_free(&resolver->health);
     free(resolver);
@@ -93,6 +101,7 @@ void resolver_configure(struct resolver *resolver, const struct resolver_setting
     if (is_rerouted(NAME_ROOT, &change)) {
         memset(resolver->start_is_recursive, 0, sizeof resolver->start_is_recursive);
         resolver->next_priming = 0;
+        resolver->warms_up = false;
         resolver->warned_of_stripping = false;
     }
 }
@@ -100,19 +109,19 @@ void resolver_configure(struct resolver *resolver, const struct resolver_setting
 static bool depends_on_date(const struct cache_entry *entry, const void *context)
 {
     (void)context;
-    return entry->security >= SECURITY_BOGUS;
+    return entry->security >= SECURITY_BOGUS || entry->is_restored;
 }
 
 void resolver_set_date(struct resolver *resolver, uint32_t date, uint64_t now)
 {
-    enum { JUMP_SECONDS = 60 };
     resolver_set_time(resolver, now);
     int64_t drift =
         (int64_t)date - resolver->date - (int64_t)((resolver->now - resolver->date_set_at) / 1000);
     bool knew_date = resolver_knows_date(resolver);
     resolver->date = date;
     resolver->date_set_at = resolver->now;
-    if (drift > JUMP_SECONDS || drift < -JUMP_SECONDS || knew_date != resolver_knows_date(resolver))
+    if (drift > CLOCK_JUMP_SECONDS || drift < -CLOCK_JUMP_SECONDS ||
+        knew_date != resolver_knows_date(resolver))
         cache_drop_if(resolver->cache, depends_on_date, NULL);
     bool is_unset = resolver->settings->anchors && !resolver_knows_date(resolver);
     if (is_unset && !resolver->warned_of_clock)
@@ -133,6 +142,32 @@ static void answer_with_error(struct task *task)
         resolver_store(task->resolver, failure, false);
 }
 
+static void hand_over(struct task *task, const struct chain *links)
+{
+    while (!list_is_empty(&task->waiters))
+        lookup_take(CONTAINER_OF(list_pop(&task->waiters), struct lookup, waiting), links);
+}
+
+/* A browser asks for three types at once. Aliases that lead out of the server's data are the same
+ * for each, so the first reply serves them all. */
+static void share_aliases(const struct task *task)
+{
+    static const uint16_t types[] = {TYPE_A, TYPE_AAAA, TYPE_HTTPS};
+    const struct chain *links = &task->answer;
+    const struct cache_entry *last = links->count ? links->entries[links->count - 1] : NULL;
+    if (!last || last->kind != ENTRY_ALIAS || task->type == TYPE_CNAME || task->type == TYPE_ANY ||
+        task->for_validator || last->security == SECURITY_UNCHECKED ||
+        last->security == SECURITY_BOGUS)
+        return;
+    for (size_t i = 0; i < COUNT_OF(types); i++) {
+        struct task *sibling = task_find(task->resolver, task->name, types[i]);
+        if (sibling && sibling != task && !sibling->budget->observe) {
+            hand_over(sibling, links);
+            task_drop_if_unwanted(sibling);
+        }
+    }
+}
+
 /* Tasks end only here, once their step has returned, so no step is left with a freed one. */
 static void conclude(struct task *task, enum task_next next)
 {
@@ -140,8 +175,8 @@ static void conclude(struct task *task, enum task_next next)
         return;
     if (next == TASK_FAILED && validate_settle_for_bogus(task) == TASK_FAILED)
         answer_with_error(task);
-    while (!list_is_empty(&task->waiters))
-        lookup_take(CONTAINER_OF(list_pop(&task->waiters), struct lookup, waiting), &task->answer);
+    hand_over(task, &task->answer);
+    share_aliases(task);
     cut_close(task);
     task_free(task);
 }
@@ -166,6 +201,12 @@ static void fire(struct timer *timer)
         lookup_advance(CONTAINER_OF(timer, struct lookup, timer));
         return;
     }
+    if (timer->owner == TIMER_OF_ORPHAN) {
+        struct exchange *orphan = CONTAINER_OF(timer, struct exchange, timer);
+        exchange_note_timeout(orphan);
+        exchange_close(orphan);
+        return;
+    }
     struct task *task = CONTAINER_OF(timer, struct task, timer);
     conclude(task, take_step(task));
 }
@@ -186,24 +227,26 @@ bool resolver_receive(struct exchange *exchange, const uint8_t *wire, size_t siz
 {
     struct task *task = exchange->task;
     struct message reply;
-    resolver_set_time(task->resolver, now);
+    resolver_set_time(exchange->resolver, now);
     message_parse(&reply, wire, size);
-    bool matches = receive_matches(exchange, &reply);
-    if (matches)
+    bool matches = receive_matches(exchange, &reply) && receive_has_right_cookie(exchange, &reply);
+    if (matches && task)
         conclude(task, receive_reply(exchange, &reply));
+    else if (matches)
+        receive_for_orphan(exchange);
     message_free(&reply);
     return matches;
 }
 
 void resolver_give_up(struct exchange *exchange, const char *why, uint64_t now)
 {
-    resolver_set_time(exchange->task->resolver, now);
+    resolver_set_time(exchange->resolver, now);
     receive_error(exchange, why);
 }
 
 void resolver_note_close(struct exchange *exchange, uint64_t now)
 {
-    resolver_set_time(exchange->task->resolver, now);
+    resolver_set_time(exchange->resolver, now);
     receive_close(exchange);
 }
 
@@ -213,7 +256,13 @@ void resolver_refresh(struct resolver *resolver, const uint8_t *name, uint16_t t
     task_prefetch(resolver, name, type);
 }
 
-const struct health_table *resolver_health(const struct resolver *resolver)
+void resolver_warm_up(struct resolver *resolver, uint64_t now)
+{
+    resolver_set_time(resolver, now);
+    priming_warm_up(resolver);
+}
+
+struct health_table *resolver_health(struct resolver *resolver)
 {
     return &resolver->health;
 }

@@ -40,4 +40,7 @@ void resolver_note_close(struct exchange *exchange, uint64_t now);
 /* Asks again, for the cache's sake, with nobody waiting. */
 void resolver_refresh(struct resolver *resolver, const uint8_t *name, uint16_t type, uint64_t now);
 
-const struct health_table *resolver_health(const struct resolver *resolver);
+/* Fetches what every validated answer from the root down needs, before a client waits for it. */
+void resolver_warm_up(struct resolver *resolver, uint64_t now);
+
+struct health_table *resolver_health(struct resolver *resolver);

@@ -4,6 +4,7 @@
 
 #include "os/log.h"
 #include "presentation/name_text.h"
+#include "resolve/exchange.h"
 #include "resolve/liveness.h"
 #include "resolve/steps.h"
 #include "resolve/task.h"
@@ -12,7 +13,7 @@ enum {
     /* Three of each form of the query (RFC 9520): with EDNS and without; and one over TCP. */
     MAX_TRIES = 7,
     TRY_COST_MS = 100000,
-    JITTER_MS = 8,
+    JITTER_SHARE = 16,
     AVOIDED_COST = 1000,
     SLOW_TRIES = 3,
     MAX_SLOWER_IN_A_ROW = 3,
@@ -50,8 +51,8 @@ static uint32_t cost_of(struct task *task, const struct candidate *candidate,
     struct resolver *resolver = task->resolver;
     if (candidate->recursive)
         return candidate->rank + (health->avoid_until > resolver->now ? (uint32_t)AVOIDED_COST : 0);
-    return health_cost(health, task->cut.zone, resolver->now) +
-           random_below(&resolver->random, JITTER_MS);
+    uint32_t cost = health_cost(health, task->cut.zone, resolver->now);
+    return cost + random_below(&resolver->random, 2 + cost / JITTER_SHARE);
 }
 
 /* People list a filtering forwarder first, so passing it over may unblock names. A fall from TLS to
@@ -101,8 +102,7 @@ static void note_timeout(struct task *task, struct exchange *exchange)
     struct candidate *candidate = exchange->candidate;
     struct server_health *health = health_of_candidate(task, candidate);
     bool was_down = health_is_down(health, exchange->sent);
-    exchange->timeout_at = 0;
-    health_note_timeout(health, exchange->sent, now, exchange->is_retry);
+    exchange_note_timeout(exchange);
     candidate->is_slow = candidate->recursive && health->last_reply > exchange->sent;
     candidate->unusable = candidate->recursive && was_down;
     task_set_error(task, EDE_NO_REACHABLE_AUTHORITY,

@@ -20,7 +20,7 @@ enum { TASK_BUCKETS = 1024, TASK_SUBQUERIES = 2 * LIMIT_GLUELESS_NAMES, REASON_S
 /* In the resolver's heap for as long as its owner lives, so that setting it cannot fail. */
 struct timer {
     struct heap_node node;
-    enum timer_owner { TIMER_OF_TASK, TIMER_OF_LOOKUP } owner;
+    enum timer_owner { TIMER_OF_TASK, TIMER_OF_LOOKUP, TIMER_OF_ORPHAN } owner;
 };
 
 struct resolver {
@@ -28,7 +28,7 @@ struct resolver {
     struct cache *cache;
     const struct resolver_settings *settings;
     struct random random;
-    struct hash_key key;
+    struct hash_key key, cookie_secret;
     struct health_table health;
     struct heap timers;
     uint64_t now;   /* in milliseconds, as all times in here */
@@ -38,10 +38,13 @@ struct resolver {
     bool warned_of_stripping, warned_of_clock;
     struct task *buckets[TASK_BUCKETS];
     struct list tasks, probes, shared_lookups, liveness_checks;
+    struct list orphans; /* exchanges whose tasks have moved on */
+    size_t orphan_count;
+    bool warms_up;   /* see priming.h */
     size_t detached; /* tasks that go on with nobody waiting */
     uint64_t visit;  /* marks tasks in a search for a cycle */
     uint64_t next_priming, next_loop_warning, next_clear_text_warning;
-    uint64_t next_failover_warning, next_slow_clock_warning;
+    uint64_t next_failover_warning, next_slow_clock_warning, next_anchor_warning;
     bool start_is_recursive[LIMIT_CUT_ADDRESSES];
 };
 
@@ -63,7 +66,7 @@ struct lookup {
     struct task *task;   /* the task that it waits on, or NULL */
     struct list waiting;
     uint64_t started;
-    bool finished, takes_unchecked, for_validator;
+    bool finished, takes_unchecked, for_validator, is_optional, skips_cache;
     uint32_t stale_links; /* a bit for each link of `chain` that is past its TTL */
     struct chain chain;
     uint16_t type;
@@ -82,12 +85,15 @@ struct candidate {
     bool rejects_minimised; /* unusable, but perhaps only to a minimised name */
     bool needs_rd;          /* ask once more, for recursion, and take what comes */
     bool needs_tcp, needs_plain;
-    bool is_slow; /* it is answering other questions, so the delay is the name's */
+    bool omits_cookie, sent_badcookie;
+    bool may_take_edns; /* the query that it rejected had a cookie, which may have been the cause */
+    bool is_slow;       /* it is answering other questions, so the delay is the name's */
 };
 
 struct server_name {
     const uint8_t *name; /* points into one of the cut's entries */
-    bool has_glue, asked_v4, asked_v6;
+    bool has_address;    /* from glue or the cache */
+    bool asked_v4, asked_v6;
 };
 
 struct cut {
@@ -104,7 +110,8 @@ struct validation {
     struct chain unchecked, checked; /* the answer in hand, and the part that is validated */
     struct chain bogus;              /* the last one that was rejected */
     struct candidate *from;
-    bool with_edns, looks_stripped;
+    bool with_edns;
+    const uint8_t *unsigned_anchor; /* a trust anchor's zone that gave no signatures; or NULL */
     uint8_t rejections;
     struct work_budget budget;
 
@@ -130,6 +137,7 @@ struct task {
     uint8_t depth;
     bool checks_liveness; /* it only asks its one candidate whether it is there; see liveness.h */
     bool begun, for_client, detached, went_back_up;
+    bool is_optional; /* it may save a wait, but no answer needs it yet */
 
     bool minimising;
     uint8_t minimised_steps;
@@ -154,8 +162,11 @@ struct task {
 
 struct exchange {
     struct list link;
-    struct task *task;
+    struct resolver *resolver;
+    struct task *task; /* NULL for an orphan, which has no candidate either */
     struct candidate *candidate;
+    struct address to;
+    struct timer timer; /* of an orphan */
     void *handle;
     uint64_t sent;
     uint64_t timeout_at; /* 0 once it has passed; a late reply still counts */
@@ -163,6 +174,8 @@ struct exchange {
     uint16_t id;
     uint64_t check_at; /* when to ask whether the server is still there; 0: never */
     bool edns, recursion, is_probe, is_retry;
+    bool has_cookie, checks_cookie; /* the second: over TCP, after a reply with a wrong cookie */
+    uint8_t cookie[CLIENT_COOKIE_SIZE];
 };
 
 /* What a step tells the driver in resolver.c to do with the task. */
@@ -192,6 +205,24 @@ static inline struct server_health *health_of_candidate(struct task *task,
                                                         const struct candidate *candidate)
 {
     return health_of(&task->resolver->health, &candidate->address, task->resolver->now);
+}
+
+/* Work that only saves time gets the first half of a budget, so that it never costs an answer. */
+static inline bool budget_has_spare(const struct budget *budget)
+{
+    return budget->queries > LIMIT_UPSTREAM_QUERIES / 2 &&
+           budget->lookups > LIMIT_GLUELESS_LOOKUPS / 2;
+}
+
+static inline bool task_may_query(const struct task *task)
+{
+    return task->is_optional ? budget_has_spare(task->budget) : task->budget->queries > 0;
+}
+
+/* Someone who watches the steps gets them one at a time. */
+static inline bool task_may_work_ahead(const struct task *task)
+{
+    return budget_has_spare(task->budget) && !task->budget->observe;
 }
 
 static inline bool task_is_validating(const struct task *task)

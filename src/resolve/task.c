@@ -93,16 +93,37 @@ void task_set_error(struct task *task, enum extended_error error, const char *fo
     task->error = error;
 }
 
-void task_prefetch(struct resolver *resolver, const uint8_t *name, uint16_t type)
+static struct task *start_detached(struct resolver *resolver, const uint8_t *name, uint16_t type,
+                                   struct budget *shared)
 {
     if (task_find(resolver, name, type))
-        return;
-    struct budget *budget = budget_new();
-    struct task *task = budget ? task_new(resolver, name, type, budget) : NULL;
-    budget_release(budget);
+        return NULL;
+    struct budget *own = shared ? NULL : budget_new();
+    struct task *task =
+        shared || own ? task_new(resolver, name, type, shared ? shared : own) : NULL;
+    budget_release(own);
+    if (task)
+        task_detach(task);
+    return task;
+}
+
+void task_prefetch(struct resolver *resolver, const uint8_t *name, uint16_t type)
+{
+    struct task *task = start_detached(resolver, name, type, NULL);
     if (task) {
         task->for_client = task->wants_check = *name || type != TYPE_NS;
         task->budget->for_time_server = is_time_server(name);
-        task_detach(task);
+    }
+}
+
+void task_prefetch_for_validator(struct resolver *resolver, const uint8_t *name, uint16_t type,
+                                 const struct task *cause)
+{
+    struct task *task = cache_find_answer(resolver->cache, name, type, resolver->now, false)
+                            ? NULL
+                            : start_detached(resolver, name, type, cause ? cause->budget : NULL);
+    if (task) {
+        task->for_validator = task->wants_check = task->is_optional = true;
+        task->depth = cause ? cause->depth : 0;
     }
 }

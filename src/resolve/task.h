@@ -10,6 +10,10 @@ struct task *task_new(struct resolver *resolver, const uint8_t *name, uint16_t t
                       struct budget *budget);
 /* Starts a detached task, unless the question has one. */
 void task_prefetch(struct resolver *resolver, const uint8_t *name, uint16_t type);
+/* The same for DS or DNSKEY records that are not cached. It shares the budget of `cause`, if any.
+ */
+void task_prefetch_for_validator(struct resolver *resolver, const uint8_t *name, uint16_t type,
+                                 const struct task *cause);
 /* For the driver alone, after cut_close. */
 void task_free(struct task *task);
 

@@ -112,8 +112,11 @@ static void report_missing_signature(struct trust_walk *walk, const uint8_t *zon
     bool is_for_keys = walk->task->type == TYPE_DNSKEY && name_equal(entry_name(entry), zone);
     if (!is_for_keys && !is_secure_above(walk, fetch(walk, zone, TYPE_DNSKEY)))
         return;
-    walk->task->validation.looks_stripped =
-        name_equal(zone, walk->anchor->name) && (is_for_keys || entry->type == TYPE_DS);
+    bool is_at_anchor = name_equal(zone, walk->anchor->name) &&
+                        name_is_within(walk->task->name, zone) &&
+                        (is_for_keys || entry->type == TYPE_DS);
+    walk->task->validation.unsigned_anchor =
+        is_at_anchor ? name_suffix(walk->task->name, name_labels(zone)) : NULL;
     if (is_for_keys && entry->kind != ENTRY_DATA)
         verification_set(walk->verification, SECURITY_BOGUS, EDE_DNSKEY_MISSING,
                          "%s has a DS record or a trust anchor, but no DNSKEY",
@@ -148,6 +151,18 @@ static void validate_unsigned(struct trust_walk *walk, bool from_parent)
     report_missing_signature(walk, name_suffix(name, top + task->validation.signed_labels));
 }
 
+/* The signer's keys are fetched beside its DS records, where those are not at hand. */
+static void prefetch_keys(struct task *task, const uint8_t *signer)
+{
+    struct resolver *resolver = task->resolver;
+    uint8_t name[NAME_SIZE];
+    name_copy_lower(name, signer);
+    if (task_may_work_ahead(task) &&
+        !cache_find_answer(resolver->cache, name, TYPE_DS, resolver->now, false) &&
+        !cache_find_infra(resolver->cache, ENTRY_REFERRED_DS, name, TYPE_DS, resolver->now))
+        task_prefetch_for_validator(resolver, name, TYPE_DNSKEY, task);
+}
+
 static void validate_signed(struct trust_walk *walk, const uint8_t *signer)
 {
     const struct resolver *resolver = walk->task->resolver;
@@ -159,6 +174,8 @@ static void validate_signed(struct trust_walk *walk, const uint8_t *signer)
     bool has_keys = true;
     if (!name_equal(signer, walk->anchor->name)) {
         struct cache_entry *ds = fetch(walk, signer, TYPE_DS);
+        if (walk->progress == TRUST_WAITING)
+            prefetch_keys(walk->task, signer);
         if (!is_secure_above(walk, ds) || ends_the_chain(walk, ds))
             return;
         has_keys = ds->kind == ENTRY_DATA;

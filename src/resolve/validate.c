@@ -41,7 +41,7 @@ enum task_next validate_answer(struct task *task, const struct chain *links, str
     struct validation *validation = &task->validation;
     if (!task->resolver->settings->anchors || !task->wants_check)
         return deliver(task, links);
-    exchange_close_all(task);
+    exchange_abandon_all(task);
     serve_unchecked_waiters(task, links);
     chain_copy(&validation->unchecked, links);
     validation->from = from;
@@ -51,11 +51,16 @@ enum task_next validate_answer(struct task *task, const struct chain *links, str
     return TASK_WAIT;
 }
 
-static void warn_of_stripping(struct task *task)
+static void warn_of_missing_signatures(struct task *task)
 {
     struct resolver *resolver = task->resolver;
     const struct candidate *from = task->validation.from;
-    if (!task->validation.looks_stripped || !from || resolver->warned_of_stripping)
+    const uint8_t *anchor = task->validation.unsigned_anchor;
+    if (anchor && *anchor && log_is_due(&resolver->next_anchor_warning, resolver->now))
+        log_warning("%s has a trust anchor but no signed keys, so its names fail; if it is no "
+                    "longer a signed zone, remove it from resolver.trust-anchors",
+                    name_display(anchor).text);
+    if (!anchor || *anchor || !from || resolver->warned_of_stripping)
         return;
     resolver->warned_of_stripping = true;
     log_warning("replies from %s have no DNSSEC signatures, so outside names will fail: it, or "
@@ -69,7 +74,7 @@ enum task_next validate_settle_for_bogus(struct task *task)
 {
     if (!task->validation.bogus.count)
         return TASK_FAILED;
-    warn_of_stripping(task);
+    warn_of_missing_signatures(task);
     return deliver(task, &task->validation.bogus);
 }
 
@@ -85,13 +90,15 @@ static enum task_next reject(struct task *task, bool others_may_differ)
     if (!others_may_differ ||
         (++validation->rejections >= LIMIT_BOGUS_REPLIES && validation->bogus.count))
         return validate_settle_for_bogus(task);
-    if (from && !validation->with_edns && !from->needs_plain) {
-        /* Lost packets made the server seem to lack EDNS, without which it sends no signatures. */
+    if (from && !validation->with_edns && (!from->needs_plain || from->may_take_edns)) {
+        /* Lost packets or a cookie made the server seem to lack EDNS, without which it sends no
+         * signatures. */
         struct server_health *health =
             health_of(&task->resolver->health, &from->address, task->resolver->now);
         health->plain_until = 0;
         health->speaks_edns = true;
         from->tries = 0;
+        from->needs_plain = from->may_take_edns = false;
     } else if (from) {
         from->unusable = true;
     }

@@ -172,8 +172,7 @@ static void try_to_answer(struct request *request)
     struct reply reply;
     begin_reply(request, &context, &query, &reply);
     bool possible = answer_parts(request, &context, &query, &reply);
-    if (context.expiring)
-        requests_prefetch(request->requests, context.expiring, query.question.type);
+    requests_prefetch(request->requests, &context, query.question.type);
     if (!possible || (request->waiting && !request->queued.client && !join_queue(request)))
         fail_request(request, "out of memory");
     else if (!request->waiting)
@@ -216,7 +215,7 @@ void requests_hand_over(struct requests *requests, uint64_t socket, const struct
     free(request);
 }
 
-void requests_prefetch(struct requests *requests, const struct cache_entry *entry, uint16_t type)
+static void prefetch(struct requests *requests, const struct cache_entry *entry, uint16_t type)
 {
     struct request *request = new_request(requests, entry_name(entry), entry->name_length);
     if (!request)
@@ -224,6 +223,13 @@ void requests_prefetch(struct requests *requests, const struct cache_entry *entr
     request->prefetch_type = entry->kind == ENTRY_ALIAS ? type : entry->type;
     if (!request->prefetch_type || !mailbox_post(&requests->handed_over, &request->link))
         free(request);
+}
+
+void requests_prefetch(struct requests *requests, const struct query_context *context,
+                       uint16_t type)
+{
+    for (size_t i = 0; i < context->expiring_count; i++)
+        prefetch(requests, context->expiring[i], type);
 }
 
 void requests_start(struct requests *requests, const struct route *route, const uint8_t *wire,
@@ -273,8 +279,7 @@ void requests_take_tcp(void *requests, struct tcp_client *client, const uint8_t 
     environment_begin_query(setup->environment, &context, *tcp_client_address(client));
     cookies_verify_client(&context, &query);
     bool answered = answer_query(&context, &query, &reply);
-    if (context.expiring)
-        requests_prefetch(requests, context.expiring, query.question.type);
+    requests_prefetch(requests, &context, query.question.type);
     struct route route = {.tcp = client};
     if (answered)
         responder_reply(

@@ -27,8 +27,9 @@ void requests_free(struct requests *requests);
 /* From any thread. When the loop is too far behind, the query is dropped. */
 void requests_hand_over(struct requests *requests, uint64_t socket,
                         const struct datagram *datagram);
-/* From any thread: has the loop ask for the entry's question again. */
-void requests_prefetch(struct requests *requests, const struct cache_entry *entry, uint16_t type);
+/* From any thread: has the loop fetch the context's expiring entries again. */
+void requests_prefetch(struct requests *requests, const struct query_context *context,
+                       uint16_t type);
 
 /* Takes a well-formed query. `tsig`, unless it is NULL, is copied to sign the reply. */
 void requests_start(struct requests *requests, const struct route *route, const uint8_t *wire,

@@ -51,8 +51,8 @@ static void answer_datagram(struct worker *worker, size_t index)
     } else {
         requests_hand_over(worker->setup.requests, worker->socket, &datagram);
     }
-    if (context->expiring)
-        requests_prefetch(worker->setup.requests, context->expiring, query->question.type);
+    if (context->expiring_count)
+        requests_prefetch(worker->setup.requests, context, query->question.type);
 }
 
 static void *run(void *argument)

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "dnssec/crypto.h"
+#include "os/clock.h"
 
 bool configure_bind(struct server *server, const struct config *config, struct problem *problem)
 {
@@ -26,6 +27,11 @@ void configure_maintenance(struct server *server)
     const struct config *config = publisher_current(server->publisher)->config;
     if (config->key_count || config->resolver.anchors)
         crypto_prepare();
+    cache_saver_configure(server->cache_saver);
+    if (config->resolver_enabled) {
+        resolver_warm_up(server->upstream.resolver, clock_nanoseconds());
+        upstream_wake(&server->upstream);
+    }
     backup_job_start(server->backup_job, commands_are_listening(server->commands));
     secondaries_configure(server->secondaries);
     fetcher_reset_backoff(server->fetcher);

@@ -7,6 +7,7 @@
 #include "replicate/dispatch.h"
 #include "serve/listener.h"
 #include "server/backup_job.h"
+#include "server/cache_saver.h"
 #include "server/fetcher.h"
 #include "server/hosts_poller.h"
 #include "server/reload.h"
@@ -32,6 +33,7 @@ struct server {
     struct fetcher *fetcher;
     struct hosts_poller *hosts_poller;
     struct backup_job *backup_job;
+    struct cache_saver *cache_saver;
     struct reloader *reloader;
     struct explainer *explainer;
     struct commands *commands;

@@ -21,7 +21,7 @@
 
 static bool is_ours(const char *file)
 {
-    static const char *const names[] = {".", "..", "serials", "control"};
+    static const char *const names[] = {".", "..", "serials", "control", "cache"};
     struct text name = text_of(file);
     /* A crash can leave a file's replacement behind. */
     if (text_ends_with(name, ".new"))

@@ -48,6 +48,7 @@ static void on_maintenance_timer(evutil_socket_t fd, short what, void *context)
     /* The resolver is run now and then, so that it sees when the clock is set. */
     upstream_wake(&server->upstream);
     fetcher_start_due(server->fetcher);
+    cache_saver_save_if_due(server->cache_saver);
     configure_retry_sockets(server);
     environment_refresh_links(server->environment);
 }
@@ -96,8 +97,10 @@ static bool start(struct event_loop *loop)
         return false;
     }
     commands_listen(server->commands, config->state);
-    if (!reloader_load_first(server->reloader, config) ||
-        !listeners_start_workers(server->listeners, config))
+    if (!reloader_load_first(server->reloader, config))
+        return false;
+    cache_saver_restore(server->cache_saver);
+    if (!listeners_start_workers(server->listeners, config))
         return false;
     configure_maintenance(server);
     process_notify_ready();

@@ -51,6 +51,11 @@ static bool reload_for(void *context, struct control_caller *caller, bool is_dry
                       : reloader_start_for(server->reloader, caller);
 }
 
+static void on_flushed(void *server, struct control_caller *caller, struct control_reply *reply)
+{
+    cache_saver_follow_flush(((struct server *)server)->cache_saver, caller, reply);
+}
+
 static bool open_answering(struct server *server, const struct config *config)
 {
     server->upstream = (struct upstream_driver){
@@ -90,9 +95,12 @@ static bool open_maintenance(struct server *server)
     server->fetcher = fetcher_new(server->base, server->publisher);
     server->hosts_poller = hosts_poller_new(server->base, server->publisher);
     server->backup_job = backup_job_new(server->publisher);
+    server->cache_saver =
+        cache_saver_new(server->publisher, &server->cache, server->upstream.resolver);
     server->reloader = reloader_new(&(struct reloader_setup){
         server->base, server->flags, server->publisher, server->stats, on_reloaded, server});
-    return server->fetcher && server->hosts_poller && server->backup_job && server->reloader;
+    return server->fetcher && server->hosts_poller && server->backup_job && server->cache_saver &&
+           server->reloader;
 }
 
 static bool open_admin(struct server *server)
@@ -101,10 +109,11 @@ static bool open_admin(struct server *server)
                                       server->stats,       server->query_log,  server->rrl,
                                       server->requests,    server->secondaries};
     server->explainer = explainer_new(&subjects);
-    server->commands = server->explainer
-                           ? commands_new(&(struct commands_setup){
-                                 server->base, subjects, server->explainer, reload_for, server})
-                           : NULL;
+    server->commands =
+        server->explainer
+            ? commands_new(&(struct commands_setup){server->base, subjects, server->explainer,
+                                                    reload_for, on_flushed, server})
+            : NULL;
     server->web = server->commands ? web_new(server->base, &subjects, server->explainer) : NULL;
     return server->web;
 }
@@ -128,6 +137,7 @@ void wiring_close(struct server *server)
     commands_free(server->commands);
     explainer_free(server->explainer);
     reloader_free(server->reloader);
+    cache_saver_free(server->cache_saver);
     backup_job_free(server->backup_job);
     hosts_poller_free(server->hosts_poller);
     fetcher_free(server->fetcher);

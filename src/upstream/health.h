@@ -2,8 +2,7 @@
  * how it has failed. The resolver owns the table, and only its thread uses it. */
 #pragma once
 
-#include "base/address.h"
-#include "base/hash.h"
+#include "upstream/client_cookie.h"
 
 struct server_health {
     struct address address;
@@ -17,10 +16,14 @@ struct server_health {
     uint32_t slower_in_a_row; /* names that the next forwarder answered before this one */
     bool speaks_edns;
     bool loops; /* it has sent one of our queries back to us */
+    struct cookie_state cookie;
 };
 
 struct health_table {
-    struct server_health *servers; /* LIMIT_KNOWN_SERVERS of them; a free one has no address */
+    /* Filled from the front, so that the pages of a table that is mostly empty stay untouched. */
+    struct server_health *servers;
+    size_t count;
+    uint16_t *slots; /* by hash: an index into `servers`, counted from 1 */
     struct hash_key key;
 };
 
@@ -41,6 +44,12 @@ void health_note_lame(struct server_health *server, const uint8_t *zone, uint64_
 /* The milliseconds that a query is expected to cost. */
 uint32_t health_cost(const struct server_health *server, const uint8_t *zone, uint64_t now);
 uint32_t health_timeout(const struct server_health *server);
+/* The milliseconds after which a reply is unlikely. The round trip must be known. */
+uint32_t health_overdue_after(const struct server_health *server);
+/* It has not failed lately, or not for this zone. */
+bool health_is_good(const struct server_health *server, const uint8_t *zone, uint64_t now);
+/* Its round trip is unknown or old, and no query is out that would measure it. */
+bool health_needs_measuring(const struct server_health *server, uint64_t now);
 /* It has answered nothing for a while. */
 bool health_is_down(const struct server_health *server, uint64_t now);
 /* A server that is down gets one query a second, which is how it is seen to be back. */

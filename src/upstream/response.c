@@ -217,6 +217,19 @@ static struct cache_entry *read_servers(struct reading *reading, enum entry_kind
     return finish_entry(reading);
 }
 
+/* Some load balancers give their A record whatever is asked, which is NODATA (RFC 2308, 2.2). */
+static bool answers_only_other_types(const struct response *response)
+{
+    for (size_t i = 0; i < response->reply->count; i++) {
+        const struct record *record = &response->reply->records[i];
+        if (record->section == SECTION_ANSWER &&
+            (record->type == response->type || record->type == TYPE_CNAME ||
+             response->type == TYPE_ANY || !name_equal(record->owner, response->name)))
+            return false;
+    }
+    return true;
+}
+
 static enum response_type read_no_answer(struct reading *reading)
 {
     const struct response *response = reading->response;
@@ -233,7 +246,7 @@ static enum response_type read_no_answer(struct reading *reading)
     }
     bool authoritative = reply->header.flags & FLAG_AA;
     bool refers = message_find(reply, SECTION_AUTHORITY, NULL, TYPE_NS) && !(authoritative && cut);
-    if (reply->rcode == RCODE_NOERROR && (refers || reply->header.counts[SECTION_ANSWER]))
+    if (reply->rcode == RCODE_NOERROR && (refers || !answers_only_other_types(response)))
         return RESPONSE_LAME;
     read_denial(reading, response->name, NULL);
     return authoritative ? RESPONSE_ANSWER : RESPONSE_EMPTY;

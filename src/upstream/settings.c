@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "base/hash.h"
 #include "dns/name.h"
 #include "dns/protocol.h"
 
@@ -106,7 +107,7 @@ const struct zone_node *settings_closest_anchor(const struct resolver_settings *
     return NULL;
 }
 
-static bool is_exempt(const struct resolver_settings *settings, const uint8_t *name)
+bool settings_is_insecure(const struct resolver_settings *settings, const uint8_t *name)
 {
     for (size_t i = 0; i < settings->insecure_count; i++)
         if (name_is_within(name, settings->insecure[i]))
@@ -119,5 +120,33 @@ bool settings_trust_alike(const struct resolver_settings *a, const struct resolv
 {
     if (!a->anchors || !b->anchors)
         return a->anchors == b->anchors;
-    return a->anchors->digest == b->anchors->digest && is_exempt(a, name) == is_exempt(b, name);
+    return a->anchors->digest == b->anchors->digest &&
+           settings_is_insecure(a, name) == settings_is_insecure(b, name);
+}
+
+static uint64_t digest_upstreams(uint64_t digest, struct upstreams servers)
+{
+    for (const struct upstream *server = servers.items;
+         server && server < servers.items + servers.count; server++) {
+        const char *name = server->tls_name ? server->tls_name : "";
+        digest = hash_more(digest, &server->address, sizeof server->address);
+        digest = hash_more(digest, name, strlen(name));
+    }
+    return hash_mix(digest, servers.count);
+}
+
+uint64_t settings_digest(const struct resolver_settings *settings)
+{
+    uint64_t digest = digest_upstreams(settings->port, settings->forward);
+    if (!settings->forward.count)
+        digest = digest_upstreams(digest, settings->start);
+    /* The order of these two lists has no meaning, so their parts are summed. */
+    for (size_t i = 0; i < settings->domain_count; i++) {
+        const struct domain *domain = &settings->domains[i];
+        digest += digest_upstreams(hash_more(1, domain->name, name_length(domain->name)),
+                                   domain->servers);
+    }
+    for (size_t i = 0; i < settings->insecure_count; i++)
+        digest += hash_more(2, settings->insecure[i], name_length(settings->insecure[i]));
+    return settings->anchors ? hash_mix(digest, settings->anchors->digest) : digest;
 }

@@ -48,6 +48,10 @@ bool settings_alike(const struct resolver_settings *a, const struct resolver_set
 /* The deepest name at or above this one, which is in lower case, that has anchors; or NULL. */
 const struct zone_node *settings_closest_anchor(const struct resolver_settings *settings,
                                                 const uint8_t *name);
+/* True if the name is within one of `insecure`. */
+bool settings_is_insecure(const struct resolver_settings *settings, const uint8_t *name);
 /* True if both would validate the name in the same way. */
 bool settings_trust_alike(const struct resolver_settings *a, const struct resolver_settings *b,
                           const uint8_t *name);
+/* Differs between settings that route or validate differently, in any run of the program. */
+uint64_t settings_digest(const struct resolver_settings *settings);

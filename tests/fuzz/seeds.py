@@ -113,6 +113,9 @@ def seeds(lab):
            for group in signed_records]
         + [b"hearth secondary 1\n" + MARK + b"".join(stored(*one) for one in [("z", "SOA", soa(1)[13:]), *group])
            for group in signed_records],
+        "cache": [b"hearth cache 1\n" + MARK + bytes(32) + b"\4" + bytes(14) + MARK + b"\1x\1z\0" + stored(*one)[5:7]
+                  + bytes([kind, 0, 1, 0, 0, 0, 60]) + bytes(8) + b"\1" + stored(*one) + MARK + MARK
+                  for one in typed for kind in (0, 1, 5)],
         "transfer": [start + MARK + message([soa(2), *steps, *group]) + MARK + message([soa(2)]) for group in groups
                      for start, steps in ((b"", []), (b"i", [soa(1), record("ns.z", "A", b"\n\0\0\1"), soa(2)]))],
         "update": [MARK.join(updates()), *(message(authority=group, flags=0x2800) for group in groups)],

@@ -2,6 +2,7 @@
 #include "dnssec/crypto.h"
 #include "fuzz.h"
 #include "presentation/show.h"
+#include "state/cache_file.h"
 #include "state/frames.h"
 #include "xfer/copy.h"
 #include "xfer/history.h"
@@ -101,12 +102,10 @@ void fuzz_transfer(struct text input)
 }
 
 /* The first part is a file's start. Each other is a frame, which is given its checksum. */
-void fuzz_journal(struct text input)
+static struct buffer framed_file(struct text input)
 {
     struct buffer file = {0};
     struct text part = take_part(&input);
-    struct journal journal = {.origin = "\1z"};
-    struct problem problem;
     buffer_add(&file, part.data, part.length);
     while (input.length) {
         size_t start = frames_begin(&file);
@@ -114,6 +113,46 @@ void fuzz_journal(struct text input)
         buffer_add(&file, part.data, part.length);
         frames_end(&file, start);
     }
+    return file;
+}
+
+static bool read_all_of(const struct cache_entry *entry, const void *context)
+{
+    (void)context;
+    require(entry->kind != ENTRY_ALIAS || name_length(entry_target(entry)),
+            "an alias has a target");
+    for (struct entry_walk walk = {.entry = entry}; entry_walk_next(&walk);)
+        require(rrset_count(walk.set), "no record set is empty");
+    return true;
+}
+
+void fuzz_cache(struct text input)
+{
+    struct buffer file = framed_file(input);
+    struct epoch epoch;
+    struct cache cache;
+    struct health_table health;
+    struct problem problem;
+    size_t count;
+    epoch_init(&epoch);
+    cache_init(&cache, &epoch, (struct cache_limits){.bytes = 1 << 20});
+    health_init(&health, (struct hash_key){{1, 2}});
+    cache_file_restore(
+        cursor_over(file.data, file.size),
+        &(struct cache_scope){&cache, &health, &(struct catalog){0}, 0, 60, {1000, 100000, 0}},
+        &count, &problem);
+    require(cache_drop_if(&cache, read_all_of, NULL) <= count, "each entry is counted");
+    health_free(&health);
+    cache_free(&cache);
+    epoch_free(&epoch);
+    buffer_free(&file);
+}
+
+void fuzz_journal(struct text input)
+{
+    struct buffer file = framed_file(input);
+    struct journal journal = {.origin = "\1z"};
+    struct problem problem;
     struct cursor cursor = cursor_over(file.data, file.size);
     struct zone *zone = NULL;
     struct last_good copy;

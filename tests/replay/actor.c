@@ -20,6 +20,14 @@ const char *const behaviour_names[] = {"silent",
                                        "strays",
                                        "loops",
                                        "garbles",
+                                       "truncates-tcp",
+                                       "gives-cookies",
+                                       "demands-cookies",
+                                       "mixes-up-cookies",
+                                       "drops-cookies",
+                                       "rejects-cookies",
+                                       "chokes-on-cookies",
+                                       "is-imitated",
                                        NULL};
 
 void actor_begin_zone(struct actor *actor, const uint8_t *origin)
@@ -116,6 +124,26 @@ static void answer_from_zones(const struct actor *actor, const struct query *que
         reply->count--;
 }
 
+/* True if the query has a cookie. Sets the one for the reply, and the rcode if it is turned down.
+ */
+static bool answer_cookie(unsigned behaviour, bool stream, struct query *query, struct reply *reply)
+{
+    struct rdata sent;
+    if (!edns_find_option(&query->edns, EDNS_OPTION_COOKIE, &sent))
+        return false;
+    query->has_cookie = behaviour & (GIVES_COOKIES | DEMANDS_COOKIES | MIXES_UP_COOKIES);
+    memset(query->cookie, 's', COOKIE_SIZE);
+    if (!(behaviour & MIXES_UP_COOKIES))
+        memcpy(query->cookie, sent.data, CLIENT_COOKIE_SIZE);
+    if (behaviour & DEMANDS_COOKIES && !stream &&
+        (sent.size != COOKIE_SIZE || memcmp(sent.data, query->cookie, COOKIE_SIZE) != 0))
+        reply->rcode = RCODE_BADCOOKIE;
+    if (behaviour & (REJECTS_COOKIES | CHOKES_ON_COOKIES))
+        reply->rcode = RCODE_FORMERR;
+    query->edns.present = !(behaviour & CHOKES_ON_COOKIES);
+    return true;
+}
+
 size_t actor_reply(struct actor *actor, const uint8_t *wire, size_t size, bool stream,
                    uint8_t out[MESSAGE_MAX_SIZE])
 {
@@ -134,7 +162,11 @@ size_t actor_reply(struct actor *actor, const uint8_t *wire, size_t size, bool s
     if (canned)
         return write_canned(actor, canned, &query, out);
     reply_reset(&reply);
-    if (behaviour & REJECTS_EDNS && query.edns.present) {
+    if (answer_cookie(behaviour, stream, &query, &reply) && behaviour & DROPS_COOKIES)
+        return 0;
+    if (reply.rcode) {
+        reply.flags = 0;
+    } else if (behaviour & REJECTS_EDNS && query.edns.present) {
         query.edns.present = query.has_questions = false;
         reply.rcode = RCODE_FORMERR;
     } else if (behaviour & (REFUSES | FAILS) ||
@@ -145,6 +177,7 @@ size_t actor_reply(struct actor *actor, const uint8_t *wire, size_t size, bool s
     } else {
         reply.flags = behaviour & RECURSIVE ? FLAG_RA : 0;
         answer_from_zones(actor, &query, &reply);
+        reply.flags |= behaviour & TRUNCATES_TCP ? FLAG_TC : 0;
     }
 
     return reply_write(&reply, &query, wire, size, out,

@@ -24,6 +24,14 @@ enum behaviour {
     STRAYS = 1 << 13,
     LOOPS = 1 << 14,
     GARBLES = 1 << 15,
+    TRUNCATES_TCP = 1 << 16,
+    GIVES_COOKIES = 1 << 17,
+    DEMANDS_COOKIES = 1 << 18,
+    MIXES_UP_COOKIES = 1 << 19,
+    DROPS_COOKIES = 1 << 20,
+    REJECTS_COOKIES = 1 << 21,
+    CHOKES_ON_COOKIES = 1 << 22,
+    IS_IMITATED = 1 << 23,
 };
 
 extern const char *const behaviour_names[];

@@ -42,6 +42,12 @@ static bool refresh(struct script *script)
     return true;
 }
 
+static bool warm_up(struct script *script)
+{
+    resolver_warm_up(script->world->resolver, script->world->now * 1000000);
+    return true;
+}
+
 static bool let_time_pass(struct script *script)
 {
     uint32_t seconds;
@@ -157,9 +163,32 @@ static bool check_not_sent(struct script *script)
     return !check_sent(script) || problem_set(&script->problem, "such a query was sent");
 }
 
+/* COUNT TEXT */
+static bool check_times_sent(struct script *script)
+{
+    struct text part = script_rest(script, 1);
+    const char *at = buffer_text(&script->world->log);
+    uint64_t wanted;
+    uint64_t got = 0;
+    for (; (at = memmem(at, strlen(at), part.data, part.length)); at++)
+        got++;
+    return (text_to_number(script->words[0].text, UINT64_MAX, &wanted) && got == wanted) ||
+           problem_set(&script->problem, "got %llu", (unsigned long long)got);
+}
+
 const struct script_command check_commands[] = {
-    {"ask", 2, ask},         {"refresh", 2, refresh},         {"wait", 1, let_time_pass},
-    {"expect", 1, expect},   {"queries", 1, check_queries},   {"took", 1, check_time},
-    {"ttl", 1, check_ttl},   {"because", 1, check_reason},    {"security", 1, check_security},
-    {"sent", 1, check_sent}, {"not-sent", 1, check_not_sent}, {0},
+    {"ask", 2, ask},
+    {"refresh", 2, refresh},
+    {"wait", 1, let_time_pass},
+    {"expect", 1, expect},
+    {"queries", 1, check_queries},
+    {"took", 1, check_time},
+    {"ttl", 1, check_ttl},
+    {"because", 1, check_reason},
+    {"security", 1, check_security},
+    {"sent", 1, check_sent},
+    {"not-sent", 1, check_not_sent},
+    {"times-sent", 2, check_times_sent},
+    {"warm-up", 0, warm_up},
+    {0},
 };

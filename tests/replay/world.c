@@ -16,7 +16,7 @@ struct packet {
     struct exchange *exchange;
     uint64_t due;
     const char *failure;
-    bool strays_first;
+    bool strays_first, is_imitated;
     size_t size;
     uint8_t wire[MESSAGE_MAX_SIZE];
 };
@@ -47,6 +47,14 @@ struct actor *world_actor(struct world *world, const struct address *address)
     return actor;
 }
 
+static const char *describe_cookie(const struct query *query)
+{
+    struct rdata cookie;
+    return !edns_find_option(&query->edns, EDNS_OPTION_COOKIE, &cookie) ? " no-cookie"
+           : cookie.size == CLIENT_COOKIE_SIZE                          ? " client-cookie"
+                                                                        : " server-cookie";
+}
+
 static void *send_query(void *context, const struct outgoing *outgoing)
 {
     struct world *world = context;
@@ -61,9 +69,10 @@ static void *send_query(void *context, const struct outgoing *outgoing)
     if (!packet || !query_parse(&query, outgoing->wire, outgoing->size) || query.rcode)
         abort();
     world->queries++;
-    buffer_printf(&world->log, "%s %s %s %s%s\n", address_text(&outgoing->to.address).text,
+    buffer_printf(&world->log, "%s %s %s %s%s%s\n", address_text(&outgoing->to.address).text,
                   name_text(query.question.name).text, rrtype_text(query.question.type).text,
-                  stream ? "tcp" : "udp", query.header.flags & FLAG_RD ? " rd" : "");
+                  stream ? "tcp" : "udp", query.header.flags & FLAG_RD ? " rd" : "",
+                  describe_cookie(&query));
     packet->exchange = outgoing->exchange;
     packet->due = UINT64_MAX;
     list_append(&world->packets, &packet->link);
@@ -82,6 +91,7 @@ static void *send_query(void *context, const struct outgoing *outgoing)
     if (packet->failure || packet->size)
         packet->due = world->now + actor->delay_ms;
     packet->strays_first = actor->behaviour & STRAYS;
+    packet->is_imitated = actor->behaviour & IS_IMITATED && !stream;
     return packet;
 }
 
@@ -179,6 +189,16 @@ static bool takes_a_stray(struct world *world, struct packet *packet)
     return resolver_receive(packet->exchange, packet->wire, 5, world->now * NS_PER_MS);
 }
 
+/* A forger who has guessed the ID and the port says NXDOMAIN, but has not seen the cookie. */
+static bool takes_an_imitation(struct world *world, struct packet *packet)
+{
+    uint8_t wire[LIMIT_EDNS_BYTES];
+    memcpy(wire, packet->wire, packet->size);
+    wire[3] |= RCODE_NXDOMAIN;
+    wire[packet->size - COOKIE_SIZE] ^= 1;
+    return resolver_receive(packet->exchange, wire, packet->size, world->now * NS_PER_MS);
+}
+
 static void deliver(struct world *world, struct packet *packet)
 {
     struct query query;
@@ -187,7 +207,8 @@ static void deliver(struct world *world, struct packet *packet)
         resolver_give_up(packet->exchange, packet->failure, world->now * NS_PER_MS);
     else if (query_parse(&query, packet->wire, packet->size))
         world_ask(world, query.question.name, query.question.type);
-    else if (!packet->strays_first || !takes_a_stray(world, packet)) {
+    else if ((!packet->strays_first || !takes_a_stray(world, packet)) &&
+             (!packet->is_imitated || !takes_an_imitation(world, packet))) {
         static uint8_t wire[MESSAGE_MAX_SIZE]; /* the packet goes with its exchange */
         resolver_receive(packet->exchange, memcpy(wire, packet->wire, packet->size), packet->size,
                          world->now * NS_PER_MS);

@@ -15,6 +15,9 @@ class Setup:
     port: int = 53
     zones: dict[str, Path] = field(default_factory=dict)  # origin -> file
     start: str | None = None  # resolve iteratively from this root server
+    start_name: str = "ns.root."
+    trust_anchor: Path | None = None  # validate from the DS record in this file
+    state: Path | None = None  # for what a resolver keeps across a restart
     # These are in the server's own syntax.
     options: str = ""  # for the `server` clause of NSD or Unbound
     zone_options: str = ""  # for each zone of NSD
@@ -29,7 +32,11 @@ def _write(path: Path, text: str) -> str:
 
 
 def _hints(s: Setup, d: Path) -> str:
-    return _write(d / "hints", f". 3600000 NS ns.root.\nns.root. 3600000 A {s.start}\n")
+    return _write(d / "hints", f". 3600000 NS {s.start_name}\n{s.start_name} 3600000 A {s.start}\n")
+
+
+def _ds_fields(s: Setup) -> list[str]:
+    return s.trust_anchor.read_text().split()[-4:] if s.trust_anchor else []
 
 
 def _nsd(s: Setup, d: Path) -> list[str]:
@@ -88,16 +95,20 @@ def _bind(s: Setup, d: Path) -> list[str]:
     subprocess.run(["ip", "address", "replace", f"{s.address}/8", "dev", "lo"], check=True)
     zones = "".join(f'zone "{origin}" {{ type primary; file "{path}"; }};\n' for origin, path in s.zones.items())
     hints = f'zone "." {{ type hint; file "{_hints(s, d)}"; }};' if s.start else ""
+    if s.trust_anchor:
+        hints += 'trust-anchors {{ . static-ds {} {} {} "{}"; }};'.format(*_ds_fields(s))
     return ["named", "-g", "-n", "1", "-c", _write(d / "named.conf", f"""options {{
  directory "{d}"; pid-file none; session-keyfile none; notify no; check-names primary ignore; check-integrity no;
  listen-on port {s.port} {{ {s.address}; }}; listen-on-v6 {{ none; }}; allow-query {{ any; }};
- recursion {"yes" if s.start else "no"}; dnssec-validation no; minimal-responses yes; }};
+ recursion {"yes" if s.start else "no"}; dnssec-validation {"yes" if s.trust_anchor else "no"};
+ minimal-responses yes; }};
 controls {{ }};
 {hints}
 {zones}""")]
 
 
 def _unbound(s: Setup, d: Path) -> list[str]:
+    options = s.options + (f'\ntrust-anchor-file: "{s.trust_anchor}"' if s.trust_anchor else "")
     return ["unbound", "-d", "-c", _write(d / "unbound.conf", f"""server:
  interface: {s.address}@{s.port}
  username: ""
@@ -110,13 +121,31 @@ def _unbound(s: Setup, d: Path) -> list[str]:
  so-rcvbuf: 1m
  msg-cache-size: 32m
  rrset-cache-size: 64m
- module-config: "{"validator " if "trust-anchor" in s.options else ""}iterator"
+ module-config: "{"validator " if "trust-anchor" in options else ""}iterator"
  root-hints: "{_hints(s, d)}"
- {s.options}
+ {options}
 remote-control:
  control-enable: no
 {s.clauses}
 """)]
+
+
+def _kresd(s: Setup, d: Path) -> list[str]:
+    lines = [f"net.listen('{s.address}', {s.port})", "net.ipv6 = false", "option('ALLOW_LOCAL', true)",
+             "trust_anchors.remove('.')", "modules.load('hints')", f"hints.root({{['{s.start_name}'] = '{s.start}'}})",
+             f"cache.open(32 * MB, 'lmdb://{s.state or d}')"]
+    if s.trust_anchor:
+        lines.append(f"trust_anchors.add_file('{s.trust_anchor}', true)")
+    return ["kresd", "-n", "-c", _write(d / "kresd.conf", "\n".join(lines)), str(d)]
+
+
+def _pdns(s: Setup, d: Path) -> list[str]:
+    anchor = f"clearTA()\naddTA('.', '{' '.join(_ds_fields(s))}')\n" if s.trust_anchor else ""
+    # Its security poll would ask for a name of its makers'.
+    return ["pdns_recursor", "--daemon=no", "--disable-syslog", "--threads=1", "--security-poll-suffix=",
+            f"--config-dir={d}", f"--socket-dir={d}", f"--local-address={s.address}:{s.port}", "--dont-query=",
+            f"--hint-file={_hints(s, d)}", f"--dnssec={'validate' if anchor else 'off'}",
+            f"--lua-config-file={_write(d / 'anchor.lua', anchor)}"]
 
 
 def _dnsmasq(s: Setup, d: Path) -> list[str]:
@@ -126,4 +155,5 @@ def _dnsmasq(s: Setup, d: Path) -> list[str]:
             "--cache-size=10000", *([f"--server={s.start}"] if s.start else []), *s.flags]
 
 
-COMMANDS = {"nsd": _nsd, "knot": _knot, "gdnsd": _gdnsd, "bind": _bind, "unbound": _unbound, "dnsmasq": _dnsmasq}
+COMMANDS = {"nsd": _nsd, "knot": _knot, "gdnsd": _gdnsd, "bind": _bind, "unbound": _unbound, "dnsmasq": _dnsmasq,
+            "kresd": _kresd, "pdns": _pdns}

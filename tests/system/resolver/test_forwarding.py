@@ -289,3 +289,20 @@ def test_a_forwarder_that_is_passed_over_is_named_in_the_log(lab):
     server = lab.hearth(resolver={"forward": ["127.0.0.2", "127.0.0.3"]})
     assert all(server.values(f"n{n}.example") for n in range(3))
     assert server.times_logged("the forwarder 127.0.0.2 is not answering, so queries go to 127.0.0.3") == 1
+
+
+def test_queries_over_tls_are_padded_and_have_no_cookie(lab):
+    path = certificate(lab.folder, "right.pem")
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(path, path + ".key")
+    server = lab.hearth(resolver={"forward": "tls://127.0.0.2#dns.example", "ca-file": path})
+    names = {"a.com": 128, f"{'a' * 63}.{'b' * 30}.com": 256, f"{'a' * 63}." * 3 + "b" * 57 + ".com": 384}
+    with socket.create_server(("127.0.0.2", 853)) as listener, ThreadPoolExecutor(1) as pool:
+        replies = pool.map(server.values, names)
+        with context.wrap_socket(listener.accept()[0], server_side=True) as stream, stream.makefile("rb") as file:
+            for size in names.values():
+                assert struct.unpack(">H", file.read(2)) == (size,)
+                query = dns.message.from_wire(file.read(size))
+                assert [option.otype for option in query.options] == [dns.edns.PADDING]
+                dns.query.send_tcp(stream, any_address(query))
+            assert list(replies) == [["192.0.2.1"]] * 3

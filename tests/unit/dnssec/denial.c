@@ -27,6 +27,8 @@ static const struct {
     {"x.a.example", 0, PROVEN, "a.example 0 NSEC c.example A"},
     {"x.a.example", 0, PROVEN_NOT, "a.example 0 NSEC c.example NS"},
     {"x.a.example", 0, PROVEN_NOT, "a.example 0 NSEC c.example DNAME"},
+    {"b.example", 0, PROVEN_NOT, "example 0 NSEC other SOA"},
+    {"example", TYPE_A, PROVEN_NOT, "example 0 NSEC other SOA"},
     {"b.other", 0, PROVEN_NOT, "example 0 NSEC example SOA"},
     {"a.example", TYPE_MX, PROVEN, "a.example 0 NSEC c.example A"},
     {"a.example", TYPE_A, PROVEN_NOT, "a.example 0 NSEC c.example A"},

@@ -1,0 +1,50 @@
+#include "upstream/client_cookie.h"
+
+/* A cookie that lasted would let a server follow this host from one address to the next. */
+enum { RENEW_EVERY_MS = 60 * 60 * 1000, SUSPEND_MS = 15 * 60 * 1000 };
+
+size_t cookie_make(const struct cookie_state *state, const struct hash_key *secret,
+                   const struct address *server, uint64_t now, uint8_t out[COOKIE_MAX_SIZE])
+{
+    struct {
+        struct address server;
+        uint64_t period;
+    } input = {*server, now / RENEW_EVERY_MS};
+    uint64_t client = hash_keyed(secret, &input, sizeof input);
+    memcpy(out, &client, CLIENT_COOKIE_SIZE);
+    if (!state->size || memcmp(state->last, out, CLIENT_COOKIE_SIZE) != 0)
+        return CLIENT_COOKIE_SIZE;
+    memcpy(out, state->last, state->size);
+    return state->size;
+}
+
+static bool has_server_cookie(struct rdata option)
+{
+    return option.size >= COOKIE_MIN_SIZE && option.size <= COOKIE_MAX_SIZE;
+}
+
+/* Some servers echo the options that they do not know, which proves as much as a cookie. */
+bool cookie_matches(const struct cookie_state *state, const uint8_t sent[CLIENT_COOKIE_SIZE],
+                    const struct edns *reply)
+{
+    struct rdata option;
+    if (!edns_find_option(reply, EDNS_OPTION_COOKIE, &option))
+        return !state->size;
+    return (has_server_cookie(option) || option.size == CLIENT_COOKIE_SIZE) &&
+           !memcmp(option.data, sent, CLIENT_COOKIE_SIZE);
+}
+
+void cookie_learn(struct cookie_state *state, const struct edns *reply)
+{
+    struct rdata option;
+    state->is_tolerated = true;
+    if (!edns_find_option(reply, EDNS_OPTION_COOKIE, &option) || !has_server_cookie(option))
+        return;
+    state->size = (uint8_t)option.size;
+    memcpy(state->last, option.data, option.size);
+}
+
+void cookie_suspend(struct cookie_state *state, uint64_t now)
+{
+    *state = (struct cookie_state){.suspended_until = now + SUSPEND_MS};
+}

@@ -31,6 +31,8 @@ resolver:
 
 cache:
   size: 32MiB
+  # true: keep it across a restart.
+  persist: true
 
 log:
   level: info

@@ -34,7 +34,7 @@ install_missing() {
     [ -z "$own_policy" ] || as_root rm $policy
     for package in "${missing[@]}"; do
         case $package in
-        nsd | knot | unbound | gdnsd | bind9 | prometheus)
+        nsd | knot | unbound | gdnsd | bind9 | pdns-recursor | prometheus)
             as_root systemctl disable "${package/bind9/named}" >/dev/null 2>&1 || true
             ;;
         esac

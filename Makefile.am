@@ -28,10 +28,11 @@ check_PROGRAMS += tests/unit/unit
 tests_unit_unit_LDADD = $(LDADD) $(CHECK_LIBS)
 endif
 
+# For a cross build, RUNNER names an emulator.
 check-local: $(check_PROGRAMS)
-	tests/replay/replay $(srcdir)/tests/replay/*.replay
+	$(RUNNER) tests/replay/replay $(srcdir)/tests/replay/*.replay
 if HAVE_CHECK
-	tests/unit/unit
+	$(RUNNER) tests/unit/unit
 else
 	@echo "The unit tests need Check: install the package 'check', then run ./configure again." >&2
 	@exit 1
@@ -100,7 +101,8 @@ dist_completion_DATA = etc/completion/hearth
 
 CLEANFILES = $(PAGE_BYTES) $(EXTRA_PROGRAMS) $(man_MANS) $(unit_DATA)
 
-EXTRA_DIST = LICENSE README.md NEWS .clang-format .clang-tidy .flake8 debian docs etc scripts zones \
+EXTRA_DIST = LICENSE README.md NEWS .clang-format .clang-tidy .flake8 .dockerignore Containerfile compose.yaml \
+	debian docs etc scripts zones \
 	$(PAGE_BYTES:%.inc=src/admin/page/%) \
 	$(patsubst $(srcdir)/%,%,$(wildcard $(srcdir)/bench/*.py)) \
 	tests/system tests/replay/README.md tests/fuzz/seeds.py tests/fuzz/findings \

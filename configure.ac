@@ -11,6 +11,8 @@ AC_DEFINE([RELEASE_TIME], [1797811200])
 
 AC_PROG_AWK
 AC_PROG_CC
+dnl Only gcc's own wrappers are sure to read the objects of its link-time optimisation.
+AC_CHECK_DECL([__clang__], [], [AC_CHECK_TOOL([AR], [gcc-ar]) AC_CHECK_TOOL([RANLIB], [gcc-ranlib])])
 AC_PROG_RANLIB
 AM_PROG_AR
 AC_SYS_LARGEFILE

@@ -1,13 +1,16 @@
 # yaml-language-server: $schema=hearth.schema.json
-# hearth's settings. Each is optional; those that are set here have their default.
-# Relative paths start at this file's folder. SIGHUP reads the file again.
+# hearth's settings. Each is optional, so most are comments here. Add yours at the end, each
+# top-level key once. Relative paths start at this file's folder. SIGHUP reads the file again.
 
 # Addresses to answer on, each with an optional port: 192.168.1.2, 127.0.0.1:2053, "[::1]:2053".
-listen: [0.0.0.0, "::"]
+# listen: [0.0.0.0, "::"]
 
 # Zone files, or folders of them.
-zones:
-  - zones
+# zones:
+#   - zones
+
+# Threads that answer UDP, for each address.
+workers: auto
 
 # Whom to become once the ports are bound. Unset, hearth stays as it was started.
 # user: hearth
@@ -16,27 +19,18 @@ zones:
 # http: 127.0.0.1:8053
 
 # true: reload whenever this file or a zone is saved.
-watch: false
+# watch: false
 
-resolver:
-  # false: names outside your zones are refused.
-  enabled: true
-  # Who may resolve outside names. Everybody else gets your zones only.
-  allow: [private]
-  # Where resolving starts, if not at the root servers.
-  # start: [192.168.1.1]
-  # Or ask other resolvers, for every name or for some domains.
-  # forward: ["tls://9.9.9.9#dns.quad9.net"]
-  # domains: {corp.example: 10.0.0.1}
+# resolver:
+#   enabled: true           # false: names outside your zones are refused
+#   allow: [private]        # who may resolve outside names; everybody else gets your zones only
+#   start: [192.168.1.1]    # where resolving starts, if not at the root servers
+#   forward: ["tls://9.9.9.9#dns.quad9.net"]    # or ask another resolver
+#   domains: {corp.example: 10.0.0.1}           # domains with servers of their own
 
-cache:
-  size: 32MiB
-  # true: keep it across a restart.
-  persist: true
+# cache: {size: 32MiB, persist: true}
 
-log:
-  level: info
-  queries: false
+# log: {level: info, queries: false}
 
 # Names to block, from files or URLs.
 # block:

@@ -46,7 +46,7 @@ copy_sources() {
     mkdir -p "$1"
     tar -c --exclude='*.o' --exclude=.deps --exclude=.dirstamp --exclude=__pycache__ \
         --exclude=tests/unit/unit --exclude=tests/replay/replay --exclude=tests/fuzz/fuzz \
-        configure* Makefile.am LICENSE NEWS README.md .clang-* .flake8 \
+        configure* Makefile.am LICENSE NEWS README.md .clang-* .flake8 .dockerignore Containerfile compose.yaml \
         bench debian docs etc importer scripts src tests zones | tar -x --no-same-owner -C "$1"
 }
 

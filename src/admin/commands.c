@@ -48,6 +48,16 @@ static bool run_status(struct commands *commands, struct control_caller *caller,
     return true;
 }
 
+static bool run_addresses(struct commands *commands, struct control_caller *caller,
+                          const struct token *words)
+{
+    (void)words;
+    struct control_reply reply = {0};
+    listeners_write_addresses(commands->setup.listeners, &reply.results);
+    control_answer(caller, &reply);
+    return true;
+}
+
 static bool is_within(const uint8_t *name, const void *ancestor)
 {
     return name_is_within(name, ancestor);
@@ -112,9 +122,10 @@ static void on_request(void *commands, struct control_caller *caller, struct tex
         size_t words;
         bool (*run)(struct commands *commands, struct control_caller *caller,
                     const struct token *words);
-    } table[] = {{"reload", 0, run_reload}, {"dry-run", 0, run_dry_run},
-                 {"status", 1, run_status}, {"flush", 1, run_flush},
-                 {"pause", 1, run_pause},   {"explain", 3, run_explain}};
+    } table[] = {{"reload", 0, run_reload},      {"dry-run", 0, run_dry_run},
+                 {"status", 1, run_status},      {"flush", 1, run_flush},
+                 {"pause", 1, run_pause},        {"explain", 3, run_explain},
+                 {"addresses", 0, run_addresses}};
     struct buffer tokens = {0};
     bool valid = token_split(request, &tokens);
     const struct token *words = BUFFER_ITEMS(&tokens, struct token);

@@ -4,6 +4,7 @@
 
 #include "admin/explain.h"
 #include "net/control.h"
+#include "serve/listener.h"
 
 struct commands;
 
@@ -11,6 +12,7 @@ struct commands_setup {
     struct event_base *base;
     struct admin_subjects subjects;
     struct explainer *explainer;
+    const struct listeners *listeners;
     /* Starts a reload, and answers the caller when it has ended. False when memory runs out. */
     bool (*reload)(void *context, struct control_caller *caller, bool is_dry_run);
     /* Takes over the reply to a flush, and sends it once the saved cache has followed. */

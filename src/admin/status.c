@@ -87,6 +87,13 @@ static void write_zones(const struct admin_subjects *subjects, struct buffer *ou
         buffer_printf(out, "\nthe last good config is in use:\n%s", snapshot->config_mistakes);
 }
 
+static void end_with_failure(struct buffer *out, const char *failure)
+{
+    buffer_add_text(out, *failure ? "; FAILING: " : "");
+    buffer_add_printable(out, text_of(failure));
+    buffer_add_u8(out, '\n');
+}
+
 static void write_lists(const struct admin_subjects *subjects, struct buffer *out)
 {
     const struct snapshot *snapshot = environment_snapshot(subjects->environment);
@@ -100,8 +107,35 @@ static void write_lists(const struct admin_subjects *subjects, struct buffer *ou
         buffer_add_text(out, snapshot->lists[i].list ? ": " : ": NOT LOADED");
         if (snapshot->lists[i].list)
             lists_describe(snapshot->lists[i].list, out);
-        buffer_add_u8(out, '\n');
+        end_with_failure(out, snapshot->lists[i].failure);
     }
+}
+
+static void write_hosts(const struct snapshot *snapshot, struct buffer *out)
+{
+    buffer_add_text(out, snapshot->config->hosts_count ? "\nhosts:\n" : "");
+    for (size_t i = 0; i < snapshot->config->hosts_count; i++) {
+        buffer_add_text(out, "  ");
+        buffer_add_printable(out, text_of(snapshot->config->hosts[i].path));
+        buffer_printf(out, ": %zu addresses in %s", snapshot->hosts[i].addresses,
+                      name_display(snapshot->config->hosts[i].zone).text);
+        end_with_failure(out, snapshot->hosts[i].failure);
+    }
+}
+
+static void add_hosts(const struct snapshot *snapshot, struct json *json)
+{
+    json_open(json, "hosts", '[');
+    for (size_t i = 0; i < snapshot->config->hosts_count; i++) {
+        const struct hosts_state *state = &snapshot->hosts[i];
+        json_open(json, NULL, '{');
+        json_string(json, "source", snapshot->config->hosts[i].path);
+        json_string(json, "zone", name_display(snapshot->config->hosts[i].zone).text);
+        json_number(json, "addresses", state->addresses);
+        json_string(json, "error", *state->failure ? state->failure : NULL);
+        json_close(json, '}');
+    }
+    json_close(json, ']');
 }
 
 static void add_lists(const struct admin_subjects *subjects, struct json *json)
@@ -117,6 +151,7 @@ static void add_lists(const struct admin_subjects *subjects, struct json *json)
         json_number(json, "names", list ? list->names : 0);
         json_number(json, "not_understood", list ? list->not_understood : 0);
         json_number(json, "patterns", list ? list->patterns : 0);
+        json_string(json, "error", *snapshot->lists[i].failure ? snapshot->lists[i].failure : NULL);
         json_close(json, '}');
     }
     json_close(json, ']');
@@ -156,6 +191,7 @@ void status_write_text(const struct admin_subjects *subjects, struct buffer *out
     write_absent_addresses(environment_snapshot(subjects->environment)->config, out);
     write_zones(subjects, out);
     write_lists(subjects, out);
+    write_hosts(environment_snapshot(subjects->environment), out);
     buffer_printf(
         out,
         "\nqueries a second: %.1f in the last minute, %.1f in the last hour\nqueries by source:",
@@ -233,6 +269,7 @@ void status_write_json(const struct admin_subjects *subjects, struct json *json)
     add_absent_addresses(snapshot->config, json);
     add_zones(subjects, json);
     add_lists(subjects, json);
+    add_hosts(snapshot, json);
     json_open(json, "queries", '{');
     for (enum answer_source source = SOURCE_NONE; source < SOURCE_COUNT; source++)
         json_number(json, answer_source_names[source], counters_of_source(&sum, source));

@@ -132,8 +132,12 @@ static int check_files(const struct arguments *arguments, struct diagnostics *li
 
 static int check_config(const char *path, struct diagnostics *list)
 {
-    struct config *config =
-        config_load(&(struct config_flags){.path = path ? path : config_default_path()}, list);
+    struct config *config = config_load(&(struct config_flags){.path = path}, list);
+    /* Zones in the default folder need no config; with neither, the missing file is the news. */
+    if (config && !config->path && !config->zone_count) {
+        config_release(config);
+        config = config_load(&(struct config_flags){.path = config_default_path()}, list);
+    }
     int status = config ? check_zones(config, list) : EXIT_FAILURE;
     print_diagnostics(list);
     config_release(config);

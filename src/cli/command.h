@@ -44,7 +44,7 @@ struct command {
 
 extern const struct command command_serve, command_check, command_export, command_diff,
     command_import, command_query, command_decode, command_reload, command_status, command_flush,
-    command_explain, command_pause, command_keygen;
+    command_explain, command_pause, command_keygen, command_health;
 
 /* Parses the options, in any order among the operands, and runs the command. */
 int command_run(const struct command *command, int argc, char **argv);

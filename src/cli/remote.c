@@ -8,7 +8,7 @@
 #include "net/control.h"
 #include "presentation/name_text.h"
 
-enum { OPTION_CONFIG, OPTION_OWN };
+enum { OPTION_CONFIG, OPTION_OWN, OPTION_QUIET /* of reload */ };
 
 static int send_request(const struct arguments *arguments, const char *request)
 {
@@ -18,8 +18,9 @@ static int send_request(const struct arguments *arguments, const char *request)
     const char *state = config_find_state(option_value(arguments, OPTION_CONFIG), &arena, &problem);
     int status = EXIT_FAILURE;
     if (state && control_call(state, request, &reply, &problem)) {
-        status = print_result(&reply.results) ? reply.status : EXIT_FAILURE;
-        fputs(buffer_text(&reply.messages), stderr);
+        bool is_quiet = option_value(arguments, OPTION_QUIET);
+        status = is_quiet || print_result(&reply.results) ? reply.status : EXIT_FAILURE;
+        fputs(is_quiet ? "" : buffer_text(&reply.messages), stderr);
     } else {
         command_fail("%s", problem.what);
         if (problem.fix[0])
@@ -84,7 +85,9 @@ const struct command command_reload = {
     "reload",
     "",
     "Have the server read its files again, and show what changed.",
-    {CONFIG_OPTION, {"dry-run", 0, NULL, "only show what would change"}},
+    {CONFIG_OPTION,
+     {"dry-run", 0, NULL, "only show what would change"},
+     {"quiet", 'q', NULL, "leave the changes and mistakes to the server's log"}},
     run_reload};
 const struct command command_status = {"status",
                                        "",

@@ -4,7 +4,7 @@
 #include "cli/command.h"
 #include "server/server.h"
 
-enum { OPTION_CONFIG, OPTION_LISTEN, OPTION_ZONES, OPTION_START, OPTION_RESOLVER };
+enum { OPTION_CONFIG, OPTION_LISTEN, OPTION_ZONES, OPTION_START, OPTION_RESOLVER, OPTION_WATCH };
 
 static struct flag_values flag(const struct arguments *arguments, int option)
 {
@@ -42,8 +42,9 @@ static int run(const struct arguments *arguments)
                                  .listen = flag(arguments, OPTION_LISTEN),
                                  .zones = flag(arguments, OPTION_ZONES),
                                  .start = flag(arguments, OPTION_START),
-                                 .forward = flag(arguments, OPTION_RESOLVER)};
-    return server_run(&flags) ? EXIT_SUCCESS : EXIT_FAILURE;
+                                 .forward = flag(arguments, OPTION_RESOLVER),
+                                 .watches = option_value(arguments, OPTION_WATCH)};
+    return server_run(&flags);
 }
 
 const struct command command_serve = {
@@ -56,6 +57,7 @@ const struct command command_serve = {
         {"zones", 0, "PATH", "a zone file, or a folder of them; may be repeated"},
         {"start", 0, "ADDR", "a server to start resolving from; may be repeated"},
         {"resolver", 0, "ADDR", "a recursive server to forward to; may be repeated"},
+        {"watch", 0, NULL, "reload whenever the config or a zone is saved"},
     },
     run,
 };

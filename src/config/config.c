@@ -24,6 +24,7 @@ static void set_defaults(struct config *config)
     *config = (struct config){.arena = config->arena,
                               .references = 1,
                               .path = config->path,
+                              .sought_path = config->sought_path,
                               .state = LOCALSTATEDIR "/lib/hearth",
                               .log_level = LOG_LEVEL_INFO,
                               .resolver_enabled = true,
@@ -105,9 +106,10 @@ static bool apply_listen(struct config *config, struct flag_values values)
 
 static bool apply_zones(struct config *config, struct flag_values values)
 {
-    const char *beside = !values.count && !config->zones && config->path
-                             ? path_beside(&config->arena, config->path, text_of("zones"))
+    const char *beside = !values.count && !config->zones && config->sought_path
+                             ? path_beside(&config->arena, config->sought_path, text_of("zones"))
                              : NULL;
+    config->default_zones = beside;
     if (beside && file_is_folder(beside))
         values = (struct flag_values){&beside, 1};
     if (!values.count)
@@ -136,6 +138,7 @@ static bool apply_upstreams(struct config *config, struct flag_values values,
 
 static bool apply_flags(struct config *config, const struct config_flags *flags)
 {
+    config->watch |= flags->watches;
     if (flags->validates)
         config->dnssec = DNSSEC_ON;
     if (flags->forward.count)
@@ -166,6 +169,7 @@ struct config *config_load(const struct config_flags *flags, struct diagnostics 
         if (flags->path ||
             (!flags->skips_default_file && (access(path, F_OK) == 0 || errno != ENOENT)))
             config->path = path;
+        config->sought_path = flags->path || !flags->skips_default_file ? path : NULL;
         set_defaults(config);
         if (config->path)
             read_file(config, list);

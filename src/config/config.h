@@ -62,6 +62,8 @@ struct config {
     struct arena arena; /* owns all that is pointed to, except the flags' own text */
     atomic_uint references;
     const char *path; /* NULL: there is no file */
+    /* Where the file, and the zones if none are named, are looked for; either may be NULL. */
+    const char *sought_path, *default_zones;
     const struct named_file *files;
     uint64_t digest; /* of the file's text */
     struct address *listen;
@@ -111,7 +113,7 @@ struct flag_values {
 struct config_flags {
     const char *path; /* NULL: the default file, if there is one */
     struct flag_values listen, zones, start, forward;
-    bool skips_default_file, validates;
+    bool skips_default_file, validates, watches;
 };
 
 const char *config_default_path(void);

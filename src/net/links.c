@@ -29,3 +29,19 @@ bool links_read(struct link_prefixes *links)
     freeifaddrs(all);
     return true;
 }
+
+bool links_list_ipv4(uint16_t port, struct buffer *addresses)
+{
+    struct ifaddrs *all;
+    if (getifaddrs(&all))
+        return false;
+    for (const struct ifaddrs *one = all; one; one = one->ifa_next) {
+        if (!one->ifa_addr || one->ifa_addr->sa_family != AF_INET)
+            continue;
+        struct address address = address_from_socket((const void *)one->ifa_addr);
+        address.port = port;
+        buffer_add(addresses, &address, sizeof address);
+    }
+    freeifaddrs(all);
+    return !addresses->failed;
+}

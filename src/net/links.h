@@ -5,3 +5,5 @@
 #include "policy/access.h"
 
 bool links_read(struct link_prefixes *links);
+/* Adds each IPv4 address of this host, with that port, to an array of struct address. */
+bool links_list_ipv4(uint16_t port, struct buffer *addresses);

@@ -3,10 +3,12 @@
 #include <errno.h>
 #include <net/if.h>
 #include <netinet/tcp.h>
+#include <stdio.h>
 #include <string.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
+#include "net/port_holder.h"
 #include "os/privilege.h"
 
 static bool set_option(int fd, int level, int name, int value)
@@ -95,12 +97,47 @@ int socket_listen(const struct address *address, int type, bool shares)
     return socket_abandon(fd);
 }
 
+static void name_the_holder(const struct port_holder *holder, const char *key,
+                            struct problem *problem)
+{
+    size_t length = strlen(problem->what);
+    char *rest = problem->what + length;
+    if (holder->pid)
+        snprintf(rest, sizeof problem->what - length, "; %s (process %ld) has it on %s",
+                 holder->name, holder->pid, address_host_text(&holder->address).text);
+    else
+        snprintf(rest, sizeof problem->what - length, "; a program of the user %s has it on %s",
+                 holder->name, address_host_text(&holder->address).text);
+    /* The kernel cuts a program's name to 15 characters. */
+    if (!strcmp(holder->name, "systemd-resolve"))
+        problem_suggest(problem,
+                        "take the port from systemd-resolved: write the lines [Resolve] and "
+                        "DNSStubListener=no to /etc/systemd/resolved.conf.d/hearth.conf, and run "
+                        "'systemctl restart systemd-resolved'. Or leave that address out of '%s'",
+                        key);
+    else if (!strcmp(holder->name, "hearth"))
+        problem_suggest(problem, "another hearth is running. Stop it, or change '%s'", key);
+    else if (address_is_wildcard(&holder->address))
+        problem_suggest(
+            problem, "stop that program, or have it listen on single addresses%s; or change '%s'",
+            strcmp(holder->name, "dnsmasq") ? "" : " (bind-interfaces; port=0 keeps only its DHCP)",
+            key);
+    else
+        problem_suggest(problem,
+                        "stop that program, or give hearth only other addresses, as in "
+                        "'%s: [192.168.1.2]' with this machine's own",
+                        key);
+}
+
 void socket_explain(const struct address *address, int error, const char *key,
                     struct problem *problem)
 {
     problem_describe(problem, "cannot listen on %s port %u: %s", address_host_text(address).text,
                      address->port, strerror(error));
-    if (error == EADDRINUSE && address->port == 53)
+    struct port_holder holder;
+    if (error == EADDRINUSE && port_holder_find(address, &holder))
+        name_the_holder(&holder, key, problem);
+    else if (error == EADDRINUSE && address->port == 53)
         problem_suggest(problem,
                         "another hearth or DNS server has the port, most often systemd-resolved "
                         "(ss -lunp 'sport = :53' shows which). "
@@ -122,6 +159,18 @@ void socket_explain(const struct address *address, int error, const char *key,
                         "this machine has no such address (ip address lists them). Correct '%s'; "
                         "0.0.0.0 stands for every IPv4 address",
                         key);
+}
+
+bool socket_is_taken(const struct address *address)
+{
+    static const int types[] = {SOCK_DGRAM, SOCK_STREAM};
+    for (size_t i = 0; i < sizeof types / sizeof *types; i++) {
+        int fd = socket_listen(address, types[i], false);
+        if (fd < 0)
+            return errno == EADDRINUSE;
+        close(fd);
+    }
+    return false;
 }
 
 void socket_allow_many(void)

@@ -26,3 +26,5 @@ int socket_connect(const struct address *address, int type);
 /* The same, but from one of our own listening addresses if one fits, as peers know us by those. */
 int socket_connect_from(const struct address *address, int type, const struct address *own,
                         size_t own_count);
+/* True if some socket has the port on that address, for UDP or TCP. */
+bool socket_is_taken(const struct address *address);

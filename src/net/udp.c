@@ -74,7 +74,7 @@ struct datagram udp_batch_datagram(struct udp_batch *batch, size_t index)
     if (batch->wildcard)
         turn_packet_info_around(header);
     peer->address_size = header->msg_namelen;
-    peer->control_size = header->msg_controllen;
+    peer->control_size = (socklen_t)header->msg_controllen;
     return (struct datagram){batch->queries[index], batch->in[index].msg_len, peer};
 }
 

@@ -12,8 +12,7 @@ enum { UDP_BATCH = 64, UDP_CONTROL_BYTES = 40 };
 /* The way back to a client. */
 struct udp_peer {
     union socket_address address;
-    socklen_t address_size;
-    size_t control_size;
+    socklen_t address_size, control_size;
     alignas(size_t) uint8_t control[UDP_CONTROL_BYTES];
 };
 

@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include "base/limits.h"
+#include "os/service.h"
 
 static int64_t nanoseconds(struct timespec time)
 {
@@ -68,8 +69,12 @@ static bool read_open_file(int fd, struct buffer *content, struct problem *probl
 bool file_read(const char *path, struct buffer *content, struct problem *problem)
 {
     int fd = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
-    if (fd < 0)
-        return unreadable(problem, errno);
+    if (fd < 0) {
+        int error = errno;
+        unreadable(problem, error);
+        service_explain_path(path, error, problem);
+        return false;
+    }
     bool done = read_open_file(fd, content, problem);
     close(fd);
     return done;

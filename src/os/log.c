@@ -11,6 +11,7 @@
 
 #include "base/limits.h"
 #include "base/text.h"
+#include "os/service.h"
 
 static struct {
     _Atomic enum log_level level;
@@ -61,13 +62,8 @@ static void write_out(const char *text, size_t size)
     }
 }
 
-void log_verbatim(enum log_level level, const char *lines)
+static void queue_lines(const char *lines, size_t size)
 {
-    size_t size = strlen(lines);
-    if (is_copied(level))
-        buffer_add(copied_warnings, lines, size);
-    if (!size || !log_wants(level))
-        return;
     pthread_mutex_lock(&state.lock);
     if (!state.threaded) {
         write_out(lines, size);
@@ -80,6 +76,45 @@ void log_verbatim(enum log_level level, const char *lines)
         pthread_cond_broadcast(&state.changed);
     }
     pthread_mutex_unlock(&state.lock);
+}
+
+/* The messages about one file come together, so a warning may stand among errors. */
+static enum log_level level_of_message(enum log_level of_all, struct text line)
+{
+    const char *warning = memmem(line.data, line.length, "warning: ", strlen("warning: "));
+    const char *error = memmem(line.data, line.length, "error: ", strlen("error: "));
+    return of_all == LOG_LEVEL_ERROR && warning && (!error || warning < error) ? LOG_LEVEL_WARNING
+                                                                               : of_all;
+}
+
+/* As sd-daemon(3) has them. An indented line belongs to the message before it. */
+static void add_with_priorities(struct buffer *out, enum log_level of_all, struct text lines)
+{
+    static const char *const priorities[] = {"<6>", "<3>", "<4>", "<6>", "<7>"};
+    enum log_level level = of_all;
+    while (lines.length) {
+        struct text line = text_take_line(&lines);
+        if (!text_starts_with(line, " "))
+            level = level_of_message(of_all, line);
+        buffer_printf(out, "%s%.*s\n", priorities[level], (int)line.length, line.data);
+    }
+}
+
+void log_verbatim(enum log_level level, const char *lines)
+{
+    struct buffer marked = {0};
+    size_t size = strlen(lines);
+    if (is_copied(level))
+        buffer_add(copied_warnings, lines, size);
+    if (!size || !log_wants(level))
+        return;
+    if (service_has_journal())
+        add_with_priorities(&marked, level, text_of(lines));
+    if (marked.size && !marked.failed)
+        queue_lines(buffer_text(&marked), marked.size);
+    else
+        queue_lines(lines, size);
+    buffer_free(&marked);
 }
 
 void log_line(enum log_level level, const char *format, ...)
@@ -111,9 +146,9 @@ static void *write_backlog(void *unused)
         }
         struct buffer lines = state.backlog;
         if (state.dropped)
-            buffer_printf(&lines,
-                          "warning: the log was blocked or out of memory; %zu lines were dropped\n",
-                          state.dropped);
+            buffer_printf(
+                &lines, "%swarning: the log was blocked or out of memory; %zu lines were dropped\n",
+                service_has_journal() ? "<4>" : "", state.dropped);
         state.backlog = (struct buffer){0};
         state.dropped = 0;
         pthread_mutex_unlock(&state.lock);

@@ -26,6 +26,7 @@ static inline bool block_is_url(const char *source)
 
 struct listed {
     struct blocklist *list; /* NULL: it has never loaded */
+    char failure[240];      /* why its last reading or download failed; or empty */
 };
 
 struct block_match {

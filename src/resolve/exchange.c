@@ -107,6 +107,10 @@ static struct exchange plan_query(struct task *task, struct candidate *candidate
     bool alive = health->last_reply && now - health->last_reply < ALIVE_FOR_MS && !plan.recursion;
     timeout = MAX_OF(
         timeout, MIN_OF(timeout << (alive ? tries / 2 : tries), (uint64_t)LIMIT_MAX_TIMEOUT_MS));
+    /* The last tries are spread over the time that is left, to outlast a short outage. */
+    if (tries >= 4 && !plan.recursion)
+        timeout = MAX_OF(timeout, ((uint64_t)LIMIT_MAX_TIMEOUT_MS << (tries - 4)) /
+                                      task->cut.candidate_count);
     plan.timeout_at = now + (plan.transport == TRANSPORT_UDP || tries == 4
                                  ? timeout
                                  : MAX_OF(timeout, (uint64_t)STREAM_TIMEOUT_MS));
@@ -175,10 +179,10 @@ void exchange_note_timeout(struct exchange *exchange)
     uint64_t now = exchange->resolver->now;
     exchange->timeout_at = 0;
     health_note_timeout(health, exchange->sent, now, exchange->is_retry);
-    /* Some firewalls drop a query with an option that they do not know. */
-    if (exchange->has_cookie && (!health->cookie.is_tolerated ||
-                                 (exchange->candidate && exchange->candidate->omits_cookie)))
+    if (exchange->has_cookie && exchange->candidate && exchange->candidate->omits_cookie)
         cookie_suspend(&health->cookie, now);
+    else if (exchange->has_cookie)
+        cookie_note_timeout(&health->cookie, now);
 }
 
 void exchange_check_cookie(struct exchange *doubted)

@@ -28,7 +28,7 @@ static void allow_another_try(struct cut *cut, const uint8_t *name)
     for (struct server_name *server = cut->names; server < cut->names + cut->name_count; server++) {
         if (server->asked_v4 && name_equal(server->name, name)) {
             server->asked_v4 = server->asked_v6 = false;
-            cut->names_looked_up--;
+            cut->names_looked_up -= cut->names_looked_up > 0;
         }
     }
 }
@@ -54,6 +54,10 @@ static void on_addresses(struct lookup *subquery, void *context)
          i++)
         if (name_equal(task->cut.names[i].name, entry_name(chain->entries[0])))
             task->cut.names[i].asked_v6 = true;
+    /* A denial from the cache has cost its owner no query. */
+    if (last && last->kind == ENTRY_NXDOMAIN && subquery->type == TYPE_A &&
+        last->stored_ms < subquery->started && task->cut.names_looked_up)
+        task->cut.names_looked_up--;
     if (subquery->is_optional && !budget_has_spare(task->budget) &&
         (!last || last->kind == ENTRY_FAILURE))
         allow_another_try(&task->cut, last ? entry_name(chain->entries[0]) : subquery->name);

@@ -216,6 +216,12 @@ static void note_reply(const struct received *received)
     bool fine = received->reply->rcode == RCODE_NOERROR || received->reply->rcode == RCODE_NXDOMAIN;
     health_note_reply(health, received->exchange.sent, now,
                       received->exchange.transport == TRANSPORT_UDP);
+    if (received->from->tests_cookie && !received->exchange.has_cookie) {
+        received->from->tests_cookie = false;
+        if (fine)
+            cookie_suspend(&health->cookie, now);
+        health->cookie.is_tolerated = !fine;
+    }
     health->speaks_edns |= received->reply->edns.present && received->exchange.edns;
     if (!received->exchange.edns && fine && !health->speaks_edns && health->plain_until <= now)
         health->plain_until = now + PLAIN_FOR_MS;
@@ -264,6 +270,28 @@ static void ask_more_plainly(const struct received *received)
     ask_again(received);
 }
 
+/* An error is far more often meant, so only the last server of a zone is asked again for it. */
+static bool may_refuse_cookies(const struct received *received)
+{
+    const struct cut *cut = &received->task->cut;
+    for (size_t i = 0; i < cut->candidate_count; i++)
+        if (&cut->candidates[i] != received->from && !cut->candidates[i].unusable)
+            return false;
+    return cut->kind == CUT_DELEGATION && received->exchange.has_cookie &&
+           !health_of_sender(received)->cookie.is_tolerated;
+}
+
+static void take_error(const struct received *received)
+{
+    if (may_refuse_cookies(received)) {
+        received->from->omits_cookie = received->from->tests_cookie = true;
+        task_report(received->task, "  %s", rcode_text(received->reply->rcode).text);
+        ask_again(received);
+    } else {
+        mark_unusable(received, rcode_text(received->reply->rcode).text);
+    }
+}
+
 static enum task_next handle(const struct received *received)
 {
     const struct message *reply = received->reply;
@@ -297,7 +325,7 @@ static enum task_next handle(const struct received *received)
     } else if (rejects_form(received)) {
         ask_more_plainly(received);
     } else if (rcode != RCODE_NOERROR && rcode != RCODE_NXDOMAIN && rcode != RCODE_YXDOMAIN) {
-        mark_unusable(received, rcode_text(rcode).text);
+        take_error(received);
     } else {
         return read_content(received);
     }
@@ -331,7 +359,7 @@ bool receive_has_right_cookie(struct exchange *exchange, const struct message *r
     if (!exchange->has_cookie)
         return true;
     if (cookie_matches(cookie, exchange->cookie, &reply->edns)) {
-        cookie_learn(cookie, &reply->edns);
+        cookie_learn(cookie, reply);
         return true;
     }
     /* Over TCP it is the server itself that gets cookies wrong, as some routers' caches do. */

@@ -86,6 +86,7 @@ struct candidate {
     bool needs_rd;          /* ask once more, for recursion, and take what comes */
     bool needs_tcp, needs_plain;
     bool omits_cookie, sent_badcookie;
+    bool tests_cookie; /* it is asked again without one, to see if that was the cause of an error */
     bool may_take_edns; /* the query that it rejected had a cookie, which may have been the cause */
     bool is_slow;       /* it is answering other questions, so the delay is the name's */
 };

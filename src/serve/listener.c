@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "net/acceptor.h"
+#include "net/links.h"
 #include "net/socket.h"
 #include "os/thread.h"
 
@@ -15,6 +16,8 @@ struct listeners {
     struct list all;
     uint64_t opened; /* how many ever were, which numbers their sockets */
     bool awaits_address;
+    uint16_t stub_port;   /* where a stub resolver has been in the way of the IPv4 wildcard; or 0 */
+    struct buffer wanted; /* of struct wanted, during an update */
 };
 
 struct listener {
@@ -128,6 +131,57 @@ static bool has_listener(struct listeners *listeners, const struct address *addr
     return false;
 }
 
+/* systemd-resolved, and NetworkManager's dnsmasq, hold the port on a loopback address of their own.
+ * Once one has been seen, its restart must not find the port taken. */
+static bool is_beside_stub(struct listeners *listeners, const struct address *address)
+{
+    static const uint8_t stubs[][4] = {{127, 0, 0, 53}, {127, 0, 0, 54}, {127, 0, 1, 1}};
+    struct address own = address_of((const uint8_t[]){127, 0, 0, 1}, 4, address->port);
+    if (address->size != 4 || !address_is_wildcard(address) ||
+        has_listener(listeners, address, false))
+        return false;
+    for (size_t i = 0; listeners->stub_port != address->port && i < COUNT_OF(stubs); i++) {
+        struct address stub = address_of(stubs[i], 4, address->port);
+        if (has_listener(listeners, &stub, false) || !socket_is_taken(&stub) ||
+            (!has_listener(listeners, &own, false) && socket_is_taken(&own)))
+            continue;
+        log_info("a stub resolver, such as systemd-resolved, has %s port %u, so hearth listens on "
+                 "each of this machine's other addresses",
+                 address_host_text(&stub).text, address->port);
+        listeners->stub_port = address->port;
+    }
+    return listeners->stub_port == address->port;
+}
+
+/* An address that another program has, as libvirt's bridge does, is left to it. */
+static void want_each_address(struct listeners *listeners, uint16_t port)
+{
+    struct buffer own = {0};
+    listeners->wanted.failed |= !links_list_ipv4(port, &own);
+    for (size_t i = 0; i < BUFFER_COUNT(&own, struct address); i++) {
+        struct wanted wanted = {BUFFER_ITEMS(&own, struct address)[i], 0, true};
+        if (has_listener(listeners, &wanted.address, false) || !socket_is_taken(&wanted.address))
+            buffer_add(&listeners->wanted, &wanted, sizeof wanted);
+        else if (!listeners_are_open(listeners))
+            log_warning("not listening on %s, as another program has the port there",
+                        address_text(&wanted.address).text);
+    }
+    buffer_free(&own);
+    listeners->awaits_address = true;
+}
+
+static void list_wanted(struct listeners *listeners, const struct config *config)
+{
+    for (size_t i = 0; i < config->listen_count; i++) {
+        struct wanted wanted = wanted_at(config, i);
+        if (is_beside_stub(listeners, &wanted.address))
+            want_each_address(listeners, wanted.address.port);
+        else
+            buffer_add(&listeners->wanted, &wanted, sizeof wanted);
+        listeners->awaits_address |= config->listen_interfaces[i] != NULL;
+    }
+}
+
 /* False if the address has no listener. */
 static bool mark_wanted(struct listeners *listeners, const struct address *address)
 {
@@ -139,22 +193,20 @@ static bool mark_wanted(struct listeners *listeners, const struct address *addre
 
 /* Marks the listeners that stay. True if one that works would go for an address that the host
  * lacks, which may be a typing mistake. */
-static bool must_keep_old(struct listeners *listeners, const struct config *config,
-                          struct problem *problem)
+static bool must_keep_old(struct listeners *listeners, struct problem *problem)
 {
     bool adds_absent = false;
     bool has_present = false;
     bool drops_present = false;
     for (struct list *link = listeners->all.next; link != &listeners->all; link = link->next)
         listener_at(link)->is_wanted = false;
-    for (size_t i = 0; i < config->listen_count; i++) {
-        struct wanted wanted = wanted_at(config, i);
+    for (size_t i = 0; i < BUFFER_COUNT(&listeners->wanted, struct wanted); i++) {
+        struct wanted wanted = BUFFER_ITEMS(&listeners->wanted, struct wanted)[i];
         bool is_new = wanted.needs_socket && !mark_wanted(listeners, &wanted.address);
         if (wanted.absence && !adds_absent)
             socket_explain(&wanted.address, wanted.absence, "listen", problem);
         adds_absent |= is_new && wanted.absence;
         has_present |= !wanted.absence;
-        listeners->awaits_address |= config->listen_interfaces[i] != NULL;
     }
     for (struct list *link = listeners->all.next; link != &listeners->all; link = link->next)
         drops_present |= !listener_at(link)->is_wanted &&
@@ -162,11 +214,10 @@ static bool must_keep_old(struct listeners *listeners, const struct config *conf
     return drops_present && (adds_absent || !has_present);
 }
 
-static bool open_wanted(struct listeners *listeners, const struct config *config, bool keeps_old,
-                        struct problem *problem)
+static bool open_wanted(struct listeners *listeners, bool keeps_old, struct problem *problem)
 {
-    for (size_t i = 0; i < config->listen_count; i++) {
-        struct wanted wanted = wanted_at(config, i);
+    for (size_t i = 0; i < BUFFER_COUNT(&listeners->wanted, struct wanted); i++) {
+        struct wanted wanted = BUFFER_ITEMS(&listeners->wanted, struct wanted)[i];
         if (!wanted.needs_socket || (keeps_old && wanted.absence) ||
             has_listener(listeners, &wanted.address, keeps_old))
             continue;
@@ -184,8 +235,11 @@ bool listeners_update(struct listeners *listeners, const struct config *config,
 {
     uint64_t last_old = listeners->opened;
     listeners->awaits_address = false;
-    bool keeps_old = must_keep_old(listeners, config, problem);
-    bool opened = open_wanted(listeners, config, keeps_old, problem);
+    list_wanted(listeners, config);
+    bool keeps_old = must_keep_old(listeners, problem);
+    bool opened = listeners->wanted.failed ? problem_set(problem, "cannot listen: out of memory")
+                                           : open_wanted(listeners, keeps_old, problem);
+    buffer_free(&listeners->wanted);
     listeners->awaits_address |= keeps_old;
     for (struct list *link = listeners->all.next, *next; link != &listeners->all; link = next) {
         struct listener *listener = listener_at(link);
@@ -260,6 +314,13 @@ bool listeners_start_workers(struct listeners *listeners, const struct config *c
 bool listeners_await_address(const struct listeners *listeners)
 {
     return listeners->awaits_address;
+}
+
+void listeners_write_addresses(const struct listeners *listeners, struct buffer *out)
+{
+    for (struct list *link = listeners->all.next; link != &listeners->all; link = link->next)
+        if (!socket_find_address(&listener_at(link)->address, NULL))
+            buffer_printf(out, "%s\n", address_text(&listener_at(link)->address).text);
 }
 
 bool listeners_are_open(const struct listeners *listeners)

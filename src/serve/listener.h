@@ -25,3 +25,5 @@ bool listeners_start_workers(struct listeners *listeners, const struct config *c
 /* Logs each address that is not answered on, or adds it to an array of struct address. False if
  * that is all of them. */
 bool listeners_report_absent(const struct config *config, struct buffer *addresses);
+/* A line for each address that is answered on now. */
+void listeners_write_addresses(const struct listeners *listeners, struct buffer *out);

@@ -107,9 +107,10 @@ static void finish(struct job *job)
                     save->has_image ? "write" : "delete", save->path, strerror(save->error));
     saver->has_warned = save->error;
     saver->saved_changes -= save->error && save->has_image;
+    save->reply.status |= save->keeps_flushed_names;
     if (save->caller && save->keeps_flushed_names)
         buffer_printf(&save->reply.messages,
-                      "warning: cannot replace %s: %s; a restart may bring the names back\n",
+                      "error: cannot replace %s: %s; a restart may bring the names back\n",
                       save->path, strerror(save->error));
     if (save->caller)
         control_answer(save->caller, &save->reply);

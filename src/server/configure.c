@@ -4,6 +4,7 @@
 
 #include "dnssec/crypto.h"
 #include "os/clock.h"
+#include "server/process.h"
 
 bool configure_bind(struct server *server, const struct config *config, struct problem *problem)
 {
@@ -74,8 +75,10 @@ static void move_sockets(struct server *server, const struct config *old,
     listeners_start_workers(server->listeners, config);
     if (!web_update(server->web, config, &problem))
         problem_render(&problem, refusals);
-    if (strcmp(old->state, config->state) != 0)
+    if (strcmp(old->state, config->state) != 0) {
+        process_check_state(config->state);
         commands_listen(server->commands, config->state);
+    }
     if (strcmp(old->user ? old->user : "", config->user ? config->user : "") != 0)
         buffer_add_text(refusals, "error: a change of 'user' takes a restart\n");
 }

@@ -68,12 +68,13 @@ static void build(struct job *job)
 {
     struct fetch *fetch = CONTAINER_OF(job, struct fetch, job);
     struct fetcher *fetcher = fetch->fetcher;
-    struct snapshot *next = fetch->next =
-        fetch->list ? composer_change(publisher_composer(fetcher->publisher),
-                                      publisher_current(fetcher->publisher), NULL, NULL)
-                    : NULL;
+    struct snapshot *next = fetch->next = composer_change(
+        publisher_composer(fetcher->publisher), publisher_current(fetcher->publisher), NULL, NULL);
     for (size_t i = 0; next && i < next->config->block.list_count; i++) {
-        if (!strcmp(next->config->block.lists[i].source, fetch->url)) {
+        if (strcmp(next->config->block.lists[i].source, fetch->url) != 0)
+            continue;
+        lists_set_failure(&next->lists[i], fetch->list ? "" : fetch->problem.what);
+        if (fetch->list) {
             blocklist_release(next->lists[i].list);
             next->lists[i].list = blocklist_hold(fetch->list);
         }
@@ -84,6 +85,8 @@ static void put_in_service(struct fetcher *fetcher, const struct fetch *fetch)
 {
     struct buffer text = {0};
     publisher_publish(fetcher->publisher, fetch->next, NULL);
+    if (!fetch->list)
+        return;
     lists_describe(fetch->list, &text);
     log_info("fetched %s: %s", fetch->shown_url, buffer_text(&text));
     buffer_free(&text);
@@ -97,7 +100,7 @@ static void conclude(struct job *job)
         put_in_service(fetcher, fetch);
     struct backoff *backoff =
         publisher_is_stopping(fetcher->publisher) ? NULL : backoff_of(fetcher, fetch->url);
-    if (backoff && fetch->next) {
+    if (backoff && fetch->next && fetch->list) {
         backoff->wait_ms = 0;
     } else if (backoff) {
         backoff->wait_ms =

@@ -2,6 +2,7 @@
 
 #include <dirent.h>
 #include <errno.h>
+#include <fcntl.h>
 #include <grp.h>
 #include <inttypes.h>
 #include <pwd.h>
@@ -18,6 +19,7 @@
 #include "os/file.h"
 #include "os/log.h"
 #include "os/privilege.h"
+#include "os/service.h"
 
 static bool is_ours(const char *file)
 {
@@ -48,6 +50,11 @@ static void hand_over(const char *state, const struct passwd *user)
         fstat(dirfd(folder), &status) == 0 && status.st_uid == 0 && !(status.st_mode & S_IWOTH);
     for (const struct dirent *entry; only_ours && (entry = readdir(folder));)
         only_ours = is_ours(entry->d_name);
+    /* Nobody but its owner can read this one. */
+    if (only_ours &&
+        fchownat(dirfd(folder), "cache", user->pw_uid, user->pw_gid, AT_SYMLINK_NOFOLLOW) &&
+        errno != ENOENT)
+        log_warning("cannot give %s/cache to %s: %s", state, user->pw_name, strerror(errno));
     if (only_ours && fchown(dirfd(folder), user->pw_uid, user->pw_gid))
         log_warning("cannot give %s to %s: %s", state, user->pw_name, strerror(errno));
     closedir(folder);
@@ -72,6 +79,19 @@ bool process_become(const char *user, const char *state, struct problem *problem
         return true;
     problem_set(problem, "cannot become the user '%s': %s", user, strerror(errno));
     return problem_fix(problem, "start hearth as root or as that user, or remove 'user'");
+}
+
+void process_check_state(const char *state)
+{
+    struct problem problem = {0};
+    if (service_hides(state))
+        log_warning("%s is in the service's own /tmp (PrivateTmp), so it is lost at each stop, and "
+                    "commands cannot reach the server; set 'state' to another folder",
+                    state);
+    else if (!file_make_folder(state) || access(state, W_OK) != 0)
+        service_explain_path(state, errno, &problem);
+    if (*problem.fix)
+        log_warning("%s cannot be written: %s", state, problem.fix);
 }
 
 static void notify(const char *message)

@@ -9,6 +9,9 @@
  */
 bool process_become(const char *user, const char *state, struct problem *problem);
 
+/* Warns where the unit's hardening keeps `state` from working. */
+void process_check_state(const char *state);
+
 /* Each tells the service manager, if there is one (sd_notify(3)). */
 void process_notify_ready(void);
 void process_notify_reloading(void);

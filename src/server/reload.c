@@ -34,7 +34,8 @@ static void watch_files(struct watcher *watcher, const struct config *config,
 {
     if (!watcher_begin(watcher, config->watch))
         return;
-    watcher_add(watcher, config->path);
+    watcher_add(watcher, config->sought_path);
+    watcher_add(watcher, config->default_zones);
     for (size_t i = 0; i < config->block.list_count; i++)
         watcher_add(watcher, block_is_url(config->block.lists[i].source)
                                  ? NULL

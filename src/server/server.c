@@ -2,10 +2,13 @@
 
 #include <malloc.h>
 #include <signal.h>
+#include <stdlib.h>
+#include <sysexits.h>
 #include <unistd.h>
 
 #include "net/libevent.h"
 #include "net/socket.h"
+#include "os/service.h"
 #include "server/configure.h"
 #include "server/process.h"
 #include "server/wiring.h"
@@ -18,6 +21,7 @@ struct event_loop {
     struct server server;
     struct event *signals[COUNT_OF(handled_signals)], *maintenance_timer;
     bool must_stop;
+    bool has_mistake; /* it cannot start until somebody changes something */
 };
 
 static void mask_signals(int how)
@@ -71,16 +75,31 @@ static bool add_events(struct event_loop *loop)
 static bool bind_and_drop_privileges(struct event_loop *loop, const struct config *config)
 {
     struct problem problem = {.what = "cannot start: out of memory or file descriptors"};
-    if (wiring_open(&loop->server, config) && add_events(loop) &&
-        configure_bind(&loop->server, config, &problem) &&
-        (!config->user || process_become(config->user, config->state, &problem))) {
+    bool is_bound = wiring_open(&loop->server, config) && add_events(loop) &&
+                    configure_bind(&loop->server, config, &problem);
+    if (is_bound && (!config->user || process_become(config->user, config->state, &problem))) {
         if (config->user && config->path && access(config->path, R_OK) != 0)
             log_warning("the user %s cannot read %s, so a reload will not see changes to it",
                         config->user, config->path);
         return true;
     }
+    loop->has_mistake = is_bound;
     log_problem(&problem);
     return false;
+}
+
+static void advise_newcomer(const struct snapshot *snapshot)
+{
+    const struct config *config = snapshot->config;
+    const char *path = config_default_path();
+    int folder = (int)(path_base_name(path) - path);
+    if (config->path || zone_set_count(snapshot->files))
+        return;
+    log_info("there is no config and no zone yet, so hearth only resolves outside names");
+    log_info("to serve your own, write %.*szones/home.arpa.yaml with a line such as "
+             "'records: {nas: 192.168.1.10}'%s",
+             folder, path, config->watch ? "" : ", and send SIGHUP");
+    log_info("settings go in %s", path);
 }
 
 static bool start(struct event_loop *loop)
@@ -89,6 +108,7 @@ static bool start(struct event_loop *loop)
     struct diagnostics list = {0};
     struct config *config = config_load(server->flags, &list);
     reload_log_diagnostics(&list);
+    loop->has_mistake = !config;
     if (!config)
         return false;
     log_set_level(config->log_level);
@@ -96,12 +116,14 @@ static bool start(struct event_loop *loop)
         config_release(config);
         return false;
     }
+    process_check_state(config->state);
     commands_listen(server->commands, config->state);
     if (!reloader_load_first(server->reloader, config))
         return false;
     cache_saver_restore(server->cache_saver);
     if (!listeners_start_workers(server->listeners, config))
         return false;
+    advise_newcomer(publisher_current(server->publisher));
     configure_maintenance(server);
     process_notify_ready();
     return true;
@@ -120,6 +142,7 @@ static void stop(struct event_loop *loop)
 
 static void prepare_process(void)
 {
+    service_detect();
     libevent_prepare();
     /* Signals are held back until their handlers stand, so that an early SIGHUP does not end the
      * process. */
@@ -135,7 +158,7 @@ static void prepare_process(void)
 #endif
 }
 
-bool server_run(const struct config_flags *flags)
+int server_run(const struct config_flags *flags)
 {
     struct event_loop loop = {.server.flags = flags};
     struct server *server = &loop.server;
@@ -154,5 +177,7 @@ bool server_run(const struct config_flags *flags)
     if (started)
         log_info("stopped");
     log_stop_thread();
-    return started;
+    return started                                     ? EXIT_SUCCESS
+           : service_is_managed() && !loop.has_mistake ? EX_TEMPFAIL
+                                                       : EXIT_FAILURE;
 }

@@ -4,5 +4,5 @@
 
 #include "config/config.h"
 
-/* Serves until SIGTERM or SIGINT. False if it could not start. */
-bool server_run(const struct config_flags *flags);
+/* Returns the exit status. Under systemd it is EX_TEMPFAIL if another try may succeed. */
+int server_run(const struct config_flags *flags);

@@ -109,11 +109,10 @@ static bool open_admin(struct server *server)
                                       server->stats,       server->query_log,  server->rrl,
                                       server->requests,    server->secondaries};
     server->explainer = explainer_new(&subjects);
-    server->commands =
-        server->explainer
-            ? commands_new(&(struct commands_setup){server->base, subjects, server->explainer,
-                                                    reload_for, on_flushed, server})
-            : NULL;
+    server->commands = server->explainer ? commands_new(&(struct commands_setup){
+                                               server->base, subjects, server->explainer,
+                                               server->listeners, reload_for, on_flushed, server})
+                                         : NULL;
     server->web = server->commands ? web_new(server->base, &subjects, server->explainer) : NULL;
     return server->web;
 }

@@ -93,7 +93,8 @@ bool compose_zones(struct snapshot *snapshot, const struct snapshot *previous, s
                    struct serials *serials)
 {
     const struct catalog *sources = &snapshot->sources;
-    bool added = true;
+    snapshot->hosts = hosts_describe(hosts, snapshot->config);
+    bool added = snapshot->hosts;
     snapshot->hosts_version = hosts->version;
     for (size_t i = 0; added && i < catalog_count(sources); i++)
         added = add_zone(&snapshot->with_hosts, catalog_at(sources, i),

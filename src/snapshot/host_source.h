@@ -12,8 +12,9 @@ struct host_source {
     void *(*open)(const struct hosts_setting *setting);
     /* Called once after `open`, and then twice a second. If the source has changed, replaces
      * `leases`, an array of struct lease, and returns true. After a failure, it leaves the names
-     * that were known. */
-    bool (*poll)(void *state, const struct hosts_setting *setting, struct buffer *leases);
+     * that were known, describes it and returns true; `failure` is empty while all is well. */
+    bool (*poll)(void *state, const struct hosts_setting *setting, struct buffer *leases,
+                 struct problem *failure);
     void (*close)(void *state);
 };
 

@@ -1,5 +1,6 @@
 #include "snapshot/hosts.h"
 
+#include <stdlib.h>
 #include <time.h>
 
 #include "snapshot/host_source.h"
@@ -14,6 +15,7 @@ struct hosts_entry {
     const struct host_source *source;
     void *state;
     struct buffer leases;
+    struct problem failure;
 };
 
 static struct hosts_entry *entry_at(const struct hosts *hosts, size_t index)
@@ -72,7 +74,7 @@ bool hosts_configure(struct hosts *hosts, const struct config *config)
             entry->leases = before->leases;
             before->leases = (struct buffer){0};
         }
-        entry->source->poll(entry->state, &config->hosts[i], &entry->leases);
+        entry->source->poll(entry->state, &config->hosts[i], &entry->leases, &entry->failure);
     }
     hosts_free(hosts);
     hosts->entries = next.entries;
@@ -87,9 +89,23 @@ void hosts_poll(struct hosts *hosts, const struct config *config)
     }
     for (size_t i = 0; i < config->hosts_count; i++) {
         struct hosts_entry *entry = find_entry(hosts, &config->hosts[i]);
-        if (entry && entry->source->poll(entry->state, &config->hosts[i], &entry->leases))
+        if (entry &&
+            entry->source->poll(entry->state, &config->hosts[i], &entry->leases, &entry->failure))
             hosts->version++;
     }
+}
+
+struct hosts_state *hosts_describe(const struct hosts *hosts, const struct config *config)
+{
+    struct hosts_state *states = calloc(config->hosts_count + 1, sizeof *states);
+    for (size_t i = 0; states && i < config->hosts_count; i++) {
+        const struct hosts_entry *entry = find_entry(hosts, &config->hosts[i]);
+        if (!entry)
+            continue;
+        states[i].addresses = BUFFER_COUNT(&entry->leases, struct lease);
+        memcpy(states[i].failure, entry->failure.what, sizeof states[i].failure - 1);
+    }
+    return states;
 }
 
 /* An update that gives a host a TXT or SSHFP record leaves it its address. */

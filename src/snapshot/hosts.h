@@ -2,7 +2,7 @@
  * the set, on the writer thread. A zeroed one is empty. For use inside snapshot/. */
 #pragma once
 
-#include "config/config.h"
+#include "snapshot/snapshot.h"
 #include "zone/changeset.h"
 
 struct hosts {
@@ -19,4 +19,6 @@ void hosts_poll(struct hosts *hosts, const struct config *config);
  * to DHCP clients. */
 void hosts_add_records(struct hosts *hosts, const struct config *config, const struct zone *zone,
                        struct changeset *changes);
+/* One for each of the config's sources, to be freed. NULL when memory runs out. */
+struct hosts_state *hosts_describe(const struct hosts *hosts, const struct config *config);
 void hosts_free(struct hosts *hosts);

@@ -54,7 +54,7 @@ static void log_skipped(struct hosts_file *file, struct lease_report report,
 }
 
 static void read_file(struct hosts_file *file, const struct hosts_setting *setting,
-                      struct buffer *known)
+                      struct buffer *known, struct problem *failure)
 {
     struct source source;
     struct problem problem;
@@ -71,8 +71,10 @@ static void read_file(struct hosts_file *file, const struct hosts_setting *setti
         readable = problem_set(&problem, leases.failed
                                              ? "out of memory"
                                              : "it has more than 65,536 names, which is the limit");
+    *failure = readable ? (struct problem){0} : problem;
     if (!readable)
-        log_warning("%s: %s", setting->path, problem.what);
+        log_warning("%s: %s%s%s", setting->path, problem.what, *problem.fix ? "; " : "",
+                    problem.fix);
     if (readable || !file->read.inode) {
         buffer_free(known);
         *known = leases;
@@ -89,7 +91,8 @@ static void *open_file(const struct hosts_setting *setting)
     return calloc(1, sizeof(struct hosts_file));
 }
 
-static bool poll_file(void *state, const struct hosts_setting *setting, struct buffer *leases)
+static bool poll_file(void *state, const struct hosts_setting *setting, struct buffer *leases,
+                      struct problem *failure)
 {
     struct hosts_file *file = state;
     struct file_stamp stamp = file_stamp(setting->path);
@@ -100,7 +103,7 @@ static bool poll_file(void *state, const struct hosts_setting *setting, struct b
     if (file->has_been_read && (!has_settled || file_stamp_equal(&stamp, &file->read)))
         return false;
     file->has_been_read = true;
-    read_file(file, setting, leases);
+    read_file(file, setting, leases, failure);
     return true;
 }
 

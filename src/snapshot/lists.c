@@ -59,6 +59,11 @@ void lists_describe(const struct blocklist *list, struct buffer *out)
         buffer_printf(out, "; %zu of those are patterns past the limit of 1,000", list->past_limit);
 }
 
+void lists_set_failure(struct listed *listed, const char *why)
+{
+    snprintf(listed->failure, sizeof listed->failure, "%.*s", (int)sizeof listed->failure - 1, why);
+}
+
 static struct blocklist *parse(struct text text, struct problem *problem)
 {
     if (text_starts_with(text_trim(text), "<")) {
@@ -89,9 +94,11 @@ static struct blocklist *read_list(const char *path, bool is_copy, struct proble
     return list;
 }
 
-static struct blocklist *load_one(const struct config *config, const char *source,
-                                  struct blocklist *before, struct diagnostics *diagnostics)
+/* `listed` comes with what the list was before, not held. */
+static void load_one(const struct config *config, const char *source, struct listed *listed,
+                     struct diagnostics *diagnostics)
 {
+    struct blocklist *before = listed->list;
     struct arena arena = {0};
     struct problem problem = {.what = "out of memory"};
     bool is_url = block_is_url(source);
@@ -100,7 +107,10 @@ static struct blocklist *load_one(const struct config *config, const char *sourc
     bool is_known = before && (is_url || file_stamp_equal(&stamp, &before->stamp));
     struct blocklist *list =
         path && !is_known && (stamp.inode || !is_url) ? read_list(path, is_url, &problem) : NULL;
-    if (!list && !is_url && !stamp.inode && !text_ends_with(text_of(source), ".txt"))
+    if (!is_url)
+        lists_set_failure(listed, list || is_known ? "" : problem.what);
+    if (!list && !is_url && !stamp.inode && !*problem.fix &&
+        !text_ends_with(text_of(source), ".txt"))
         problem_suggest(&problem, "'lists' takes files, and URLs that start with https://; to "
                                   "block a domain, write it on a line of such a file");
     if (!list && !is_known && !is_url)
@@ -125,7 +135,7 @@ static struct blocklist *load_one(const struct config *config, const char *sourc
         source_free(&text);
     }
     arena_free(&arena);
-    return list ? list : blocklist_hold(before);
+    listed->list = list ? list : blocklist_hold(before);
 }
 
 struct listed *lists_load(const struct config *config, const struct config *old_config,
@@ -133,11 +143,10 @@ struct listed *lists_load(const struct config *config, const struct config *old_
 {
     struct listed *lists = calloc(config->block.list_count + 1, sizeof *lists);
     for (size_t i = 0; lists && i < config->block.list_count; i++) {
-        struct blocklist *before = NULL;
         for (size_t j = 0; old && j < old_config->block.list_count; j++)
             if (!strcmp(old_config->block.lists[j].source, config->block.lists[i].source))
-                before = old[j].list;
-        lists[i].list = load_one(config, config->block.lists[i].source, before, list);
+                lists[i] = old[j];
+        load_one(config, config->block.lists[i].source, &lists[i], list);
     }
     return lists;
 }
@@ -145,8 +154,10 @@ struct listed *lists_load(const struct config *config, const struct config *old_
 struct listed *lists_copy(const struct config *config, const struct listed *lists)
 {
     struct listed *copy = calloc(config->block.list_count + 1, sizeof *copy);
-    for (size_t i = 0; copy && i < config->block.list_count; i++)
-        copy[i].list = blocklist_hold(lists[i].list);
+    for (size_t i = 0; copy && i < config->block.list_count; i++) {
+        copy[i] = lists[i];
+        blocklist_hold(copy[i].list);
+    }
     return copy;
 }
 

@@ -17,3 +17,4 @@ struct blocklist *lists_take_download(const char *state, const char *url,
                                       const struct buffer *content, struct problem *problem);
 /* As in "1200 names; 3 lines not understood, the first is line 7". */
 void lists_describe(const struct blocklist *list, struct buffer *out);
+void lists_set_failure(struct listed *listed, const char *why);

@@ -26,6 +26,7 @@ void snapshot_free(void *snapshot)
     if (!whole)
         return;
     free_views(whole);
+    free(whole->hosts);
     lists_free(whole->config, whole->lists);
     catalog_free(&whole->catalog);
     catalog_free(&whole->with_hosts);

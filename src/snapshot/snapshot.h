@@ -5,6 +5,12 @@
 
 #include "snapshot/zone_set.h"
 
+/* How a source of names stood when the snapshot was made. */
+struct hosts_state {
+    size_t addresses;
+    char failure[240]; /* or empty */
+};
+
 struct snapshot {
     struct config *config;
     struct zone_set *files;      /* shared with the snapshots made from this one */
@@ -13,7 +19,8 @@ struct snapshot {
     struct catalog sources;
     struct catalog with_hosts; /* the same with the names from hosts files */
     uint64_t hosts_version;
-    struct catalog catalog; /* the zones as served, with automatic PTRs and serials */
+    struct hosts_state *hosts; /* one for each of the config's; NULL in a view */
+    struct catalog catalog;    /* the zones as served, with automatic PTRs and serials */
     struct listed *lists;
     struct snapshot *views;          /* one for each of the config's; see views.h */
     const struct view_setting *view; /* NULL unless this snapshot is a view */

@@ -252,7 +252,7 @@ enum cache_restore cache_file_restore(struct cursor file, const struct cache_sco
     if (head.fault)
         return CACHE_DAMAGED;
     if (settings_digest != scope->settings_digest) {
-        problem_set(problem, "the upstream servers or the trust anchors have changed");
+        problem_set(problem, "the upstream servers or the DNSSEC settings have changed");
         return CACHE_OUTDATED;
     }
     if (!clock_time_between(saved, scope->now, &elapsed_ms)) {

@@ -1,7 +1,7 @@
 #include "upstream/client_cookie.h"
 
 /* A cookie that lasted would let a server follow this host from one address to the next. */
-enum { RENEW_EVERY_MS = 60 * 60 * 1000, SUSPEND_MS = 15 * 60 * 1000 };
+enum { RENEW_EVERY_MS = 60 * 60 * 1000, SUSPEND_MS = 15 * 60 * 1000, RETRY_MS = 10000 };
 
 size_t cookie_make(const struct cookie_state *state, const struct hash_key *secret,
                    const struct address *server, uint64_t now, uint8_t out[COOKIE_MAX_SIZE])
@@ -34,17 +34,26 @@ bool cookie_matches(const struct cookie_state *state, const uint8_t sent[CLIENT_
            !memcmp(option.data, sent, CLIENT_COOKIE_SIZE);
 }
 
-void cookie_learn(struct cookie_state *state, const struct edns *reply)
-{
-    struct rdata option;
-    state->is_tolerated = true;
-    if (!edns_find_option(reply, EDNS_OPTION_COOKIE, &option) || !has_server_cookie(option))
-        return;
-    state->size = (uint8_t)option.size;
-    memcpy(state->last, option.data, option.size);
-}
-
 void cookie_suspend(struct cookie_state *state, uint64_t now)
 {
     *state = (struct cookie_state){.suspended_until = now + SUSPEND_MS};
+}
+
+void cookie_learn(struct cookie_state *state, const struct message *reply)
+{
+    struct rdata option;
+    state->is_tolerated |= reply->rcode == RCODE_NOERROR || reply->rcode == RCODE_NXDOMAIN;
+    if (!edns_find_option(&reply->edns, EDNS_OPTION_COOKIE, &option) || !has_server_cookie(option))
+        return;
+    *state = (struct cookie_state){.is_tolerated = true, .size = (uint8_t)option.size};
+    memcpy(state->last, option.data, option.size);
+}
+
+/* The first timeout is more likely a lost packet, so it only spares the retries. */
+void cookie_note_timeout(struct cookie_state *state, uint64_t now)
+{
+    if (state->is_tolerated || state->suspended_until > now)
+        return;
+    state->suspended_until = now + (state->has_timed_out ? SUSPEND_MS : RETRY_MS);
+    state->has_timed_out = true;
 }

@@ -9,7 +9,8 @@
 struct cookie_state {
     uint64_t suspended_until;
     bool is_tolerated; /* the server has answered a query with a cookie */
-    uint8_t size;      /* of `last`; 0 if the server gives no cookies */
+    bool has_timed_out;
+    uint8_t size; /* of `last`; 0 if the server gives no cookies */
     uint8_t last[COOKIE_MAX_SIZE];
 };
 
@@ -20,6 +21,8 @@ size_t cookie_make(const struct cookie_state *state, const struct hash_key *secr
 bool cookie_matches(const struct cookie_state *state, const uint8_t sent[CLIENT_COOKIE_SIZE],
                     const struct edns *reply);
 /* For a reply that matches. */
-void cookie_learn(struct cookie_state *state, const struct edns *reply);
+void cookie_learn(struct cookie_state *state, const struct message *reply);
+/* Some firewalls drop a query with an option that they do not know. */
+void cookie_note_timeout(struct cookie_state *state, uint64_t now);
 /* For a server that cookies do not work with: it gets none for a while. */
 void cookie_suspend(struct cookie_state *state, uint64_t now);

@@ -22,7 +22,8 @@ static bool check_characters(struct text text, struct problem *problem)
         char c = text.data[i];
         if (c == '\\') {
             i++;
-        } else if ((c >= 0 && c < ' ') || c == ':' || c == ',' || (c == '@' && text.length > 1) ||
+        } else if ((unsigned char)c < ' ' || c == ':' || c == ',' ||
+                   (c == '@' && text.length > 1) ||
                    (c == ' ' && !memmem(text.data, text.length, "._", 2))) {
             problem_set(problem, "the name '%.*s' has a '%c' in it", TEXT_ARGS(text), c ? c : '?');
             if (memmem(text.data, text.length, "://", 3) || ipv6_parse(text, (uint8_t[16]){0}))

@@ -28,6 +28,7 @@ const char *const behaviour_names[] = {"silent",
                                        "rejects-cookies",
                                        "chokes-on-cookies",
                                        "is-imitated",
+                                       "refuses-cookies",
                                        NULL};
 
 void actor_begin_zone(struct actor *actor, const uint8_t *origin)
@@ -140,6 +141,8 @@ static bool answer_cookie(unsigned behaviour, bool stream, struct query *query, 
         reply->rcode = RCODE_BADCOOKIE;
     if (behaviour & (REJECTS_COOKIES | CHOKES_ON_COOKIES))
         reply->rcode = RCODE_FORMERR;
+    if (behaviour & REFUSES_COOKIES)
+        reply->rcode = RCODE_REFUSED;
     query->edns.present = !(behaviour & CHOKES_ON_COOKIES);
     return true;
 }

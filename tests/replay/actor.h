@@ -32,6 +32,7 @@ enum behaviour {
     REJECTS_COOKIES = 1 << 21,
     CHOKES_ON_COOKIES = 1 << 22,
     IS_IMITATED = 1 << 23,
+    REFUSES_COOKIES = 1 << 24,
 };
 
 extern const char *const behaviour_names[];

@@ -103,7 +103,8 @@ function showHealth(className, words) {
 }
 
 function show(status) {
-  const troubled = status.config_error || status.zones.some((zone) => zone.error || zone.state !== "ok");
+  const troubled = status.config_error || status.zones.some((zone) => zone.error || zone.state !== "ok")
+    || [...status.lists, ...status.hosts].some((source) => source.error);
   const paused = status.paused_seconds ? `; blocking is paused for ${duration(status.paused_seconds)}` : "";
   showHealth(troubled ? "failed" : "ok", (troubled ? "needs attention" : "serving") + paused);
   byId("about").textContent = `version ${status.version}, up for ${duration(status.uptime_seconds)}`;
@@ -113,10 +114,13 @@ function show(status) {
   showZones(status.zones);
   showTable("upstreams", status.upstreams.map((server) =>
     [server.address, element("span", server.state, server.state), `${server.round_trip_ms} ms`, `${count(server.queries)} queries`]));
-  showTable("lists", status.lists.map((list) => [list.source.replace(/^\/.*\//, ""), list.loaded
+  showTable("lists", status.lists.map((list) => [list.source.replace(/^\/.*\//, ""), list.error
+    ? element("span", "failed", list.error) : list.loaded
     ? `${count(list.names)} names${list.patterns ? `, ${count(list.patterns)} patterns` : ""}`
       + `${list.not_understood ? `, ${count(list.not_understood)} lines skipped` : ""}`
     : element("span", "failed", "not loaded")]));
+  showTable("hosts", status.hosts.map((source) => [source.source.replace(/^\/.*\//, ""),
+    source.error ? element("span", "failed", source.error) : `${count(source.addresses)} addresses`]));
   for (const [id, rows] of [["top-names", status.top_names], ["top-clients", status.top_clients]])
     showTable(id, (rows || []).map((row) => [row.name, count(row.count)]));
 }

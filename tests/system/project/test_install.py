@@ -72,8 +72,8 @@ def test_the_readme_does_the_main_job(lab, clone, tmp_path):
     assert " ".join(command) in readme
     output = sh(*command)
     assert "192.168.1.10" in output and "qr aa rd ra;" in output
-    arguments = re.search(r"`hearth (explain .*?)`", readme)[1].split()
-    assert sh(clone / "build/run/hearth", *arguments).split("\n\n")[-1] in readme
+    check, explain = (command.split() for command in re.findall(r"`(build/run/hearth .*?)`", readme))
+    assert "example.yaml: ok" in sh(*check, cwd=clone) and sh(*explain, cwd=clone).split("\n\n")[-1] in readme
     assert server.values("www.shop.com") == ["192.0.2.1"]
 
     example = clone / "zones/example.yaml"
@@ -91,8 +91,14 @@ def test_the_package_is_clean_and_serves_as_its_own_user(lab, clone, tmp_path):
     sh("scripts/package", cwd=clone, env=os.environ | {"DEB_BUILD_OPTIONS": "nocheck parallel=2"})
     package, = (clone / "build/package").glob("hearth_*.deb")
     sh("lintian", "--fail-on", "error", package)
-    assert {"/etc/hearth/hearth.yaml", "/etc/hearth/zones/example.yaml"} <= \
-        set(sh("dpkg-deb", "--info", package, "conffiles").split())
+    assert "/etc/hearth/hearth.yaml" in sh("dpkg-deb", "--info", package, "conffiles").split()
+    # In 1.0 the example zone was a conffile.
+    old = tmp_path / "old"
+    for name, text in (("DEBIAN/control", "Package: hearth\nVersion: 0.9\nArchitecture: all\nMaintainer: x\nDescription: x"),
+                       ("DEBIAN/conffiles", "/etc/hearth/zones/example.yaml"), ("etc/hearth/zones/example.yaml", "old")):
+        (old / name).parent.mkdir(parents=True, exist_ok=True)
+        (old / name).write_text(text + "\n")
+    sh("dpkg-deb", "--build", old)
     assert sh("dpkg-deb", "--field", package, "Version").strip() == run("--version").stdout.split()[1]
     if "4294967295" not in Path("/proc/self/uid_map").read_text():
         pytest.skip("installing needs a second user")
@@ -115,5 +121,10 @@ def test_the_package_is_clean_and_serves_as_its_own_user(lab, clone, tmp_path):
         /usr/bin/hearth reload >/dev/null
         dig @127.0.0.1 +short nas.home.arpa
         kill $! && wait $! && ! grep -E 'warning|error' log
-        dpkg --purge hearth >/dev/null && ls -d /etc/hearth /var/lib/hearth 2>/dev/null || echo purged""")
-    assert output.split() == ["3", "hearth", "192.168.1.10", "192.168.1.11", "purged"]
+        dpkg --purge hearth >/dev/null 2>&1 && [ ! -e /var/lib/hearth ] && find /etc/hearth -type f
+        grep -c 192.168.1.11 /etc/hearth/zones/example.yaml
+        rm -r /etc/hearth && dpkg -i {old}.deb >/dev/null && echo mine >/etc/hearth/zones/example.yaml
+        dpkg -i {package} >/dev/null && cat /etc/hearth/zones/*
+        dpkg --purge hearth >/dev/null 2>&1 && cat /etc/hearth/zones/*""")
+    assert output.split() == ["3", "hearth", "192.168.1.10", "192.168.1.11", "/etc/hearth/zones/example.yaml", "1",
+                              "mine", "mine"]

@@ -64,7 +64,7 @@ def test_another_upstream_gets_a_fresh_cache(lab, server):
     Mock(lab, "127.0.0.3", lambda query: answer(query, "a.com. 60 A 192.0.2.3"))
     server.configure(resolver={"forward": "127.0.0.3"})
     server = lab.restart(server)
-    assert server.values("a.com") == ["192.0.2.3"] and server.wait_for("upstream servers or the trust anchors")
+    assert server.values("a.com") == ["192.0.2.3"] and server.wait_for("upstream servers or the DNSSEC settings")
 
 
 @pytest.mark.parametrize("content", [b"", b"hearth cache 9\n", b"hearth cache 1\n" + b"\xff" * 99, None])

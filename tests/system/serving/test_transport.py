@@ -126,7 +126,7 @@ def test_idle_and_dripping_connections_close_and_the_oldest_makes_room(server):
 
 
 @pytest.mark.parametrize("listen, words", [
-    ("127.0.0.1", ["in use", "another hearth", "systemd-resolved"]), ("0.0.0.0", ["in use"]),
+    ("127.0.0.1", ["in use", "hearth (process", "another hearth"]), ("0.0.0.0", ["in use"]),
     ("192.0.2.1:2053", ["no such address"])])
 def test_an_address_that_cannot_be_had_is_explained(server, listen, words):
     result = run("serve", "-c", server.folder / "hearth.yaml", "--listen", listen)

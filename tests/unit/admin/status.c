@@ -17,7 +17,7 @@ static const struct {
      "\"primary\": \"127.0.0.1:9\", \"state\": \"failed\""},
     {"zones/bad.yaml:1:14: error: ", "\"error\": \"zones/bad.yaml:1:14: error: "},
     {"  list: 1 names\n", "\"lists\": [{\"source\": \"list\", \"loaded\": true, \"names\": 1, "
-                          "\"not_understood\": 0, \"patterns\": 0}]"},
+                          "\"not_understood\": 0, \"patterns\": 0, \"error\": null}]"},
     {"none 0, zone 1, cache 1, upstream 0, stale 0, blocked 1\n",
      "\"zone\": 1, \"cache\": 1, \"upstream\": 0, \"stale\": 0, \"blocked\": 1"},
     {"cache: 1 answers", "\"cache\": {\"entries\": 1, "},

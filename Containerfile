@@ -1,11 +1,11 @@
-# docker build -f Containerfile -t hearth .    With --platform linux/arm64 or linux/arm/v7 it
-# cross-compiles, and needs no emulator.
-FROM --platform=${BUILDPLATFORM:-linux} docker.io/library/debian:bookworm-slim AS build
-ARG TARGETARCH
+# docker build -f Containerfile -t hearth .
+FROM docker.io/library/debian:bookworm-slim AS build
+# A Debian architecture to cross-compile for, where --platform has no emulator.
+ARG CROSS=
 COPY scripts/image-root scripts/common.sh /src/scripts/
-RUN /src/scripts/image-root install "$TARGETARCH"
+RUN /src/scripts/image-root install "$CROSS"
 COPY . /src
-RUN /src/scripts/image-root build "$TARGETARCH"
+RUN /src/scripts/image-root build "$CROSS"
 
 FROM scratch
 COPY --from=build /image/ /

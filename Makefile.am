@@ -16,9 +16,9 @@ $(KNOW_PATHS) tidy-flags: private PATHS = -DDATADIR='"$(datadir)"' \
 	-DSYSCONFDIR='"$(sysconfdir)"' -DLOCALSTATEDIR='"$(localstatedir)"'
 
 # The status page is compiled in, as lists of bytes.
-PAGE_BYTES = page.html.inc page.css.inc page.js.inc
+PAGE_BYTES = page.html.inc page.css.inc page.js.inc queries.js.inc
 src/admin/page_files.$(OBJEXT): $(PAGE_BYTES)
-page.%.inc: src/admin/page/page.%
+$(PAGE_BYTES): %.inc: src/admin/page/%
 	$(AM_V_GEN)od -An -v -tu1 $< | sed 's/[0-9][0-9]*/&,/g' >$@
 
 include tests/sources.am
@@ -85,8 +85,9 @@ hearth-zone.5: docs/zones.md scripts/man.awk
 	$(TO_MAN)
 
 importerdir = $(pkgdatadir)/importer
-dist_importer_DATA = importer/__main__.py importer/adguard.py importer/bind.py importer/dnsmasq.py \
-	importer/model.py importer/named_conf.py importer/output.py importer/pihole.py \
+dist_importer_DATA = importer/__main__.py importer/adguard.py importer/adguard_clients.py \
+	importer/bind.py importer/dnsmasq.py \
+	importer/gravity.py importer/model.py importer/named_conf.py importer/output.py importer/pihole.py \
 	importer/sources.py importer/zones.py
 
 unitdir = $(prefix)/lib/systemd/system

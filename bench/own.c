@@ -68,6 +68,7 @@ int main(int argc, char **argv)
                                     .cache = &cache,
                                     .now = clock_nanoseconds(),
                                     .client = {{127, 0, 1, 1}, .size = 4}};
+    context_set_client(&context, context.client);
     double start = now();
     for (size_t i = 0; i < ROUNDS * sample_count; i++) {
         const struct sample *sample = &samples[i % sample_count];

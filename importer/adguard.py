@@ -7,8 +7,9 @@ import subprocess
 from pathlib import Path
 from typing import Any
 
-from model import (PRIVATE_NETWORKS, Record, Setup, Value, address_type, endpoint, host_name, is_address, is_network,
-                   is_null_address, is_port, quoted)
+import adguard_clients
+from model import (PRIVATE_NETWORKS, Filtering, Record, Setup, Value, address_type, client_of, endpoint, host_name,
+                   is_address, is_network, is_null_address, is_port, quoted)
 from sources import Failure, locate, read_text, without_credentials
 
 # hearth needs the address of an encrypted upstream. These providers serve DNS over TLS at a fixed one.
@@ -68,8 +69,8 @@ def read_upstreams(dns: Section, base: Path, setup: Setup) -> None:
         if not found:
             setup.forward += servers
         for text in found[1].split("/") if found else []:
-            if not (domain := host_name(text.removeprefix("*."))):
-                setup.leave(line, "hearth has no rule for names with no domain")
+            if not (domain := host_name(text.removeprefix("*.")) if text else "*"):
+                setup.leave(line, f"'{text}' is no valid name")
             elif found and found[2].strip() == "#":
                 usual.append(domain)
             for one in servers if domain else []:
@@ -108,7 +109,7 @@ def read_rewrite(rewrite: Section, setup: Setup) -> None:
         (setup.subtrees if record.name.startswith("*.") else setup.records).append(record)
 
 
-def read_rule(rule: str, setup: Setup) -> None:
+def read_rule(rule: str, tags: dict[str, list[str]], setup: Setup) -> None:
     rewrite = re.fullmatch(r"(\|\|?)?([^|^$]+)\^?\|?\$dnsrewrite=(.*)", rule)
     name = host_name(rewrite[2]) if rewrite else None
     record = record_of(name, rewrite[3]) if rewrite and name else None
@@ -116,10 +117,35 @@ def read_rule(rule: str, setup: Setup) -> None:
         setup.add_hosts_line(rule, rule)
     elif rewrite and record and not is_null_address(record.data):
         (setup.subtrees if rewrite[1] == "||" or record.name.startswith("*.") else setup.records).append(record)
-    elif re.search(r"[$,](ctag=|client=[^,]*[g-zG-Z]|dnsrewrite=(?!NXDOMAIN|REFUSED|0\.0\.0\.0|NOERROR;;))", rule):
-        setup.leave(f"the rule {rule}", "hearth has no named clients, and its lists only block")
+    elif re.search(r"[$,]dnsrewrite=(?!NXDOMAIN|REFUSED|0\.0\.0\.0|NOERROR;;)", rule):
+        setup.leave(f"the rule {rule}", "hearth's lists only block")
+    elif not rule.startswith(("!", "#")) and adguard_clients.add_rule(rule, tags, setup):
+        return
     elif rule:
         setup.rules.append(rule)
+
+
+def read_clients(config: Section, setup: Setup) -> dict[str, list[str]]:
+    """Each becomes a view. Gives the tags of each, by its name."""
+    tags = {}
+    for client in items(section(config, "clients"), "persistent") or items(config, "clients"):
+        view = Filtering(str(client["name"]), [])
+        view.is_exempt = not is_on(client, "use_global_settings", "true") and not is_on(client, "filtering_enabled")
+        for text in items(client, "ids"):
+            if is_network(text) or ":" in text or re.fullmatch(r"(\w\w-){5}\w\w", text):
+                view.clients += filter(None, [client_of(text, "")])
+            else:
+                setup.leave(f"the ClientID {text}", "hearth knows clients by address, MAC address or name")
+        own = [key for key in ("upstreams", "blocked_services") if items(client, key) or items(section(client, key), "ids")]
+        own += [key for key in ("safebrowsing_enabled", "parental_enabled", "safesearch_enabled") if is_on(client, key)]
+        for key in own + ["safe_search"] * is_on(section(client, "safe_search"), "enabled"):
+            setup.leave(f"{key} of the client {view.name}", "it is not carried over")
+        if view.clients:
+            setup.filterings.append(view)
+            tags[view.name] = items(client, "tags")
+    # A single device wins over a network that it is in.
+    setup.filterings.sort(key=lambda view: any("/" in client for client in view.clients))
+    return tags
 
 
 def read_filters(config: Section, filtering: Section, base: Path, setup: Setup) -> None:
@@ -130,15 +156,14 @@ def read_filters(config: Section, filtering: Section, base: Path, setup: Setup) 
         elif re.match(r"https?://", url):
             setup.lists.append({"from": url, "match": "exact"})
         elif path := locate(url, base):
-            name = f"lists/{len(setup.lists) + 1}-{path.name}"
-            setup.files[name] = read_text(path)
-            setup.lists.append({"from": name, "match": "exact"})
+            setup.lists.append(setup.copy_list(path, read_text(path)))
         else:
             setup.leave(url, "there is no such file here")
     for entry in items(config, "whitelist_filters"):
         setup.leave(without_credentials(entry["url"]), "hearth does not subscribe to allow lists")
+    tags = read_clients(config, setup)
     for rule in items(config, "user_rules"):
-        read_rule(rule.strip(), setup)
+        read_rule(rule.strip(), tags, setup)
     mode = filtering.get("blocking_mode", "default")
     setup.answers_zero = mode not in ("nxdomain", "refused")
     if mode in ("refused", "custom_ip"):
@@ -149,13 +174,12 @@ def note_the_rest(config: Section, dns: Section, filtering: Section, setup: Setu
     features = {
         "the DHCP server": is_on(section(config, "dhcp"), "enabled"),
         "serving DNS over TLS or HTTPS": is_on(section(config, "tls"), "enabled"),
-        "the settings of single clients": items(section(config, "clients"), "persistent") or items(config, "clients"),
         "blocked services": items(section(filtering, "blocked_services"), "ids") or
         items(filtering, "blocked_services"),
         "safe search": is_on(section(filtering, "safe_search"), "enabled") or is_on(filtering, "safesearch_enabled"),
         "safe browsing": is_on(filtering, "safebrowsing_enabled"),
         "parental control": is_on(filtering, "parental_enabled"),
-        "disallowed_clients": items(dns, "disallowed_clients"), "aaaa_disabled": is_on(dns, "aaaa_disabled"),
+        "disallowed_clients": items(dns, "disallowed_clients"),
         "the web interface's users": items(config, "users")}
     for feature in filter(features.get, features):
         setup.leave(feature, "it is not carried over")
@@ -183,4 +207,6 @@ def read(hearth: str, path: Path, setup: Setup) -> None:
         setup.resolver["allow"] = list(allowed)
     if is_on(dns, "enable_dnssec"):
         setup.resolver["dnssec"] = True
+    if is_on(dns, "aaaa_disabled"):
+        setup.resolver["aaaa"] = False
     note_the_rest(config, dns, filtering, setup)

@@ -3,6 +3,7 @@
 import ipaddress
 import re
 from dataclasses import dataclass, field
+from pathlib import Path
 
 PRIVATE_NETWORKS = ["10.0.0.0/8", "172.16.0.0/12", "192.168.0.0/16", "fd00::/8"]
 # What YAML and JSON hold.
@@ -71,6 +72,27 @@ def quoted(text: str) -> str:
 
 
 @dataclass
+class Filtering:
+    """What some clients have blocked."""
+
+    name: str
+    clients: list[str]
+    lists: list[Value] = field(default_factory=list)
+    rules: list[str] = field(default_factory=list)  # lines of a block list
+    is_exempt: bool = False
+
+
+def client_of(text: str, domain: str) -> str | None:
+    """As a view's `clients` takes it. A name of one label is in the local domain."""
+    text = text.strip()
+    if is_network(text) or re.fullmatch(r"[\da-fA-F]{2}([:-][\da-fA-F]{2}){5}", text):
+        return text
+    if not (name := host_name(text)) or not re.search(r"(^|\.)[a-z][\w-]*$", name) or "*" in name:
+        return None
+    return name if "." in name else f"{name}.{domain}"
+
+
+@dataclass
 class Setup:
     zone: str  # from --zone, or empty
     program: str = ""
@@ -88,6 +110,7 @@ class Setup:
     resolver: dict[str, Value] = field(default_factory=dict)
     lists: list[Value] = field(default_factory=list)
     rules: list[str] = field(default_factory=list)  # lines of a block list
+    filterings: list[Filtering] = field(default_factory=list)  # on top of those, in the order of matching
     answers_zero: bool = False
     leases: str = ""
     settings: dict[str, Value] = field(default_factory=dict)  # further keys of the config
@@ -121,6 +144,11 @@ class Setup:
                 self.leave(where, f"{name} is that machine's name for itself")
             else:
                 self.add_record(where, name, address_type(address), address)
+
+    def copy_list(self, path: Path, text: str) -> Value:
+        name = f"lists/{sum(name.startswith('lists/') for name in self.files) + 1}-{path.name}"
+        self.files[name] = text
+        return {"from": name, "match": "exact"}
 
     def add_server(self, domain: str, server: Value) -> None:
         servers = self.domains.setdefault(domain, [])

@@ -6,14 +6,14 @@ import re
 from pathlib import Path
 
 import zones
-from model import Setup, Value
+from model import Filtering, Setup, Value
 from sources import Failure, printable
 
 COMMENTS = {
     "listen": "The addresses to answer on.",
     "zones": "The names that hearth answers itself.",
     "keys": "Keys for transfers and updates.",
-    "views": "Other records for some clients. The first view that matches applies.",
+    "views": "Other answers for some clients. The first view that matches applies.",
     "hosts": "Names from a DHCP server's leases. hearth is no DHCP server, so keep that one running.",
     "resolver": "How all other names are resolved. Without `forward`, hearth starts at the root servers.",
     "block": "Block lists. With `match: exact`, a listed host does not block the names below it.",
@@ -45,7 +45,7 @@ def without_empty(settings: dict[str, Value]) -> dict[str, Value]:
 
 def config_text(setup: Setup, zone_files: list[Value]) -> str:
     block = without_empty({"lists": setup.lists})
-    if setup.lists and setup.answers_zero:
+    if setup.answers_zero and (setup.lists or any(one.lists for one in setup.filterings)):
         block["answer"] = "zero"
     leases: list[Value] = [{"file": setup.leases, "zone": setup.local_domain()}] if setup.leases else []
     resolver = without_empty({"forward": setup.forward, "domains": dict(setup.domains), **setup.resolver})
@@ -60,14 +60,26 @@ def config_text(setup: Setup, zone_files: list[Value]) -> str:
     return "\n".join(lines) + "\n"
 
 
+def add_rules(program: str, rules: list[str], name: str, lists: list[Value], files: dict[str, str]) -> None:
+    if rules:
+        files[name] = "\n".join([f"! Your own rules from {program}, as a block list.", *dict.fromkeys(rules)]) + "\n"
+        lists.append({"from": name, "match": "exact"})
+
+
+def view_of(one: Filtering) -> Value:
+    block: Value = False if one.is_exempt else without_empty({"lists": one.lists})
+    return without_empty({"name": one.name, "clients": list(one.clients), "block": block})
+
+
 def write(setup: Setup, folder: Path) -> list[Path]:
     """Writes nothing if any of the files exists."""
     made = {f"zones/{origin}.yaml": text for origin, text in zones.make(setup).items()}
     files = made | setup.files | setup.secrets
-    if setup.rules:
-        files["rules.txt"] = "\n".join([f"! Your own rules from {setup.program}, as a block list.",
-                                        *dict.fromkeys(setup.rules)]) + "\n"
-        setup.lists.append({"from": "rules.txt", "match": "exact"})
+    add_rules(setup.program, setup.rules, "rules.txt", setup.lists, files)
+    for number, one in enumerate(setup.filterings, 1):
+        add_rules(setup.program, one.rules, f"rules-{number}.txt", one.lists, files)
+    if setup.filterings:
+        setup.settings["views"] = [view_of(one) for one in setup.filterings]
     files = {"hearth.yaml": config_text(setup, list(made)), **files}
     if taken := [str(folder / name) for name in files if os.path.lexists(folder / name)]:
         raise Failure(f"{', '.join(taken)} would be overwritten, so nothing is written; choose another folder for --to")

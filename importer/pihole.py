@@ -1,25 +1,19 @@
 """Reads Pi-hole 5 or 6, from its folder or from a Teleporter archive."""
 
-import contextlib
-import json
 import re
-import sqlite3
 import tarfile
 import tempfile
 import zipfile
 import zlib
 from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
-from typing import Any
 
 import dnsmasq
-from model import Setup, host_name, is_network
-from sources import MOST_BYTES, MOST_FILES, Failure, locate, read_text, without_credentials
+import gravity
+from model import Setup, is_network
+from sources import MOST_BYTES, MOST_FILES, Failure, read_text
 
 MARKS = ("pihole.toml", "setupVars.conf", "gravity.db", "adlist.json")
-# By the `type` of the table domainlist.
-DOMAIN_FILES = ("whitelist.exact.json", "blacklist.exact.json", "whitelist.regex.json", "blacklist.regex.json")
-Row = dict[str, Any]
 
 
 def find_home(folder: Path) -> Path | None:
@@ -59,75 +53,6 @@ def unpack(path: Path, folder: Path) -> None:
             target.write_bytes(data)
     except (zipfile.BadZipFile, tarfile.TarError, EOFError, zlib.error, RuntimeError) as error:
         raise Failure(f"{path} is no whole Teleporter archive: {str(error).splitlines()[0]}") from error
-
-
-def read_tables(home: Path) -> dict[str, list[Row]]:
-    names = ("adlist", "domainlist", "adlist_by_group", "domainlist_by_group", "group", "client")
-    try:
-        if (home / "gravity.db").is_file():
-            address = (home / "gravity.db").absolute().as_uri() + "?immutable=1"
-            with contextlib.closing(sqlite3.connect(address, uri=True)) as database:
-                database.row_factory = sqlite3.Row
-                present = {row[0] for row in database.execute("SELECT name FROM sqlite_master")}
-                return {name: [dict(row) for row in database.execute(f'SELECT * FROM "{name}"')]
-                        for name in names if name in present}
-        tables = {name: json.loads(read_text(path)) for name in (*names, *DOMAIN_FILES)
-                  if (path := home / (name.removesuffix(".json") + ".json")).is_file()}
-    except (sqlite3.Error, ValueError) as error:
-        raise Failure(f"cannot read Pi-hole's lists: {error}") from error
-    return tables | {"domainlist": [row | {"type": kind} for kind, name in enumerate(DOMAIN_FILES)
-                                    for row in tables.get(name, [])]}
-
-
-def rows_in_force(tables: dict[str, list[Row]], table: str, key: str, setup: Setup) -> Iterator[Row]:
-    """Those that are enabled for the default group, which every client is in unless it has been moved."""
-    groups = tables.get(f"{table}_by_group")
-    default = {row[f"{table}_id"] for row in groups or [] if row["group_id"] == 0}
-    for row in tables.get(table, []):
-        if not int(row.get("enabled", 1)):
-            setup.leave(without_credentials(row[key]), "it is disabled")
-        elif groups and row["id"] not in default:
-            setup.leave(without_credentials(row[key]), "it is only for some groups of clients")
-        else:
-            yield row
-
-
-def rule_of(row: Row, setup: Setup) -> str | None:
-    """Pi-hole's own entries win over its lists, so they are $important."""
-    text, *extensions = row["domain"].strip().split(";")
-    start, modifiers = "" if row["type"] % 2 else "@@", "$important"
-    for extension in extensions:
-        if not (types := re.fullmatch(r"querytype=(!?)([\w,]+)", extension)):
-            setup.leave(row["domain"], f"hearth has no ;{extension}")
-            return None
-        modifiers += ",dnstype=" + "|".join("~" * len(types[1]) + kind for kind in types[2].split(","))
-    if row["type"] < 2:
-        if not (name := host_name(text)):
-            setup.leave(row["domain"], "it is no valid name")
-        return f"{start}|{name}^{modifiers}" if name else None
-    if domain := re.fullmatch(r"\((?:\\\.\|\^|\^\|\\\.)\)((?:[\w-]|\\\.)+)\$", text):
-        return f"{start}||{domain[1].replace(chr(92), '')}^{modifiers}"
-    return f"{start}/" + re.sub(r"\s", r"\\s", text) + f"/{modifiers}"
-
-
-def read_lists(home: Path, setup: Setup) -> None:
-    tables = read_tables(home)
-    for row in rows_in_force(tables, "adlist", "address", setup):
-        address = row["address"].strip()
-        local = locate(address.removeprefix("file://"), home) if address.startswith("file://") else None
-        if row.get("type") == 1:
-            setup.leave(without_credentials(address), "hearth does not subscribe to allow lists")
-        elif local:
-            name = f"lists/{len(setup.lists) + 1}-{local.name}"
-            setup.files[name] = read_text(local)
-            setup.lists.append({"from": name, "match": "exact"})
-        elif re.match(r"https?://", address):
-            setup.lists.append({"from": address, "match": "exact"})
-        else:
-            setup.leave(without_credentials(address), "it is neither a file here nor an http:// or https:// URL")
-    setup.rules += filter(None, (rule_of(row, setup) for row in rows_in_force(tables, "domainlist", "domain", setup)))
-    for row in tables.get("client", []):
-        setup.leave(f"the groups of the client {row.get('ip')}", "every client gets the default group's lists")
 
 
 def add_reverse_server(reader: dnsmasq.Reader, network: str, server: str, domain: str) -> None:
@@ -224,7 +149,7 @@ def read_home(home: Path, setup: Setup) -> None:
         else:
             setup.leave(path.name, "Pi-hole does not read it either, as misc.etc_dnsmasq_d is off")
     reader.finish()
-    read_lists(home, setup)
+    gravity.read(home, setup)
     setup.leave("the web interface, its password and past queries", "`http` turns on hearth's status page")
 
 

@@ -20,6 +20,7 @@ struct explanation {
     struct lookup *lookup;
     struct buffer reasons, steps;
     struct query_context context;
+    struct device device; /* for a client with no address */
 };
 
 static void on_link(struct query_context *context, const struct link_origin *link)
@@ -85,6 +86,10 @@ static void try_to_explain(struct lookup *lookup, void *argument)
     struct reply reply;
     reply_reset(&reply);
     environment_begin_query(subjects->environment, context, explanation->request.client);
+    if (!context->client.size && devices_identify(context->devices, context->snapshot,
+                                                  text_of(mac_text(explanation->request.mac).text),
+                                                  &explanation->device, &(struct problem){0}))
+        context_set_device(context, &explanation->device);
     context->lookup = lookup;
     context->on_link = on_link;
     explanation->reasons.size = 0;

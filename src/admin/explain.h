@@ -10,6 +10,8 @@ struct explain_request {
     /* Called once, perhaps before explainer_start returns. It takes over the text. */
     void (*done)(void *context, struct buffer *text);
     void *context;
+    /* Optional, for a device that has no address yet: its MAC address. */
+    struct mac mac;
 };
 
 struct explainer;

@@ -5,15 +5,15 @@
 #include <unistd.h>
 
 #include "admin/page_files.h"
+#include "admin/page_private.h"
 #include "admin/status.h"
 #include "dns/reverse_name.h"
 #include "presentation/idn.h"
 #include "presentation/rdata_text.h"
 
-enum { RECORDS_SHOWN = 2000, MAX_EXPLANATIONS = 32, HTTP_FORBIDDEN = 403 };
+enum { RECORDS_SHOWN = 2000, MAX_EXPLANATIONS = 32 };
 
-static const char plain_text[] = "text/plain; charset=utf-8";
-static const char json_type[] = "application/json";
+static const char private_folder[] = "/page/private/";
 
 static void reply_with(struct evhttp_request *request, int status, const char *type,
                        const void *data, size_t size)
@@ -21,11 +21,6 @@ static void reply_with(struct evhttp_request *request, int status, const char *t
     struct buffer body = {0};
     buffer_add(&body, data, size);
     http_reply(request, status, type, &body);
-}
-
-static void refuse(struct evhttp_request *request, int status, const char *why)
-{
-    reply_with(request, status, plain_text, why, strlen(why));
 }
 
 /* Any web site can point a name of its own at this address, and would then read the page. */
@@ -53,11 +48,13 @@ static void send_status(const struct admin_subjects *subjects, struct evhttp_req
     struct json json = {.out = &body};
     json_open(&json, NULL, '{');
     status_write_json(subjects, &json);
+    json_bool(&json, "has_private_part",
+              environment_snapshot(subjects->environment)->config->http_key);
     stats_write_history(subjects->stats, &json);
     if (environment_snapshot(subjects->environment)->config->log_queries)
         query_log_write_top(subjects->query_log, &json);
     json_close(&json, '}');
-    http_reply(request, HTTP_OK, json_type, &body);
+    http_reply(request, HTTP_OK, HTTP_JSON, &body);
 }
 
 static void send_records(const struct snapshot *snapshot, struct evhttp_request *request,
@@ -86,12 +83,12 @@ static void send_records(const struct snapshot *snapshot, struct evhttp_request 
     }
     json_close(&json, ']');
     buffer_free(&data);
-    http_reply(request, HTTP_OK, json_type, &body);
+    http_reply(request, HTTP_OK, HTTP_JSON, &body);
 }
 
 static void on_explained(void *request, struct buffer *text)
 {
-    http_reply(request, HTTP_OK, plain_text, text);
+    http_reply(request, HTTP_OK, HTTP_PLAIN_TEXT, text);
 }
 
 static bool read_question(const struct evkeyvalq *fields, struct question *question,
@@ -115,50 +112,80 @@ static bool read_question(const struct evkeyvalq *fields, struct question *quest
            name_copy_lower(question->name, question->name);
 }
 
-static void take_question(const struct admin_subjects *subjects, struct explainer *explainer,
-                          struct evhttp_request *request, const struct address *client,
-                          bool wants_records)
+static void take_question(const struct page *page, struct evhttp_request *request,
+                          const struct evkeyvalq *fields, struct address client, bool wants_records)
+{
+    struct explain_request explain = {.client = client, .done = on_explained, .context = request};
+    struct query_context context;
+    struct problem problem;
+    environment_begin_query(page->subjects.environment, &context, client);
+    if (!read_question(fields, &explain.question, &problem))
+        http_reply_text(request, HTTP_BADREQUEST, problem.what);
+    else if (wants_records)
+        send_records(context.seen, request, explain.question.name);
+    else if (explainer_pending(page->explainer) >= MAX_EXPLANATIONS)
+        http_reply_text(request, HTTP_SERVUNAVAIL, "too many explanations are under way");
+    else
+        explainer_start(page->explainer, &explain);
+}
+
+static void serve_private(const struct page *page, struct evhttp_request *request,
+                          const char *action, const struct evkeyvalq *fields)
+{
+    struct address client;
+    if (!page_private_admit(page, request))
+        return;
+    if (strcmp(action, "explain") != 0)
+        page_private_serve(page, request, action, fields);
+    else if (address_parse(http_field(fields, "client"), 0, &client))
+        take_question(page, request, fields, client, false);
+    else
+        http_reply_text(request, HTTP_BADREQUEST, "the client is no address");
+}
+
+static void serve_with_fields(const struct page *page, struct evhttp_request *request,
+                              const char *path)
 {
     const char *query = evhttp_uri_get_query(evhttp_request_get_evhttp_uri(request));
     struct evkeyvalq fields;
-    struct explain_request explain = {.client = *client, .done = on_explained, .context = request};
-    struct problem problem = {.what = "the query string is malformed"};
-    if (evhttp_parse_query_str(query ? query : "", &fields) ||
-        !read_question(&fields, &explain.question, &problem))
-        refuse(request, HTTP_BADREQUEST, problem.what);
-    else if (wants_records)
-        send_records(snapshot_view_for(environment_snapshot(subjects->environment),
-                                       environment_links(subjects->environment), client),
-                     request, explain.question.name);
-    else if (explainer_pending(explainer) >= MAX_EXPLANATIONS)
-        refuse(request, HTTP_SERVUNAVAIL, "too many explanations are under way");
+    if (evhttp_parse_query_str(query ? query : "", &fields))
+        http_reply_text(request, HTTP_BADREQUEST, "the query string is malformed");
+    else if (page_is_private(path))
+        serve_private(page, request, path + strlen(private_folder), &fields);
     else
-        explainer_start(explainer, &explain);
+        take_question(page, request, &fields, http_client_address(request),
+                      !strcmp(path, "/page/records"));
     evhttp_clear_headers(&fields);
 }
 
-void page_serve(const struct admin_subjects *subjects, struct explainer *explainer,
-                struct evhttp_request *request, const char *path)
+bool page_is_private(const char *path)
 {
-    const struct snapshot *snapshot = environment_snapshot(subjects->environment);
+    return !strncmp(path, private_folder, strlen(private_folder));
+}
+
+void page_serve(const struct page *page, struct evhttp_request *request, const char *path)
+{
+    const struct snapshot *snapshot = environment_snapshot(page->subjects.environment);
     const struct page_file *file = page_file_at(path);
     struct address client = http_client_address(request);
     evhttp_add_header(
         evhttp_request_get_output_headers(request), "Content-Security-Policy",
         "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; img-src "
         "data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'");
-    if (!access_allows(&snapshot->config->allow, environment_links(subjects->environment), &client))
-        refuse(request, HTTP_FORBIDDEN, "this client is not in resolver.allow\n");
+    if (!access_allows(&snapshot->config->allow, environment_links(page->subjects.environment),
+                       &client))
+        http_reply_text(request, HTTP_STATUS_FORBIDDEN, "this client is not in resolver.allow\n");
     else if (!is_our_host(snapshot,
                           evhttp_find_header(evhttp_request_get_input_headers(request), "Host")))
-        refuse(request, HTTP_FORBIDDEN,
-               "open this page by its address, or by a name in one of your zones\n");
+        http_reply_text(request, HTTP_STATUS_FORBIDDEN,
+                        "open this page by its address, or by a name in one of your zones\n");
     else if (file)
         reply_with(request, HTTP_OK, file->type, file->data, file->size);
     else if (!strcmp(path, "/page/status"))
-        send_status(subjects, request);
-    else if (!strcmp(path, "/page/records") || !strcmp(path, "/page/explain"))
-        take_question(subjects, explainer, request, &client, !strcmp(path, "/page/records"));
+        send_status(&page->subjects, request);
+    else if (!strcmp(path, "/page/records") || !strcmp(path, "/page/explain") ||
+             page_is_private(path))
+        serve_with_fields(page, request, path);
     else
-        refuse(request, HTTP_NOTFOUND, "there is /, /metrics and /healthz\n");
+        http_reply_text(request, HTTP_NOTFOUND, "there is /, /metrics and /healthz\n");
 }

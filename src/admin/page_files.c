@@ -13,10 +13,14 @@ static const uint8_t css[] = {
 static const uint8_t script[] = {
 #include <page.js.inc>
 };
+static const uint8_t queries_script[] = {
+#include <queries.js.inc>
+};
 static const struct page_file files[] = {
     {"/", "text/html; charset=utf-8", html, sizeof html},
     {"/page.css", "text/css", css, sizeof css},
     {"/page.js", "text/javascript; charset=utf-8", script, sizeof script},
+    {"/queries.js", "text/javascript; charset=utf-8", queries_script, sizeof queries_script},
 };
 
 const struct page_file *page_file_at(const char *path)

@@ -1,6 +1,7 @@
 #include "admin/status.h"
 
 #include <inttypes.h>
+#include <time.h>
 
 #include "os/clock.h"
 #include "presentation/name_text.h"
@@ -98,7 +99,7 @@ static void write_lists(const struct admin_subjects *subjects, struct buffer *ou
 {
     const struct snapshot *snapshot = environment_snapshot(subjects->environment);
     uint64_t paused = environment_paused_seconds(subjects->environment);
-    if (snapshot->config->block.list_count)
+    if (snapshot->config->block.list_count || paused)
         buffer_printf(out, "\nblock lists%s%s:\n", paused ? ", paused for " : "",
                       paused ? duration_text(paused).text : "");
     for (size_t i = 0; i < snapshot->config->block.list_count; i++) {
@@ -157,6 +158,44 @@ static void add_lists(const struct admin_subjects *subjects, struct json *json)
     json_close(json, ']');
 }
 
+static void write_allowances(const struct admin_subjects *subjects, struct buffer *out)
+{
+    const struct allowances *set = environment_allowances(subjects->environment);
+    const char *heading = "\nallowed for a while:\n";
+    uint32_t now = (uint32_t)time(NULL);
+    for (size_t i = 0; set && i < set->count; i++) {
+        if (set->items[i].until <= now)
+            continue;
+        buffer_printf(out, "%s  %s: %s left\n", heading, name_display(set->items[i].name).text,
+                      duration_text(set->items[i].until - now).text);
+        heading = "";
+    }
+}
+
+static void note_address(void *is_found, const struct address *address)
+{
+    (void)address;
+    *(bool *)is_found = true;
+}
+
+/* A mistyped name would otherwise leave its device out of the view in silence. */
+static void write_absent_devices(const struct snapshot *snapshot, struct buffer *out)
+{
+    for (size_t i = 0; i < snapshot->config->view_count; i++) {
+        const struct view_setting *view = &snapshot->config->views[i];
+        for (size_t j = 0; j < view->name_count; j++) {
+            bool is_found = false;
+            devices_visit_addresses(snapshot, view->names[j], note_address, &is_found);
+            if (is_found)
+                continue;
+            buffer_printf(out, "%s has no address now, so it is not in the view ",
+                          name_display(view->names[j]).text);
+            buffer_add_printable(out, text_of(view->name));
+            buffer_add_u8(out, '\n');
+        }
+    }
+}
+
 static void write_absent_addresses(const struct config *config, struct buffer *out)
 {
     struct buffer absent = {0};
@@ -189,8 +228,10 @@ void status_write_text(const struct admin_subjects *subjects, struct buffer *out
                   stats_reloads(subjects->stats, false) + stats_reloads(subjects->stats, true),
                   stats_reloads(subjects->stats, true));
     write_absent_addresses(environment_snapshot(subjects->environment)->config, out);
+    write_absent_devices(environment_snapshot(subjects->environment), out);
     write_zones(subjects, out);
     write_lists(subjects, out);
+    write_allowances(subjects, out);
     write_hosts(environment_snapshot(subjects->environment), out);
     buffer_printf(
         out,
@@ -284,4 +325,20 @@ void status_write_json(const struct admin_subjects *subjects, struct json *json)
     json_number(json, "limit_bytes", subjects->cache->limits.bytes);
     json_close(json, '}');
     add_upstreams(subjects, json);
+}
+
+void status_write_private_json(const struct admin_subjects *subjects, struct json *json)
+{
+    const struct allowances *set = environment_allowances(subjects->environment);
+    uint32_t now = (uint32_t)time(NULL);
+    json_open(json, "allowed", '[');
+    for (size_t i = 0; set && i < set->count; i++) {
+        if (set->items[i].until <= now)
+            continue;
+        json_open(json, NULL, '{');
+        json_string(json, "name", name_display(set->items[i].name).text);
+        json_number(json, "seconds", set->items[i].until - now);
+        json_close(json, '}');
+    }
+    json_close(json, ']');
 }

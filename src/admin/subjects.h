@@ -2,6 +2,7 @@
  * event loop. */
 #pragma once
 
+#include "admin/unblocker.h"
 #include "answer/rrl.h"
 #include "replicate/secondary.h"
 #include "serve/request.h"
@@ -15,4 +16,5 @@ struct admin_subjects {
     const struct rrl *rrl;
     struct requests *requests;
     const struct secondaries *secondaries;
+    struct unblocker *unblocker;
 };

@@ -12,11 +12,10 @@ struct web {
     struct event_base *base;
     struct admin_subjects subjects;
     struct explainer *explainer;
+    struct passwords passwords;
     struct http *http; /* NULL: not listening */
     struct address address;
 };
-
-static const char plain_text[] = "text/plain; charset=utf-8";
 
 /* A zone on its last good version is healthy: a restart would mend nothing. */
 static int check_health(const struct snapshot *snapshot, struct buffer *out)
@@ -37,14 +36,18 @@ static void on_request(struct evhttp_request *request, void *context)
     struct web *web = context;
     const char *path = evhttp_uri_get_path(evhttp_request_get_evhttp_uri(request));
     struct buffer body = {0};
-    if (path && !strcmp(path, "/metrics")) {
+    if (evhttp_request_get_command(request) == EVHTTP_REQ_POST &&
+        !(path && page_is_private(path))) {
+        http_reply_text(request, HTTP_BADMETHOD, "this takes only GET\n");
+    } else if (path && !strcmp(path, "/metrics")) {
         metrics_write(&web->subjects, &body);
         http_reply(request, HTTP_OK, "text/plain; version=0.0.4; charset=utf-8", &body);
     } else if (path && !strcmp(path, "/healthz")) {
         http_reply(request, check_health(environment_snapshot(web->subjects.environment), &body),
-                   plain_text, &body);
+                   HTTP_PLAIN_TEXT, &body);
     } else {
-        page_serve(&web->subjects, web->explainer, request, path ? path : "");
+        page_serve(&(struct page){web->subjects, web->explainer, &web->passwords}, request,
+                   path ? path : "");
     }
 }
 

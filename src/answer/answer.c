@@ -1,5 +1,6 @@
 #include "answer/answer.h"
 
+#include "answer/address_filter.h"
 #include "dnssec/time_server.h"
 #include "presentation/mnemonic.h"
 #include "presentation/name_text.h"
@@ -15,7 +16,10 @@ struct answer_state {
     bool allowed, recurse;
     bool went_outside, missed, takes_unchecked;
     bool may_block;
-    bool secure; /* every link so far has been validated */
+    bool filters_private, filters_aaaa; /* see address_filter.h */
+    bool has_met_outside_name;
+    uint32_t longest_ttl; /* so that no client keeps an answer into a time of blocking */
+    bool secure;          /* every link so far has been validated */
     size_t length;
     const uint8_t *visited[LIMIT_CNAME_LINKS + 1];
     uint8_t name[NAME_SIZE];
@@ -56,7 +60,7 @@ static const uint8_t *add_entry(struct answer_state *state, const struct cache_e
     }
     for (struct entry_walk walk = {.entry = entry}; entry_walk_next(&walk);) {
         bool is_own = walk.owner == entry_name(entry);
-        walk.set.ttl = ttl;
+        walk.set.ttl = MIN_OF(ttl, state->longest_ttl);
         /* Links may share a DNAME or a proof. */
         if ((!state->link.dnssec_ok && is_for_validators(&walk)) ||
             (state->length && !is_own && walk.set.type != TYPE_SOA &&
@@ -156,25 +160,65 @@ static void refuse_outside_name(const struct answer_state *state)
                    "the name is in no local zone, and the resolver is turned off");
 }
 
-/* A name that is allowed stays so, wherever its aliases lead. */
+static void find_block(const struct answer_state *state, struct block_match *match)
+{
+    const struct query_context *context = state->context;
+    const struct snapshot *seen = state->snapshot;
+    const struct allowance *allowance =
+        allowances_find(context->allowances, state->name, context->date);
+    if (allowance)
+        *match = (struct block_match){.result = BLOCK_ALLOWED,
+                                      .cause = BY_ALLOWANCE,
+                                      .name = allowance->name,
+                                      .wait = allowance->until - context->date};
+    else
+        block_find(
+            &(struct block_scope){&seen->config->block, seen->lists,
+                                  seen->view ? &seen->view->block : NULL, context->second_of_week},
+            &(struct block_query){
+                state->name, state->length && state->went_outside ? TYPE_CNAME : state->link.type,
+                &context->client},
+            match);
+}
+
+/* A name that is allowed stays so, wherever its aliases lead. A pause leaves `bypass` in force, as
+ * a browser that has once gone its own way does not come back. */
 static bool is_blocked(struct answer_state *state)
 {
     struct query_context *context = state->context;
-    const struct block_settings *settings = &state->snapshot->config->block;
-    struct block_match match = block_find(
-        settings, state->snapshot->lists,
-        &(struct block_query){state->name,
-                              state->length && state->went_outside ? TYPE_CNAME : state->link.type,
-                              &context->client});
-    if (match.result != BLOCK_UNLISTED && context->on_link)
+    struct block_match match;
+    find_block(state, &match);
+    if (match.result == BLOCK_UNLISTED)
+        return false;
+    if (context->on_link)
         context->on_link(context, &(struct link_origin){.name = state->name, .block = &match});
     state->may_block = match.result != BLOCK_ALLOWED;
-    if (match.result != BLOCK_BLOCKED || context->is_blocking_paused)
+    uint32_t wait = match.result == BLOCK_BLOCKED && match.cause != BY_BYPASS
+                        ? MAX_OF(match.wait, context->paused_seconds)
+                        : match.wait;
+    if (wait)
+        state->longest_ttl = MIN_OF(state->longest_ttl, wait);
+    if (wait || match.result != BLOCK_BLOCKED)
         return false;
     context->source = SOURCE_BLOCKED;
+    context->block = match;
     state->secure = false;
-    block_answer(settings, &match, first_name(state), &state->link, state->reply);
+    block_answer(&state->snapshot->config->block, &match, first_name(state), &state->link,
+                 state->reply);
     return true;
+}
+
+/* The first outside name decides about private addresses, or an alias to a local name would get
+ * round it. IPv6 addresses go by their own name. */
+static void choose_filters(struct answer_state *state, const struct local *local)
+{
+    const struct config *config = state->snapshot->config;
+    bool is_outside = local->locality == LOCAL_NONE &&
+                      !settings_find_domain(&config->resolver, state->name, state->link.type);
+    state->filters_aaaa = is_outside && config->addresses.hides_aaaa;
+    if (is_outside && !state->has_met_outside_name)
+        state->filters_private = address_filter_covers(&config->addresses, state->name);
+    state->has_met_outside_name |= is_outside;
 }
 
 static const uint8_t *follow_outside(struct answer_state *state)
@@ -226,6 +270,9 @@ static const uint8_t *follow_link(struct answer_state *state)
                : state->allowed ? RECURSION_NOT_DESIRED
                                 : RECURSION_DENIED,
                &local);
+    const struct address_policy *policy = &state->snapshot->config->addresses;
+    if (policy->stops_rebinding || policy->hides_aaaa)
+        choose_filters(state, &local);
     const uint8_t *target = answer_link(state, &local);
     /* NXDOMAIN would also deny the name's local records, and the names below it (RFC 8020). */
     if (local.found.name_exists && state->reply->rcode == RCODE_NXDOMAIN) {
@@ -274,7 +321,15 @@ static bool may_recurse(const struct query_context *context)
 {
     const struct config *config = context->snapshot->config;
     return config->resolver_enabled &&
-           access_allows(&config->allow, context->links, &context->client);
+           (!context->client.size ||
+            access_allows(&config->allow, context->links, &context->client));
+}
+
+static bool has_rules(const struct snapshot *seen)
+{
+    return (!seen->view || seen->view->blocks) &&
+           (block_rules_may_block(&seen->config->block.main) ||
+            (seen->view && block_rules_may_block(&seen->view->block)));
 }
 
 bool answer_question(struct query_context *context, const struct query *query,
@@ -286,9 +341,10 @@ bool answer_question(struct query_context *context, const struct query *query,
     state.link =
         (struct auth_question){state.name, question->name, question->type, query->edns.dnssec_ok};
     state.allowed = may_recurse(context);
-    state.snapshot = snapshot_view_for(context->snapshot, context->links, &context->client);
-    state.may_block = state.allowed && state.snapshot->config->block.list_count &&
-                      (!state.snapshot->view || state.snapshot->view->blocks);
+    state.snapshot = context->seen;
+    state.may_block = state.allowed && has_rules(state.snapshot);
+    state.filters_private = state.filters_aaaa = state.has_met_outside_name = false;
+    state.longest_ttl = UINT32_MAX;
     state.recurse = state.allowed && query->header.flags & FLAG_RD;
     state.went_outside = state.missed = false;
     state.length = 0;
@@ -298,6 +354,7 @@ bool answer_question(struct query_context *context, const struct query *query,
         reply->flags |= FLAG_RA;
     if (!is_served(question, reply))
         return true;
+    size_t first_item = reply->count;
     for (;;) {
         name_copy_lower(state.name, state.link.owner);
         const uint8_t *target = follow_link(&state);
@@ -305,6 +362,9 @@ bool answer_question(struct query_context *context, const struct query *query,
             break;
         state.link.owner = target;
     }
+    if ((state.filters_private || state.filters_aaaa) && context->source != SOURCE_BLOCKED &&
+        address_filter_apply(reply, first_item, state.filters_private, state.filters_aaaa))
+        state.secure = false;
     if (state.secure && state.went_outside && reply->count && reply->rcode != RCODE_SERVFAIL)
         reply->flags |= FLAG_AD;
     if (state.missed)

@@ -1,7 +1,9 @@
 #include "answer/environment.h"
 
+#include <poll.h>
 #include <stdlib.h>
 #include <string.h>
+#include <time.h>
 
 #include "net/links.h"
 #include "os/clock.h"
@@ -16,6 +18,11 @@ struct environment {
     _Atomic(struct link_prefixes *) links;
     _Atomic uint64_t blocking_paused_until_ns;
     struct hash_key cookie_secret;
+    _Atomic(struct devices *) devices;
+    _Atomic(struct allowances *) allowances;
+    atomic_int neighbour_news; /* a descriptor, or -1 */
+    atomic_bool is_reading_news;
+    _Atomic int32_t utc_offset;
 };
 
 struct environment *environment_new(const struct publisher *publisher, struct cache *cache,
@@ -28,18 +35,40 @@ struct environment *environment_new(const struct publisher *publisher, struct ca
         return NULL;
     }
     links_read(links);
-    *environment = (struct environment){publisher, cache, epoch, links, 0, random_key()};
+    *environment = (struct environment){.publisher = publisher,
+                                        .cache = cache,
+                                        .epoch = epoch,
+                                        .links = links,
+                                        .cookie_secret = random_key(),
+                                        .neighbour_news = -1};
+    environment_refresh_time_zone(environment);
     return environment;
 }
 
 void environment_free(struct environment *environment)
 {
-    if (environment)
-        free(environment->links);
+    if (!environment)
+        return;
+    free(environment->links);
+    free(environment->allowances);
+    devices_free(environment->devices);
     free(environment);
 }
 
-void environment_begin_query(const struct environment *environment, struct query_context *context,
+static uint32_t seconds_until(uint64_t until, uint64_t now)
+{
+    return until > now ? (uint32_t)((until - now) / NS_PER_SECOND + 1) : 0;
+}
+
+/* A device that takes over an address tells the kernel just before its first query. The flag is
+ * set before the socket is emptied, and so is looked at after it. */
+static bool has_news(const struct environment *environment)
+{
+    struct pollfd news = {.fd = environment->neighbour_news, .events = POLLIN};
+    return poll(&news, 1, 0) > 0 || environment->is_reading_news;
+}
+
+bool environment_begin_query(const struct environment *environment, struct query_context *context,
                              struct address client)
 {
     /* Field by field, as `missing` is large and needs no zeros. */
@@ -48,12 +77,18 @@ void environment_begin_query(const struct environment *environment, struct query
     context->cache = environment->cache;
     context->cookie_secret = &environment->cookie_secret;
     context->now = clock_nanoseconds();
-    context->client = client;
-    context->is_blocking_paused = context->now < environment->blocking_paused_until_ns;
+    context->date = (uint32_t)time(NULL);
+    context->second_of_week = second_of_week((int64_t)context->date + environment->utc_offset);
+    context->paused_seconds = seconds_until(environment->blocking_paused_until_ns, context->now);
+    context->allowances = environment->allowances;
+    context->devices_are_behind =
+        context->snapshot->config->has_device_views && has_news(environment);
+    context->devices = environment->devices;
     context->lookup = NULL;
     context->on_link = NULL;
     context->source = SOURCE_NONE;
     context->expiring_count = 0;
+    return context_set_client(context, client);
 }
 
 const struct snapshot *environment_snapshot(const struct environment *environment)
@@ -83,7 +118,43 @@ void environment_pause_blocking(struct environment *environment, uint32_t second
 
 uint64_t environment_paused_seconds(const struct environment *environment)
 {
-    uint64_t now = clock_nanoseconds();
-    uint64_t until = environment->blocking_paused_until_ns;
-    return until > now ? (until - now) / NS_PER_SECOND + 1 : 0;
+    return seconds_until(environment->blocking_paused_until_ns, clock_nanoseconds());
+}
+
+void environment_refresh_time_zone(struct environment *environment)
+{
+    struct tm local;
+    tzset();
+    if (localtime_r(&(time_t){time(NULL)}, &local))
+        environment->utc_offset = (int32_t)local.tm_gmtoff;
+}
+
+const struct devices *environment_devices(const struct environment *environment)
+{
+    return environment->devices;
+}
+
+void environment_set_devices(struct environment *environment, struct devices *devices)
+{
+    struct devices *old = atomic_exchange(&environment->devices, devices);
+    if (old)
+        epoch_retire(environment->epoch, old, devices_free);
+}
+
+void environment_watch_neighbours(struct environment *environment, int fd, bool is_reading)
+{
+    environment->neighbour_news = fd;
+    environment->is_reading_news = is_reading;
+}
+
+const struct allowances *environment_allowances(const struct environment *environment)
+{
+    return environment->allowances;
+}
+
+void environment_set_allowances(struct environment *environment, struct allowances *allowances)
+{
+    struct allowances *old = atomic_exchange(&environment->allowances, allowances);
+    if (old)
+        epoch_retire(environment->epoch, old, free);
 }

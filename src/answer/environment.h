@@ -14,7 +14,7 @@ struct environment *environment_new(const struct publisher *publisher, struct ca
 void environment_free(struct environment *environment);
 
 /* Starts a query at the present time. A worker may call it too, inside an epoch. */
-void environment_begin_query(const struct environment *environment, struct query_context *context,
+bool environment_begin_query(const struct environment *environment, struct query_context *context,
                              struct address client);
 
 const struct snapshot *environment_snapshot(const struct environment *environment);
@@ -25,3 +25,14 @@ void environment_refresh_links(struct environment *environment);
 /* 0 ends a pause. */
 void environment_pause_blocking(struct environment *environment, uint32_t seconds);
 uint64_t environment_paused_seconds(const struct environment *environment);
+
+/* Call it every few seconds, for summer time. */
+void environment_refresh_time_zone(struct environment *environment);
+
+/* Each setter takes over its argument, which may be NULL. */
+const struct devices *environment_devices(const struct environment *environment);
+void environment_set_devices(struct environment *environment, struct devices *devices);
+const struct allowances *environment_allowances(const struct environment *environment);
+void environment_set_allowances(struct environment *environment, struct allowances *allowances);
+/* The devices are behind while the descriptor is readable, or `is_reading`. -1: there is none. */
+void environment_watch_neighbours(struct environment *environment, int fd, bool is_reading);

@@ -175,42 +175,91 @@ static void add_outside(struct buffer *out, const struct query_context *context,
     add_trust(out, context, entry);
 }
 
+static void add_rule(struct buffer *out, const struct query_context *context,
+                     const struct block_match *match)
+{
+    const char *whose = match->is_of_view ? "the view's " : "";
+    bool is_allowed = match->result == BLOCK_ALLOWED;
+    if (match->cause == BY_ALLOWANCE) {
+        buffer_printf(out, "'hearth allow %s' lasts for another %s", name_display(match->name).text,
+                      duration_text(match->wait).text);
+    } else if (match->cause == BY_ALLOW) {
+        buffer_printf(out, "%s is in %sblock.allow", name_display(match->name).text, whose);
+    } else if (match->cause == BY_BYPASS) {
+        buffer_printf(out, "%sblock.bypass tells devices not to use DNS of their own", whose);
+    } else if (match->cause == BY_DENY) {
+        buffer_add_printable(out, text_of(match->denial->text));
+        buffer_printf(out, " is in %sblock.deny, at ", whose);
+        buffer_add_printable(out, text_of(context->snapshot->config->path));
+        buffer_printf(out, ":%u", match->denial->line);
+    } else {
+        if (match->name)
+            buffer_printf(out, "%s is %s at ", name_display(match->name).text,
+                          is_allowed ? "an exception" : "listed");
+        else
+            buffer_printf(out, "it matches the %s at ", is_allowed ? "exception" : "rule");
+        buffer_add_printable(out, text_of(match->list->shown));
+        buffer_printf(out, ":%u%s%s", match->line, match->is_of_view ? ", a list of the view" : "",
+                      match->flags & RULE_IMPORTANT ? ", which is $important" : "");
+    }
+}
+
 static void add_block(struct buffer *out, const struct query_context *context, const uint8_t *name,
                       const struct block_match *match)
 {
-    bool is_allowed = match->result == BLOCK_ALLOWED;
-    buffer_add_text(out, is_allowed                    ? "never blocked"
-                         : context->is_blocking_paused ? "blocked but for the pause"
-                                                       : "blocked");
-    buffer_add_text(out, match->is_for_type ? " for this type" : "");
-    if (match->name)
-        buffer_printf(out, ", as %s is %s", name_display(match->name).text,
-                      !match->list ? "in block.allow"
-                      : is_allowed ? "an exception at "
-                                   : "listed at ");
+    if (match->result == BLOCK_ALLOWED)
+        buffer_add_text(out, match->cause == BY_ALLOWANCE ? "not blocked" : "never blocked");
+    else if (match->wait)
+        buffer_printf(out, "not blocked now, but in %s", duration_text(match->wait).text);
     else
-        buffer_printf(out, ", as it matches the %s at ", is_allowed ? "exception" : "rule");
-    if (match->list) {
-        buffer_add_printable(out, text_of(match->list));
-        buffer_printf(out, ":%u%s", match->line,
-                      match->flags & RULE_IMPORTANT ? ", which is $important" : "");
-    }
+        buffer_add_text(out, context->paused_seconds && match->cause != BY_BYPASS
+                                 ? "blocked but for the pause"
+                                 : "blocked");
+    buffer_add_text(out, match->is_for_type ? " for this type, as " : ", as ");
+    add_rule(out, context, match);
+    if (match->during)
+        buffer_printf(out, ", during %s", match->during->text);
     if (match->flags & RULE_PLAIN && match->name && !name_equal(match->name, name))
         buffer_add_text(
             out,
             "\n  fix: if the list means exact names, as a hosts file does, give it 'match: exact'");
 }
 
+/* As in "192.0.2.7 (tablet.home.arpa, 02:00:00:00:00:01)". */
+static void add_client(struct buffer *out, const struct query_context *context)
+{
+    const struct device *device =
+        context->device ? context->device : devices_find(context->devices, &context->client);
+    const uint8_t *name = devices_name_of(context->devices, context->snapshot, &context->client);
+    struct mac_text mac =
+        device && mac_is_set(device->mac) ? mac_text(device->mac) : (struct mac_text){""};
+    if (!context->client.size)
+        buffer_printf(out, "%s, which has not been seen yet,", mac.text);
+    else if (name || *mac.text)
+        buffer_printf(out, "%s (%s%s%s)", address_host_text(&context->client).text,
+                      name ? name_display(name).text : "", name && *mac.text ? ", " : "", mac.text);
+    else
+        buffer_add_text(out, address_host_text(&context->client).text);
+}
+
+static void add_view(struct buffer *out, const struct query_context *context)
+{
+    const struct view_setting *view = context->seen->view;
+    if (!view && (!context->snapshot->config->view_count || address_is_loopback(&context->client)))
+        return;
+    buffer_add_text(out, "  ");
+    add_client(out, context);
+    buffer_add_text(out, view ? " is in the view " : " is in no view");
+    buffer_add_printable(out, text_of(view ? view->name : ""));
+    buffer_add_text(out, !view || view->blocks ? "\n" : ", which blocks nothing\n");
+}
+
 void reasons_add(struct buffer *out, const struct query_context *context,
                  const struct link_origin *link)
 {
-    const struct snapshot *seen =
-        snapshot_view_for(context->snapshot, context->links, &context->client);
-    if (seen->view && !out->size) {
-        buffer_printf(out, "  %s is in the view ", address_host_text(&context->client).text);
-        buffer_add_printable(out, text_of(seen->view->name));
-        buffer_add_text(out, seen->view->blocks ? "\n" : ", which blocks nothing\n");
-    }
+    const struct snapshot *seen = context->seen;
+    if (!out->size)
+        add_view(out, context);
     buffer_printf(out, "  %s: ", name_display(link->name).text);
     if (link->local)
         add_local(out, link);

@@ -84,5 +84,9 @@ enum {
     LIMIT_HTTP_CLIENTS = 64,           /* the oldest makes room for a new one */
     LIMIT_HTTP_SECONDS = 15,           /* for a whole connection; an explanation may take ten */
     LIMIT_HTTP_REQUEST_BYTES = 16384,
+    LIMIT_DEFAULT_RECENT = 2000,
+    LIMIT_RECENT_QUERIES = 100000,  /* each takes 400 bytes, and the event loop searches them all */
+    LIMIT_NEIGHBOURS = 4096,        /* addresses whose MAC address is remembered */
+    LIMIT_NEIGHBOUR_WAIT_MS = 1500, /* the kernel asks a second time after one second */
     LIMIT_LOG_BACKLOG_BYTES = 1 << 20, /* unwritten log; then lines are dropped and counted */
 };

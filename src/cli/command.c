@@ -61,6 +61,14 @@ int command_fail(const char *format, ...)
     return EXIT_FAILURE;
 }
 
+int command_fail_with(const struct problem *problem)
+{
+    command_fail("%s", problem->what);
+    if (problem->fix[0])
+        fprintf(stderr, "  fix: %s\n", problem->fix);
+    return EXIT_FAILURE;
+}
+
 static int reject_option(const struct arguments *arguments, const char *written)
 {
     struct nearest nearest = {.typed = text_of(written + strspn(written, "-"))};

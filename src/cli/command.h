@@ -44,7 +44,7 @@ struct command {
 
 extern const struct command command_serve, command_check, command_export, command_diff,
     command_import, command_query, command_decode, command_reload, command_status, command_flush,
-    command_explain, command_pause, command_keygen, command_health;
+    command_explain, command_pause, command_keygen, command_health, command_queries, command_allow;
 
 /* Parses the options, in any order among the operands, and runs the command. */
 int command_run(const struct command *command, int argc, char **argv);
@@ -56,6 +56,8 @@ const char *option_value(const struct arguments *arguments, int option);
 int usage_error(const struct arguments *arguments, const char *format, ...) PRINTF_LIKE(2);
 /* Returns EXIT_FAILURE. */
 int command_fail(const char *format, ...) PRINTF_LIKE(1);
+/* The same for a problem, with its fix. */
+int command_fail_with(const struct problem *problem);
 
 bool stderr_takes_colour(void);
 /* Prints the messages to stderr, and empties the list. True if none was an error. */

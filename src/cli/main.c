@@ -4,10 +4,23 @@
 
 #include "cli/command.h"
 
-static const struct command *const commands[] = {
-    &command_serve,   &command_check,  &command_export, &command_diff,   &command_import,
-    &command_query,   &command_decode, &command_reload, &command_status, &command_flush,
-    &command_explain, &command_pause,  &command_keygen, &command_health, NULL};
+static const struct command *const commands[] = {&command_serve,
+                                                 &command_check,
+                                                 &command_export,
+                                                 &command_diff,
+                                                 &command_import,
+                                                 &command_query,
+                                                 &command_decode,
+                                                 &command_reload,
+                                                 &command_status,
+                                                 &command_flush,
+                                                 &command_explain,
+                                                 &command_queries,
+                                                 &command_allow,
+                                                 &command_pause,
+                                                 &command_keygen,
+                                                 &command_health,
+                                                 NULL};
 
 /* What people type who know other servers. */
 static const struct {

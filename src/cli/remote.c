@@ -1,4 +1,5 @@
 /* The commands that the running server carries out. */
+#include <ctype.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -22,9 +23,7 @@ static int send_request(const struct arguments *arguments, const char *request)
         status = is_quiet || print_result(&reply.results) ? reply.status : EXIT_FAILURE;
         fputs(is_quiet ? "" : buffer_text(&reply.messages), stderr);
     } else {
-        command_fail("%s", problem.what);
-        if (problem.fix[0])
-            fprintf(stderr, "  fix: %s\n", problem.fix);
+        command_fail_with(&problem);
     }
     control_reply_free(&reply);
     arena_free(&arena);
@@ -66,18 +65,48 @@ static int run_pause(const struct arguments *arguments)
     return send_request(arguments, request);
 }
 
+static int run_allow(const struct arguments *arguments)
+{
+    uint8_t name[NAME_SIZE];
+    uint32_t seconds = 3600;
+    char request[CONTROL_REQUEST_BYTES];
+    const struct values *operands = &arguments->operands;
+    if (!operands->count || operands->count > 2 ||
+        (operands->count == 2 &&
+         !text_to_duration(text_of(operands->items[1]), INT32_MAX, &seconds)))
+        return usage_error(arguments,
+                           "allow takes a name, and a duration such as 5m or 1h; 0 ends it");
+    if (strpbrk(operands->items[0], "/:"))
+        return usage_error(arguments, "allow takes a name such as example.org, not a URL");
+    if (!name_from_word(arguments, operands->items[0], name))
+        return EXIT_USAGE;
+    snprintf(request, sizeof request, "allow %s %u", name_text(name).text, seconds);
+    return send_request(arguments, request);
+}
+
+/* The server finds out what it stands for. */
+static bool is_client(struct text text)
+{
+    for (size_t i = 0; i < text.length; i++)
+        if (!isalnum((uint8_t)text.data[i]) && !strchr(".:-_%[]", text.data[i]))
+            return false;
+    return text.length && text.length < NAME_SIZE;
+}
+
 static int run_explain(const struct arguments *arguments)
 {
     const char *client_text = option_value(arguments, OPTION_OWN);
-    struct address client;
     struct question question;
     char request[CONTROL_REQUEST_BYTES];
-    if (!address_parse(text_trim(text_of(client_text ? client_text : "127.0.0.1")), 0, &client))
-        return usage_error(arguments, "--client needs an IP address, not '%s'", client_text);
+    struct text client = text_trim(text_of(client_text ? client_text : "127.0.0.1"));
+    if (!is_client(client))
+        return usage_error(arguments,
+                           "--client needs an IP address, a MAC address or a name, not '%s'",
+                           client_text);
     if (!question_from_words(arguments, arguments->operands, false, &question))
         return EXIT_USAGE;
-    snprintf(request, sizeof request, "explain %s TYPE%u %s", name_text(question.name).text,
-             question.type, address_host_text(&client).text);
+    snprintf(request, sizeof request, "explain %s TYPE%u %.*s", name_text(question.name).text,
+             question.type, (int)client.length, client.data);
     return send_request(arguments, request);
 }
 
@@ -105,5 +134,10 @@ const struct command command_explain = {
     "explain",
     "NAME [TYPE]",
     "Ask the server why it gives that answer.",
-    {CONFIG_OPTION, {"client", 0, "IP", "answer as for this client"}},
+    {CONFIG_OPTION, {"client", 0, "CLIENT", "answer as for this address, MAC address or name"}},
     run_explain};
+const struct command command_allow = {"allow",
+                                      "NAME [DURATION]",
+                                      "Unblock a name and all below it for a while.",
+                                      {CONFIG_OPTION},
+                                      run_allow};

@@ -18,9 +18,19 @@ const char *config_default_path(void)
     return SYSCONFDIR "/hearth/hearth.yaml";
 }
 
-static void set_defaults(struct config *config)
+/* All that is not in the arena. */
+static void release_parts(struct config *config)
 {
     zone_release(config->resolver.anchors);
+    blocklist_release(config->block.main.deny);
+    for (size_t i = 0; i < config->view_count; i++)
+        blocklist_release(config->views[i].block.deny);
+    buffer_free(&config->list_storage);
+}
+
+static void set_defaults(struct config *config)
+{
+    release_parts(config);
     *config = (struct config){.arena = config->arena,
                               .references = 1,
                               .path = config->path,
@@ -35,9 +45,16 @@ static void set_defaults(struct config *config)
                               .cache.bytes = 32 << 20};
 }
 
+/* These are read last, as `keys` may come further down. */
+static bool names_keys(const struct yaml_value *key)
+{
+    static const char *const keys[] = {"zones", "http-key", NULL};
+    return text_is_among(key->text, keys);
+}
+
 static void read_document(struct yaml_walk *root, struct diagnostics *list, void *context)
 {
-    struct config_reading reading = {context, list};
+    struct config_reading reading = {context, list, NULL};
     set_defaults(reading.config);
     if (yaml_is_blank(&root->head) || !yaml_expect(&root->head, YAML_MAP, "the config", list))
         return;
@@ -57,16 +74,16 @@ static void read_document(struct yaml_walk *root, struct diagnostics *list, void
             yaml_report_repeat(root->key, earlier->at, list);
         if (earlier)
             continue;
-        /* Zones name keys, which may come further down. */
+
         buffer_add(&seen, &(struct yaml_item){root->key, value, NULL}, sizeof(struct yaml_item));
-        if (!text_is(root->key->text, "zones"))
+        if (!names_keys(root->key))
             config_read_entry(&reading, root->key, value, config_top_keys);
     }
     for (const struct yaml_item *item = BUFFER_ITEMS(&seen, struct yaml_item);
          seen.size &&
          item < BUFFER_ITEMS(&seen, struct yaml_item) + BUFFER_COUNT(&seen, struct yaml_item);
          item++)
-        if (text_is(item->key->text, "zones"))
+        if (names_keys(item->key))
             config_read_entry(&reading, item->key, item->value, config_top_keys);
     if (seen.failed)
         diagnose_error(list, root->head.at, "out of memory");
@@ -160,6 +177,15 @@ static void settle_anchors(struct config *config, struct diagnostics *list)
     }
 }
 
+static void settle_defaults(struct config *config, struct diagnostics *list)
+{
+    settle_anchors(config, list);
+    /* Whoever blocks names or has views needs to see what they did. */
+    if (!config->recent_is_set &&
+        (config->view_count || config->http_key || block_rules_may_block(&config->block.main)))
+        config->recent_queries = LIMIT_DEFAULT_RECENT;
+}
+
 struct config *config_load(const struct config_flags *flags, struct diagnostics *list)
 {
     const char *path = flags->path ? flags->path : config_default_path();
@@ -177,7 +203,7 @@ struct config *config_load(const struct config_flags *flags, struct diagnostics 
     if (!config || !apply_flags(config, flags))
         diagnose_file(list, path, &(struct problem){.what = "out of memory"});
     else
-        settle_anchors(config, list);
+        settle_defaults(config, list);
     if (list->errors == errors_before)
         return config;
     config_release(config);
@@ -198,7 +224,7 @@ const char *config_find_state(const char *path, struct arena *arena, struct prob
         config.state ? arena_copy_text(arena, config.state, strlen(config.state)) : NULL;
     problem_describe(problem, "cannot tell 'state' from %s; 'hearth check' shows why", config.path);
     diagnostics_free(&ignored);
-    zone_release(config.resolver.anchors);
+    release_parts(&config);
     arena_free(&config.arena);
     return state;
 }
@@ -213,7 +239,7 @@ void config_release(struct config *config)
 {
     if (!config || atomic_fetch_sub(&config->references, 1) > 1)
         return;
-    zone_release(config->resolver.anchors);
+    release_parts(config);
     arena_free(&config->arena);
     free(config);
 }

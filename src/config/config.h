@@ -4,6 +4,7 @@
 
 #include "base/arena.h"
 #include "base/limits.h"
+#include "base/mac.h"
 #include "cache/cache.h"
 #include "dns/tsig_key.h"
 #include "input/diagnostics.h"
@@ -40,10 +41,23 @@ struct zone_setting {
 
 struct view_setting {
     const char *name;
+    uint32_t hash; /* of the name; it stands for the view in recent queries */
     struct access_list clients;
     struct zone_setting *zones;
     size_t zone_count;
+    /* Its clients that are given by MAC address, or by a name that hearth serves. */
+    struct mac *macs;
+    const uint8_t **names;
+    size_t mac_count, name_count;
     bool blocks;
+    struct block_rules block; /* in addition to the main ones */
+};
+
+/* Which addresses outside names may have. */
+struct address_policy {
+    bool stops_rebinding, hides_aaaa;
+    const uint8_t **may_be_private;
+    size_t may_be_private_count;
 };
 
 struct hosts_setting {
@@ -82,11 +96,15 @@ struct config {
     const char *http_interface;
     enum log_level log_level;
     bool log_queries;
+    uint32_t recent_queries;
+    bool recent_is_set;
+    const struct tsig_key *http_key; /* NULL: the page has no private part */
     bool split_questions;
     bool resolver_enabled;
     enum { DNSSEC_AUTO, DNSSEC_ON, DNSSEC_OFF } dnssec;
     struct resolver_settings resolver; /* the config holds its anchors */
     struct access_list allow;
+    struct address_policy addresses;
     uint32_t rate_limit; /* 0: none */
     struct cache_limits cache;
     bool cache_persists, cache_is_optimistic;
@@ -94,7 +112,9 @@ struct config {
     struct view_setting *views;
     struct hosts_setting *hosts;
     size_t view_count, hosts_count;
+    bool has_device_views; /* a view has a MAC address or a name among its clients */
     struct block_settings block;
+    struct buffer list_storage; /* holds block.lists */
 };
 
 /* How long past its TTL an answer may still be served, for one reason or the other. */

@@ -123,6 +123,18 @@ static void read_log_level(struct config_reading *reading, const struct yaml_val
     diagnose_fix(reading->list, "the levels are error, warning, info and debug");
 }
 
+static void read_log_recent(struct config_reading *reading, const struct yaml_value *value)
+{
+    reading->config->recent_is_set = true;
+    yaml_to_number(value, "recent", 0, LIMIT_RECENT_QUERIES, &reading->config->recent_queries,
+                   reading->list);
+}
+
+static void read_http_key(struct config_reading *reading, const struct yaml_value *value)
+{
+    reading->config->http_key = config_read_key_name(reading, value);
+}
+
 static void read_log_queries(struct config_reading *reading, const struct yaml_value *value)
 {
     yaml_to_bool(value, "queries", &reading->config->log_queries, reading->list);
@@ -131,7 +143,7 @@ static void read_log_queries(struct config_reading *reading, const struct yaml_v
 static void read_log(struct config_reading *reading, const struct yaml_value *value)
 {
     static const struct config_key keys[] = {
-        {"level", read_log_level}, {"queries", read_log_queries}, {0}};
+        {"level", read_log_level}, {"queries", read_log_queries}, {"recent", read_log_recent}, {0}};
     config_read_section(reading, "log", value, keys);
 }
 
@@ -198,6 +210,7 @@ const struct config_key config_top_keys[] = {
     {"user", read_user},
     {"state", read_state},
     {"http", read_http},
+    {"http-key", read_http_key},
     {"log", read_log},
     {"resolver", config_read_resolver},
     {"multi-question", read_multi_question},

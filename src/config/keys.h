@@ -8,6 +8,7 @@
 struct config_reading {
     struct config *config;
     struct diagnostics *list;
+    struct block_rules *rules; /* of the `block` in hand */
 };
 
 struct config_key {
@@ -36,6 +37,12 @@ const char *config_read_file(struct config_reading *reading, const char *what,
 const uint8_t *config_read_name(struct config_reading *reading, const struct yaml_value *value);
 const uint8_t **config_read_domains(struct config_reading *reading, const struct yaml_value *value,
                                     size_t *count);
+/* The entry of `keys` that the value names. NULL without a word if there is no value. */
+const struct tsig_key *config_read_key_name(struct config_reading *reading,
+                                            const struct yaml_value *value);
+/* True if it is a map with only these keys, and with the first `required` of them. */
+bool config_has_keys(struct config_reading *reading, const char *what, const struct yaml_value *map,
+                     const char *const *keys, size_t required);
 struct zone_setting *config_read_zone_list(struct config_reading *reading,
                                            const struct yaml_value *value, size_t *count);
 bool config_read_address(struct config_reading *reading, const struct yaml_value *value,
@@ -54,6 +61,8 @@ extern const struct config_key config_top_keys[];
 void config_read_zones(struct config_reading *reading, const struct yaml_value *value);
 void config_read_views(struct config_reading *reading, const struct yaml_value *value);
 void config_read_block(struct config_reading *reading, const struct yaml_value *value);
+void config_read_view_block(struct config_reading *reading, const struct yaml_value *value,
+                            struct view_setting *view);
 void config_read_hosts(struct config_reading *reading, const struct yaml_value *value);
 void config_read_keys(struct config_reading *reading, const struct yaml_value *value);
 void config_read_resolver(struct config_reading *reading, const struct yaml_value *value);

@@ -71,7 +71,7 @@ static bool add_domain(struct config_reading *reading, struct domain *domains,
         (is_network ? diagnose_warning : diagnose_error)(reading->list, item->key->at,
                                                          "the domain %s is given twice",
                                                          name_display(domain.name).text);
-    else if (name_is_wildcard(domain.name))
+    else if (name_is_wildcard(domain.name) && *name_parent(domain.name))
         diagnose_error(reading->list, item->key->at,
                        "a domain covers every name below it, so leave out the '*.'");
     else if (item->value->kind == YAML_LIST && !item->value->items)
@@ -120,7 +120,9 @@ static void read_domains(struct config_reading *reading, const struct yaml_value
     for (const struct yaml_item *item = value->items; domains && item; item = item->next) {
         if (prefix_parse(item->key->text, &network))
             continue;
-        struct domain domain = {config_read_name(reading, item->key),
+        struct domain domain = {text_is(item->key->text, "*")
+                                    ? DOMAIN_OF_SINGLE_LABELS
+                                    : config_read_name(reading, item->key),
                                 config_read_upstreams(reading, item->value, true)};
         if (domain.name && !add_domain(reading, domains, item, domain, false))
             return;
@@ -176,6 +178,30 @@ static void read_allow(struct config_reading *reading, const struct yaml_value *
     reading->config->allow = config_read_clients(reading, "allow", value);
 }
 
+static void read_may_be_private(struct config_reading *reading, const struct yaml_value *value)
+{
+    struct address_policy *policy = &reading->config->addresses;
+    policy->may_be_private = config_read_domains(reading, value, &policy->may_be_private_count);
+}
+
+static void read_rebinding(struct config_reading *reading, const struct yaml_value *value)
+{
+    static const struct config_key keys[] = {{"allow", read_may_be_private}, {0}};
+    reading->config->addresses.stops_rebinding = true;
+    if (value->kind == YAML_TEXT)
+        yaml_to_bool(value, "rebinding", &reading->config->addresses.stops_rebinding,
+                     reading->list);
+    else
+        config_read_section(reading, "rebinding", value, keys);
+}
+
+static void read_aaaa(struct config_reading *reading, const struct yaml_value *value)
+{
+    bool is_wanted;
+    if (yaml_to_bool(value, "aaaa", &is_wanted, reading->list))
+        reading->config->addresses.hides_aaaa = !is_wanted;
+}
+
 void config_read_resolver(struct config_reading *reading, const struct yaml_value *value)
 {
     static const struct config_key keys[] = {{"enabled", read_enabled},
@@ -188,6 +214,8 @@ void config_read_resolver(struct config_reading *reading, const struct yaml_valu
                                              {"dnssec", read_dnssec},
                                              {"trust-anchors", read_anchors},
                                              {"insecure", read_insecure},
+                                             {"rebinding", read_rebinding},
+                                             {"aaaa", read_aaaa},
                                              {0}};
     config_read_section(reading, "resolver", value, keys);
 }

@@ -217,7 +217,10 @@ struct access_list config_read_clients(struct config_reading *reading, const cha
             diagnose_error(reading->list, item->value->at, "'%.*s' is not an address or a prefix",
                            TEXT_ARGS(text));
             diagnose_fix(reading->list,
-                         "write 192.168.1.0/24, 192.168.1.5, \"fd00::/8\", private or any");
+                         "write 192.168.1.0/24, 192.168.1.5, \"fd00::/8\", private or any%s",
+                         strcmp(what, "clients")
+                             ? ""
+                             : "; or a device, as \"02:00:00:00:00:01\" or tablet.home.arpa");
         }
     }
     return list;
@@ -235,4 +238,19 @@ bool config_read_address(struct config_reading *reading, const struct yaml_value
         return true;
     diagnose_problem(reading->list, value->at, &problem);
     return false;
+}
+
+bool config_has_keys(struct config_reading *reading, const char *what, const struct yaml_value *map,
+                     const char *const *keys, size_t required)
+{
+    if (!yaml_expect(map, YAML_MAP, what, reading->list) ||
+        !yaml_check_keys(map, keys, reading->list))
+        return false;
+    for (size_t i = 0; i < required; i++) {
+        if (!yaml_get(map, keys[i])) {
+            diagnose_error(reading->list, map->at, "%s needs '%s'", what, keys[i]);
+            return false;
+        }
+    }
+    return true;
 }

@@ -1,7 +1,7 @@
 /* The entries under `zones`. */
 #include "config/keys.h"
 
-static const struct tsig_key *read_key_name(struct config_reading *reading,
+const struct tsig_key *config_read_key_name(struct config_reading *reading,
                                             const struct yaml_value *value)
 {
     const struct config *config = reading->config;
@@ -24,7 +24,7 @@ static void read_transfer(struct config_reading *reading, const struct yaml_valu
     if (value->kind == YAML_MAP && !yaml_check_keys(value, keys, reading->list))
         return;
     transfer->allowed = true;
-    transfer->key = read_key_name(reading, yaml_get(value, "key"));
+    transfer->key = config_read_key_name(reading, yaml_get(value, "key"));
     transfer->to.any = !to;
     if (!to) {
         if (!yaml_get(value, "key"))
@@ -61,7 +61,7 @@ static void read_update(struct config_reading *reading, const struct yaml_value 
         diagnose_error(reading->list, value->at, "updates are only taken with a key");
         diagnose_fix(reading->list, "add 'key: NAME'");
     }
-    update->key = read_key_name(reading, yaml_get(value, "key"));
+    update->key = config_read_key_name(reading, yaml_get(value, "key"));
     const struct yaml_value *names = yaml_get(value, "names");
     const struct yaml_value *types = yaml_get(value, "types");
     struct yaml_item single;
@@ -125,7 +125,7 @@ static void read_zone(struct config_reading *reading, const struct yaml_value *m
             read_update(reading, item->value, &zone->updates[zone->update_count++]);
     if ((value = yaml_get(map, "primary")))
         zone->primaries = config_read_upstreams(reading, value, false);
-    zone->primary_key = read_key_name(reading, yaml_get(map, "key"));
+    zone->primary_key = config_read_key_name(reading, yaml_get(map, "key"));
     if (yaml_check_keys(map, keys, reading->list))
         check_parts(reading, map, zone);
 }

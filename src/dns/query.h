@@ -25,5 +25,11 @@ static inline bool query_is_operation(const struct query *query)
             query->question.type == TYPE_AXFR || query->question.type == TYPE_IXFR);
 }
 
+/* Well-formed, with one question. */
+static inline bool query_is_plain(const struct query *query)
+{
+    return !query->rcode && query->header.counts[SECTION_QUESTION] == 1;
+}
+
 /* False for what gets no reply at all: a response, or less than a header. */
 bool query_parse(struct query *query, const uint8_t *wire, size_t size);

@@ -40,6 +40,14 @@ bool reply_has(const struct reply *reply, const uint8_t *owner, struct rrset set
     return false;
 }
 
+uint8_t *reply_take_room(struct reply *reply, size_t size)
+{
+    if (size > REPLY_SCRATCH_BYTES - reply->scratch_used)
+        return NULL;
+    reply->scratch_used += size;
+    return reply->scratch + reply->scratch_used - size;
+}
+
 struct rrset reply_make_rrset(struct reply *reply, uint16_t type, uint32_t ttl, struct rdata rdata)
 {
     size_t size = rdata.size + 2U;

@@ -34,6 +34,8 @@ void reply_add_optional(struct reply *reply, const uint8_t *owner, struct rrset 
 bool reply_has(const struct reply *reply, const uint8_t *owner, struct rrset set);
 /* A set of one made-up record, which lives as long as the reply; empty if there is no room. */
 struct rrset reply_make_rrset(struct reply *reply, uint16_t type, uint32_t ttl, struct rdata rdata);
+/* Room that lives as long as the reply; or NULL. */
+uint8_t *reply_take_room(struct reply *reply, size_t size);
 /* The SOA of RFC 6303, for a zone that is made up. Its data starts with the zone's name. */
 struct rrset reply_make_soa(struct reply *reply, const uint8_t *zone, uint32_t ttl);
 /* Drops the records, and gives an error with its reason. The text is borrowed. */

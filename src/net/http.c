@@ -106,7 +106,7 @@ struct http *http_open(struct event_base *base, const struct address *address, h
     }
     http->listener = evhttp_bound_socket_get_listener(bound);
     evconnlistener_set_error_cb(http->listener, on_accept_error);
-    evhttp_set_allowed_methods(http->server, EVHTTP_REQ_GET | EVHTTP_REQ_HEAD);
+    evhttp_set_allowed_methods(http->server, EVHTTP_REQ_GET | EVHTTP_REQ_HEAD | EVHTTP_REQ_POST);
     evhttp_set_max_headers_size(http->server, LIMIT_HTTP_REQUEST_BYTES);
     evhttp_set_max_body_size(http->server, 0);
     evhttp_set_timeout(http->server, LIMIT_HTTP_SECONDS);
@@ -151,4 +151,17 @@ struct address http_client_address(struct evhttp_request *request)
                     evhttp_connection_get_bufferevent(evhttp_request_get_connection(request))),
                 &peer.any, &(socklen_t){sizeof peer});
     return address_from_socket(&peer);
+}
+
+void http_reply_text(struct evhttp_request *request, int status, const char *text)
+{
+    struct buffer body = {0};
+    buffer_add_text(&body, text);
+    http_reply(request, status, HTTP_PLAIN_TEXT, &body);
+}
+
+struct text http_field(const struct evkeyvalq *fields, const char *name)
+{
+    const char *value = evhttp_find_header(fields, name);
+    return text_of(value ? value : "");
 }

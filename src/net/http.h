@@ -1,4 +1,4 @@
-/* A small read-only HTTP server, with few connections that each last a short while. It owns its
+/* A small HTTP server, with few connections that each last a short while. It owns its
  * socket and its connections, and runs on the event loop. */
 #pragma once
 
@@ -6,6 +6,12 @@
 #include <event2/http.h>
 
 #include "base/address.h"
+
+#define HTTP_PLAIN_TEXT "text/plain; charset=utf-8"
+#define HTTP_JSON "application/json"
+
+/* Those that libevent 2.1 has no name for. */
+enum { HTTP_STATUS_UNAUTHORIZED = 401, HTTP_STATUS_FORBIDDEN = 403, HTTP_STATUS_TOO_MANY = 429 };
 
 struct http;
 
@@ -19,3 +25,6 @@ void http_close(struct http *http);
 void http_reply(struct evhttp_request *request, int status, const char *type, struct buffer *body);
 
 struct address http_client_address(struct evhttp_request *request);
+void http_reply_text(struct evhttp_request *request, int status, const char *text);
+/* A header, or a field of a query string; empty if it is absent. */
+struct text http_field(const struct evkeyvalq *fields, const char *name);

@@ -4,25 +4,18 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "base/date.h"
 #include "base/hash.h"
 #include "base/macros.h"
 
 /* The clock starts late, so that it has times for what was cached before the machine booted. */
 enum { HEAD_START_SECONDS = 400 * 86400 };
 
-/* A 32-bit time_t ends in 2038, and a signature may not. Until 2100, dates repeat every 28 years.
- */
 struct date_text date_text(uint32_t time)
 {
-    enum { CYCLE_YEARS = 28, CYCLE_SECONDS = (CYCLE_YEARS * 365 + CYCLE_YEARS / 4) * 86400 };
     struct date_text out = {""};
-    struct tm date;
-    uint64_t seconds =
-        time + (time >= UINT32_C(4107542400) ? UINT64_C(86400) : 0); /* 2100 is no leap year */
-    if (gmtime_r(&(time_t){(time_t)(seconds % CYCLE_SECONDS)}, &date)) {
-        date.tm_year += (int)(seconds / CYCLE_SECONDS) * CYCLE_YEARS;
-        strftime(out.text, sizeof out.text, "%Y-%m-%d %H:%M:%S UTC", &date);
-    }
+    struct tm date = date_from_seconds(time);
+    strftime(out.text, sizeof out.text, "%Y-%m-%d %H:%M:%S UTC", &date);
     return out;
 }
 

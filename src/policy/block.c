@@ -3,50 +3,6 @@
 /* The TTL is short, so that a pause or an exception takes effect almost at once. */
 enum { BLOCKED_TTL = 10 };
 
-struct search {
-    const struct block_settings *settings;
-    const struct listed *lists;
-    size_t current;
-    struct block_match best;
-};
-
-/* Among blocks, one of the whole name wins over one of a type. */
-static unsigned rank(unsigned flags, bool is_for_type)
-{
-    return (flags & (RULE_IMPORTANT | RULE_EXCEPTION)) * 2 + !is_for_type;
-}
-
-static void consider(void *context, const struct block_hit *hit)
-{
-    struct search *search = context;
-    if (search->best.result != BLOCK_UNLISTED &&
-        rank(hit->flags, hit->is_for_type) <= rank(search->best.flags, search->best.is_for_type))
-        return;
-    for (size_t i = 0; i < search->settings->list_count; i++)
-        if (search->lists[i].list && blocklist_disables(search->lists[i].list, hit->identity))
-            return;
-    search->best = (struct block_match){hit->flags & RULE_EXCEPTION ? BLOCK_ALLOWED : BLOCK_BLOCKED,
-                                        hit->name,
-                                        search->settings->lists[search->current].shown,
-                                        hit->line,
-                                        hit->flags,
-                                        hit->is_for_type};
-}
-
-struct block_match block_find(const struct block_settings *settings, const struct listed *lists,
-                              const struct block_query *query)
-{
-    struct search search = {.settings = settings, .lists = lists};
-    for (size_t i = 0; i < settings->allow_count; i++)
-        if (name_is_within(query->name, settings->allow[i]))
-            return (struct block_match){.result = BLOCK_ALLOWED, .name = settings->allow[i]};
-    for (; search.current < settings->list_count; search.current++)
-        if (lists[search.current].list)
-            blocklist_search(lists[search.current].list, query,
-                             settings->lists[search.current].is_exact, consider, &search);
-    return search.best;
-}
-
 /* Firefox and Apple's devices ask for these to learn whether to bypass the network's DNS, and take
  * any address for a yes. */
 static bool is_canary(const uint8_t *name)
@@ -58,6 +14,109 @@ static bool is_canary(const uint8_t *name)
         if (name_is_within(name, (const uint8_t *)canaries[i]))
             return true;
     return false;
+}
+
+struct search {
+    const struct block_scope *scope;
+    const struct block_rules *rules;
+    struct block_match *best;
+    /* Of the list in hand; `list` is NULL for `deny`. */
+    const struct list_setting *list;
+    const struct schedule *during;
+};
+
+/* Among blocks, one of the whole name wins over one of a type. */
+static unsigned rank(const struct block_match *match)
+{
+    return (match->cause == BY_DENY ? 16U : 0) + (match->flags & RULE_IMPORTANT ? 8U : 0) +
+           (match->is_of_view ? 4U : 0) + (match->flags & RULE_EXCEPTION ? 2U : 0) +
+           !match->is_for_type;
+}
+
+static bool is_disabled_by(const struct block_scope *scope, const struct block_rules *rules,
+                           uint64_t identity)
+{
+    for (size_t i = 0; rules && i < rules->use_count; i++) {
+        const struct blocklist *list = scope->lists[rules->uses[i].list].list;
+        if (list && blocklist_disables(list, identity))
+            return true;
+    }
+    return false;
+}
+
+/* A block that is not in force yet counts only if nothing else does; the soonest is kept. */
+static bool is_better(const struct block_match *match, const struct block_match *best)
+{
+    if (match->wait)
+        return match->result == BLOCK_BLOCKED &&
+               (best->result == BLOCK_UNLISTED || match->wait < best->wait);
+    return best->result == BLOCK_UNLISTED || best->wait || rank(match) > rank(best);
+}
+
+static void consider(void *context, const struct block_hit *hit)
+{
+    const struct search *search = context;
+    const struct block_scope *scope = search->scope;
+    struct block_match match = {
+        .result = hit->flags & RULE_EXCEPTION ? BLOCK_ALLOWED : BLOCK_BLOCKED,
+        .cause = search->list ? BY_LIST : BY_DENY,
+        .is_of_view = search->rules == scope->view,
+        .name = hit->name,
+        .list = search->list,
+        .denial = search->list ? NULL : &search->rules->denials[hit->line - 1],
+        .during = search->during->count ? search->during : NULL,
+        .wait = schedule_wait(search->during, scope->second_of_week),
+        .line = hit->line,
+        .flags = hit->flags,
+        .is_for_type = hit->is_for_type};
+    if (is_better(&match, search->best) &&
+        !(search->list && (is_disabled_by(scope, &scope->settings->main, hit->identity) ||
+                           is_disabled_by(scope, scope->view, hit->identity))))
+        *search->best = match;
+}
+
+static void search_rules(const struct block_scope *scope, const struct block_rules *rules,
+                         const struct block_query *query, struct block_match *best)
+{
+    struct search search = {scope, rules, best, NULL, &rules->during};
+    if (rules->deny)
+        blocklist_search(rules->deny, query, false, consider, &search);
+    for (const struct list_use *use = rules->uses; use && use < rules->uses + rules->use_count;
+         use++) {
+        search.list = &scope->settings->lists[use->list];
+        search.during = use->during.count ? &use->during : &rules->during;
+        if (scope->lists[use->list].list)
+            blocklist_search(scope->lists[use->list].list, query, use->is_exact, consider, &search);
+    }
+}
+
+static const uint8_t *find_allowed(const struct block_rules *rules, const uint8_t *name)
+{
+    for (size_t i = 0; rules && i < rules->allow_count; i++)
+        if (name_is_within(name, rules->allow[i]))
+            return rules->allow[i];
+    return NULL;
+}
+
+void block_find(const struct block_scope *scope, const struct block_query *query,
+                struct block_match *match)
+{
+    const struct block_rules *main = &scope->settings->main;
+    const uint8_t *in_view = find_allowed(scope->view, query->name);
+    const uint8_t *allowed = in_view ? in_view : find_allowed(main, query->name);
+    match->result = BLOCK_UNLISTED;
+    match->wait = 0;
+    if (allowed) {
+        *match = (struct block_match){
+            .result = BLOCK_ALLOWED, .cause = BY_ALLOW, .is_of_view = in_view, .name = allowed};
+    } else if ((main->bypass || (scope->view && scope->view->bypass)) && is_canary(query->name)) {
+        *match = (struct block_match){
+            .result = BLOCK_BLOCKED, .cause = BY_BYPASS, .is_of_view = !main->bypass};
+    } else {
+        if (scope->view)
+            search_rules(scope, scope->view, query, match);
+        search_rules(scope, main, query, match);
+    }
 }
 
 void block_answer(const struct block_settings *settings, const struct block_match *match,

@@ -13,7 +13,7 @@ static bool read_dnsmasq(struct lease_reader *reader, struct text first, struct 
 {
     struct lease lease = {
         .expires = lease_read_time(first), .line = reader->line, .is_device = true};
-    text_take_word(&rest);
+    mac_parse(text_take_word(&rest), &lease.mac);
     if (!lease_read_address(text_take_word(&rest), &lease.address))
         return text_is(first, "duid") || text_is(first, "vendorclass") ||
                text_is(first, "agent-info");
@@ -21,7 +21,7 @@ static bool read_dnsmasq(struct lease_reader *reader, struct text first, struct 
         lease.expires = 0;
     struct text name = text_take_word(&rest);
     if (lease_address_is_of_use(&lease.address) && rest.length &&
-        lease_read_name(reader, name, &lease))
+        (lease_read_name(reader, name, &lease) || mac_is_set(lease.mac)))
         buffer_add(reader->leases, &lease, sizeof lease);
     return true;
 }
@@ -69,8 +69,11 @@ static void read_odhcpd(struct lease_reader *reader, struct text text)
     struct text words[ODHCPD_WORDS];
     for (struct text line; lease_next_line(reader, &text, &line);) {
         struct lease lease = {.line = reader->line, .is_device = true};
-        if (!take_odhcpd_words(&line, words) || text_is(words[ODHCPD_EXPIRY], "0") ||
-            !lease_read_name(reader, words[ODHCPD_NAME], &lease))
+        if (!take_odhcpd_words(&line, words) || text_is(words[ODHCPD_EXPIRY], "0"))
+            continue;
+        /* For IPv4, the place of the DUID has the MAC address. */
+        bool has_mac = mac_parse_digits(words[ODHCPD_DUID], &lease.mac);
+        if (!lease_read_name(reader, words[ODHCPD_NAME], &lease) && !has_mac)
             continue;
         lease.expires =
             text_is(words[ODHCPD_EXPIRY], "-1") ? 0 : lease_read_time(words[ODHCPD_EXPIRY]);

@@ -4,6 +4,7 @@
 
 #include "base/address.h"
 #include "base/index.h"
+#include "base/mac.h"
 #include "base/problem.h"
 #include "dns/name.h"
 
@@ -11,6 +12,7 @@ struct lease {
     struct address address;
     uint32_t expires; /* Unix time; 0: never */
     uint32_t line;
+    struct mac mac;
     bool is_device;          /* it chose the name itself; otherwise it is from a hosts file */
     uint8_t name[NAME_SIZE]; /* in the zone and in lower case; the root if it is to be skipped */
 };

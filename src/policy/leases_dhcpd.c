@@ -1,6 +1,5 @@
 /* The dhcpd.leases of ISC's server, where a lease is a block of statements. */
-#include <time.h>
-
+#include "base/date.h"
 #include "policy/lease_formats.h"
 
 enum { MAX_WORDS = 4 };
@@ -28,7 +27,7 @@ static uint32_t read_end(const struct parser *parser)
     if (parser->count == MAX_WORDS && text_to_string(parser->words[2], date, sizeof date) &&
         text_to_string(parser->words[3], time, sizeof time) && strptime(date, "%Y/%m/%d", &parts) &&
         strptime(time, "%H:%M:%S", &parts))
-        return (uint32_t)MIN_OF(MAX_OF((int64_t)timegm(&parts), INT64_C(1)), (int64_t)UINT32_MAX);
+        return (uint32_t)MIN_OF(MAX_OF(date_to_seconds(&parts), INT64_C(1)), (int64_t)UINT32_MAX);
     lease_note_unknown(parser->reader);
     return 1;
 }
@@ -42,6 +41,8 @@ static void end_statement(struct parser *parser)
         parser->lease.expires = read_end(parser);
     else if (text_is(words[0], "binding") && parser->count > 2)
         parser->is_active = text_is(words[2], "active");
+    else if (text_is(words[0], "hardware") && parser->count > 2)
+        mac_parse(words[2], &parser->lease.mac);
     else if (text_is(words[0], "client-hostname"))
         parser->name = words[1];
     else if (text_is(words[1], "ddns-fwd-name") && parser->count == MAX_WORDS &&
@@ -69,6 +70,8 @@ static void close_block(struct parser *parser)
     if (parser->lease_depth && parser->depth == parser->lease_depth) {
         if (parser->is_active && lease_address_is_of_use(&parser->lease.address))
             lease_read_name(parser->reader, parser->name, &parser->lease);
+        else
+            parser->lease.mac = (struct mac){{0}};
         lease_replace(parser->reader, &parser->lease);
         parser->lease_depth = 0;
     }

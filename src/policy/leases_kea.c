@@ -1,7 +1,15 @@
 /* The CSV files of Kea's memfile backend. */
 #include "policy/lease_formats.h"
 
-enum column { COLUMN_LIFETIME, COLUMN_EXPIRE, COLUMN_HOSTNAME, COLUMN_STATE, COLUMN_TYPE, COLUMNS };
+enum column {
+    COLUMN_LIFETIME,
+    COLUMN_EXPIRE,
+    COLUMN_HOSTNAME,
+    COLUMN_STATE,
+    COLUMN_TYPE,
+    COLUMN_MAC,
+    COLUMNS
+};
 enum { MAX_FIELDS = 32, PREFIX_LEASE = 2 };
 
 static size_t split_at_commas(struct text line, struct text fields[MAX_FIELDS])
@@ -30,16 +38,18 @@ static bool read_row(struct lease_reader *reader, const size_t *columns, const s
         return false;
     if (lease_address_is_of_use(&lease.address) && lease_read_time(values[COLUMN_LIFETIME]) &&
         !lease_read_time(values[COLUMN_STATE]) &&
-        lease_read_time(values[COLUMN_TYPE]) != PREFIX_LEASE)
+        lease_read_time(values[COLUMN_TYPE]) != PREFIX_LEASE) {
         lease_read_name(reader, values[COLUMN_HOSTNAME], &lease);
+        mac_parse(values[COLUMN_MAC], &lease.mac);
+    }
     lease_replace(reader, &lease);
     return true;
 }
 
 void leases_read_kea(struct lease_reader *reader, struct text text)
 {
-    static const char *const headings[] = {"valid_lifetime", "expire", "hostname", "state",
-                                           "lease_type"};
+    static const char *const headings[] = {"valid_lifetime", "expire",     "hostname",
+                                           "state",          "lease_type", "hwaddr"};
     size_t columns[COLUMNS] = {0};
     for (struct text line; lease_next_line(reader, &text, &line);) {
         struct text fields[MAX_FIELDS];

@@ -1,9 +1,8 @@
 /* Fields that are numbers with a spelling of their own. */
+#include "base/date.h"
+#include "presentation/field_text.h"
 #include <stdio.h>
 #include <string.h>
-#include <time.h>
-
-#include "presentation/field_text.h"
 
 struct code {
     const char *name;
@@ -104,10 +103,10 @@ static void print_type(struct buffer *out, struct rdata field)
 
 enum { DATE_LENGTH = 14 };
 
-static void format_date(time_t seconds, char text[DATE_LENGTH + 1])
+static void format_date(int64_t seconds, char text[DATE_LENGTH + 1])
 {
-    struct tm date;
-    if (!gmtime_r(&seconds, &date) || !strftime(text, DATE_LENGTH + 1, "%Y%m%d%H%M%S", &date))
+    struct tm date = date_from_seconds(seconds);
+    if (!strftime(text, DATE_LENGTH + 1, "%Y%m%d%H%M%S", &date))
         text[0] = 0;
 }
 
@@ -124,9 +123,10 @@ static bool parse_time(struct rdata_parser *parser)
                       .tm_hour = (int)(digits / 10000 % 100),
                       .tm_min = (int)(digits / 100 % 100),
                       .tm_sec = (int)(digits % 100)};
-    time_t seconds = timegm(&date);
+    bool is_possible = date.tm_year >= 70 && date.tm_mon >= 0 && date.tm_mon < 12;
+    int64_t seconds = is_possible ? date_to_seconds(&date) : -1;
     char again[DATE_LENGTH + 1];
-    format_date(seconds, again);
+    format_date(MAX_OF(seconds, INT64_C(0)), again);
     if (seconds < 0 || !text_is(text, again))
         return parser_reject(parser, "a time written YYYYMMDDHHMMSS");
     buffer_add_u32(parser->out, (uint32_t)seconds);
@@ -136,7 +136,7 @@ static bool parse_time(struct rdata_parser *parser)
 static void print_time(struct buffer *out, struct rdata field)
 {
     char text[DATE_LENGTH + 1];
-    format_date((time_t)load_u32(field.data), text);
+    format_date(load_u32(field.data), text);
     buffer_add_text(out, text);
 }
 

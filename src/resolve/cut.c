@@ -210,16 +210,18 @@ static bool open_cached(struct task *task, const uint8_t *name, const uint8_t *t
 void cut_open_closest(struct task *task, const uint8_t *name, struct cache_entry *local)
 {
     const struct resolver_settings *settings = task->resolver->settings;
-    const struct domain *domain = settings_closest_domain(settings, task->name);
-    if (local && (!domain || name_is_below(entry_name(local), domain->name))) {
+    const struct domain *domain = settings_find_domain(settings, task->name, task->type);
+    if (local && (!domain || name_is_wildcard(domain->name) ||
+                  name_is_below(entry_name(local), domain->name))) {
         /* The user wrote this delegation, so it may lead anywhere. */
         if (open_cached(task, name, entry_name(local), any_on_loopback(settings->start)))
             return;
         cut_open_delegation(task, local, true);
         task->cut.is_local = true;
     } else if (domain) {
-        if (!open_cached(task, name, domain->name, any_on_loopback(domain->servers)))
-            open_configured(task, CUT_DOMAIN, domain->name, domain->servers);
+        const uint8_t *zone = name_is_wildcard(domain->name) ? task->name : domain->name;
+        if (!open_cached(task, name, zone, any_on_loopback(domain->servers)))
+            open_configured(task, CUT_DOMAIN, zone, domain->servers);
     } else if (settings->forward.count) {
         open_configured(task, CUT_FORWARD, NAME_ROOT, settings->forward);
     } else if (!open_cached(task, name, NAME_ROOT, any_on_loopback(settings->start))) {

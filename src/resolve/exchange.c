@@ -23,7 +23,7 @@ static const char *tls_name_among(struct upstreams servers, const struct address
 static const char *tls_name_of(const struct task *task, const struct address *address)
 {
     const struct resolver_settings *settings = task->resolver->settings;
-    const struct domain *domain = settings_closest_domain(settings, task->name);
+    const struct domain *domain = settings_find_domain(settings, task->name, task->type);
     return tls_name_among(domain ? domain->servers : settings->forward, address);
 }
 

@@ -39,6 +39,10 @@ static const uint8_t *step_below(const struct task *task, const uint8_t *known)
 static bool need_not_ask(struct task *task, const uint8_t *name)
 {
     struct resolver *resolver = task->resolver;
+    /* What a router says of a single label is no word on the top level of that name. */
+    const struct domain *domain = settings_find_domain(resolver->settings, name, TYPE_A);
+    if (domain && name_is_wildcard(domain->name))
+        return false;
     return cache_find_answer(resolver->cache, name, TYPE_A, resolver->now, true) ||
            resolver_is_local(resolver, name, TYPE_A);
 }

@@ -32,7 +32,7 @@ void key_prefetch_start(struct task *task)
     struct resolver *resolver = task->resolver;
     const struct zone_node *anchor = settings_closest_anchor(resolver->settings, task->name);
     if (!anchor || !task->wants_check || task->for_validator || !task_may_work_ahead(task) ||
-        task->cut.is_local || settings_closest_domain(resolver->settings, task->name) ||
+        task->cut.is_local || settings_find_domain(resolver->settings, task->name, task->type) ||
         settings_is_insecure(resolver->settings, task->name))
         return;
     size_t top = name_labels(anchor->name);

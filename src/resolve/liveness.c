@@ -13,10 +13,13 @@ void liveness_check(struct task *task, const struct candidate *forwarder)
         if (address_equal(&CONTAINER_OF(link, struct task, probe_link)->cut.candidates[0].address,
                           &forwarder->address))
             return;
+    /* The type must lead to the same entry of `domains`, which has the name for TLS. */
+    const struct domain *domain = settings_find_domain(resolver->settings, task->name, task->type);
+    uint16_t type = domain && name_is_wildcard(domain->name) ? TYPE_A
+                    : *task->cut.zone                        ? TYPE_SOA
+                                                             : TYPE_NS;
     struct budget *budget = budget_new();
-    struct task *check =
-        budget ? task_new(resolver, task->cut.zone, *task->cut.zone ? TYPE_SOA : TYPE_NS, budget)
-               : NULL;
+    struct task *check = budget ? task_new(resolver, task->cut.zone, type, budget) : NULL;
     budget_release(budget);
     if (!check)
         return;

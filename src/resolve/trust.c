@@ -220,7 +220,7 @@ static const char *find_exemption(const struct trust_walk *walk)
         if (name_is_within(name, settings->insecure[i]) &&
             name_is_within(settings->insecure[i], walk->anchor->name))
             return "it is in resolver.insecure";
-    const struct domain *domain = settings_closest_domain(settings, name);
+    const struct domain *domain = settings_find_domain(settings, name, walk->task->type);
     if (domain && name_is_below(domain->name, walk->anchor->name))
         return "it is in resolver.domains";
     struct cache_entry *local = resolver_local(resolver, name, walk->entry->type);

@@ -268,9 +268,10 @@ bool listeners_report_absent(const struct config *config, struct buffer *address
         has_present |= !wanted.absence;
         if (wanted.absence && addresses)
             buffer_add(addresses, &wanted.address, sizeof wanted.address);
-        else if (wanted.absence == EAFNOSUPPORT && !config->listen_is_default)
-            log_warning("not listening on %s, as this kernel has no IPv6",
-                        address_text(&wanted.address).text);
+        else if (wanted.absence == EAFNOSUPPORT)
+            log_line(config->listen_is_default ? LOG_LEVEL_INFO : LOG_LEVEL_WARNING,
+                     "not listening on %s, as this kernel has no IPv6",
+                     address_text(&wanted.address).text);
         else if (wanted.absence == EADDRNOTAVAIL)
             log_warning("waiting for %s: this machine has no such address yet; it is answered on "
                         "once it appears",

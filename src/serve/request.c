@@ -32,6 +32,7 @@ struct request {
     struct list link; /* in the mailbox */
     struct requests *requests;
     struct queue_entry queued;
+    struct device_wait device_wait;
     struct route route;
     atomic_uint *share; /* its client's count of what is in the mailbox; or NULL */
     struct tsig *tsig;  /* or NULL */
@@ -50,6 +51,7 @@ static struct request *new_request(struct requests *requests, const uint8_t *wir
         return NULL;
     *request =
         (struct request){.requests = requests, .received_ns = clock_nanoseconds(), .size = size};
+    list_init(&request->device_wait.link);
     memcpy(request->wire, wire, size);
     return request;
 }
@@ -57,6 +59,7 @@ static struct request *new_request(struct requests *requests, const uint8_t *wir
 static void free_request(struct request *request)
 {
     queue_leave(&request->requests->queue, &request->queued);
+    list_remove(&request->device_wait.link);
     for (size_t i = 0; i < request->part_count; i++)
         lookup_free(request->parts[i].lookup);
     route_release(&request->route);
@@ -179,6 +182,11 @@ static void try_to_answer(struct request *request)
         send_and_free(request, &context, &query, &reply);
 }
 
+static void on_device_known(struct device_wait *wait)
+{
+    try_to_answer(CONTAINER_OF(wait, struct request, device_wait));
+}
+
 static void start_request(struct request *request)
 {
     struct cursor cursor = cursor_over(request->wire, request->size);
@@ -193,7 +201,14 @@ static void start_request(struct request *request)
         request->parts[request->part_count].request = request;
         question_read(&cursor, &request->parts[request->part_count].question);
     }
-    try_to_answer(request);
+    request->device_wait.client = route_address(&request->route);
+    request->device_wait.done = on_device_known;
+    const struct requests_setup *setup = &request->requests->setup;
+    if (!environment_snapshot(setup->environment)->config->has_device_views ||
+        !device_tracker_await(setup->devices, &request->device_wait))
+        try_to_answer(request);
+    else if (!join_queue(request))
+        fail_request(request, "out of memory");
 }
 
 void requests_hand_over(struct requests *requests, uint64_t socket, const struct datagram *datagram)
@@ -276,9 +291,11 @@ void requests_take_tcp(void *requests, struct tcp_client *client, const uint8_t 
     struct reply reply;
     if (!query_parse(&query, wire, size))
         return;
-    environment_begin_query(setup->environment, &context, *tcp_client_address(client));
+    bool knows_client =
+        environment_begin_query(setup->environment, &context, *tcp_client_address(client));
     cookies_verify_client(&context, &query);
-    bool answered = answer_query(&context, &query, &reply);
+    bool answered =
+        (knows_client || !query_is_plain(&query)) && answer_query(&context, &query, &reply);
     requests_prefetch(requests, &context, query.question.type);
     struct route route = {.tcp = client};
     if (answered)

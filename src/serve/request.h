@@ -4,6 +4,7 @@
 
 #include "answer/environment.h"
 #include "net/upstream.h"
+#include "serve/device_tracker.h"
 #include "serve/responder.h"
 
 struct requests;
@@ -11,6 +12,7 @@ struct requests;
 struct requests_setup {
     struct event_base *base;
     const struct environment *environment;
+    struct device_tracker *devices;
     struct upstream_driver *upstream;
     struct responder *responder;
     /* Takes a message that query_is_operation is true for. */

@@ -71,8 +71,8 @@ void responder_reply(struct responder *responder, const struct route *route,
     if (answered->tsig)
         size = tsig_sign(answered->tsig, responder->wire, size, (uint64_t)time(NULL));
     counters_add_query(responder->counters, answered->context->source, query, answered->reply);
-    counters_add_latency(responder->counters, clock_nanoseconds() - answered->received_ns, 1);
-    if (answered->context->snapshot->config->log_queries)
-        query_log_add(responder->query_log, answered->context, query, answered->reply);
+    uint64_t waited_ns = clock_nanoseconds() - answered->received_ns;
+    counters_add_latency(responder->counters, waited_ns, 1);
+    query_log_add(responder->query_log, answered->context, query, answered->reply, waited_ns);
     responder_send(responder, route, responder->wire, size);
 }

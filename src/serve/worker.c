@@ -35,19 +35,19 @@ static void answer_datagram(struct worker *worker, size_t index)
     struct query *query = &worker->query;
     if (!query_parse(query, datagram.data, datagram.size))
         return;
-    context->client = address_from_socket(&datagram.peer->address);
+    bool knows_client = context_set_client(context, address_from_socket(&datagram.peer->address));
+    context->expiring_count = 0;
     context->now++; /* keeps the cache's order of use within a batch */
     enum rrl_action action = rrl_check(worker->setup.rrl, context, query, &worker->reply);
     if (action == RRL_SLIP)
         queue_reply(worker, index, &datagram);
     if (action != RRL_PASS)
         return;
-    if (answer_query(context, query, &worker->reply)) {
+    if ((knows_client || !query_is_plain(query)) && answer_query(context, query, &worker->reply)) {
         queue_reply(worker, index, &datagram);
         counters_add_query(&worker->counters, context->source, query, &worker->reply);
         worker->answered++;
-        if (context->snapshot->config->log_queries)
-            query_log_add(worker->setup.query_log, context, query, &worker->reply);
+        query_log_add(worker->setup.query_log, context, query, &worker->reply, 0);
     } else {
         requests_hand_over(worker->setup.requests, worker->socket, &datagram);
     }

@@ -38,8 +38,7 @@ void configure_maintenance(struct server *server)
     fetcher_reset_backoff(server->fetcher);
     fetcher_start_due(server->fetcher);
     hosts_poller_configure(server->hosts_poller, config);
-    if (!config->log_queries)
-        query_log_clear(server->query_log);
+    query_log_configure(server->query_log, config);
 }
 
 void configure_retry_sockets(struct server *server)

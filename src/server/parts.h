@@ -21,6 +21,7 @@ struct server {
     struct upstream_driver upstream;
     struct publisher *publisher;
     struct environment *environment;
+    struct device_tracker *devices;
     struct rrl *rrl;
     struct stats *stats;
     struct query_log *query_log;
@@ -35,6 +36,7 @@ struct server {
     struct backup_job *backup_job;
     struct cache_saver *cache_saver;
     struct reloader *reloader;
+    struct unblocker *unblocker;
     struct explainer *explainer;
     struct commands *commands;
     struct web *web;

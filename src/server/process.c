@@ -23,7 +23,7 @@
 
 static bool is_ours(const char *file)
 {
-    static const char *const names[] = {".", "..", "serials", "control", "cache"};
+    static const char *const names[] = {".", "..", "serials", "control", "cache", "allowed"};
     struct text name = text_of(file);
     /* A crash can leave a file's replacement behind. */
     if (text_ends_with(name, ".new"))
@@ -50,11 +50,14 @@ static void hand_over(const char *state, const struct passwd *user)
         fstat(dirfd(folder), &status) == 0 && status.st_uid == 0 && !(status.st_mode & S_IWOTH);
     for (const struct dirent *entry; only_ours && (entry = readdir(folder));)
         only_ours = is_ours(entry->d_name);
-    /* Nobody but its owner can read this one. */
-    if (only_ours &&
-        fchownat(dirfd(folder), "cache", user->pw_uid, user->pw_gid, AT_SYMLINK_NOFOLLOW) &&
-        errno != ENOENT)
-        log_warning("cannot give %s/cache to %s: %s", state, user->pw_name, strerror(errno));
+    /* Nobody but their owner can read these. */
+    static const char *const private_files[] = {"cache", "allowed"};
+    for (size_t i = 0; only_ours && i < COUNT_OF(private_files); i++)
+        if (fchownat(dirfd(folder), private_files[i], user->pw_uid, user->pw_gid,
+                     AT_SYMLINK_NOFOLLOW) &&
+            errno != ENOENT)
+            log_warning("cannot give %s/%s to %s: %s", state, private_files[i], user->pw_name,
+                        strerror(errno));
     if (only_ours && fchown(dirfd(folder), user->pw_uid, user->pw_gid))
         log_warning("cannot give %s to %s: %s", state, user->pw_name, strerror(errno));
     closedir(folder);

@@ -55,6 +55,7 @@ static void on_maintenance_timer(evutil_socket_t fd, short what, void *context)
     cache_saver_save_if_due(server->cache_saver);
     configure_retry_sockets(server);
     environment_refresh_links(server->environment);
+    environment_refresh_time_zone(server->environment);
 }
 
 static bool add_events(struct event_loop *loop)
@@ -121,6 +122,8 @@ static bool start(struct event_loop *loop)
     if (!reloader_load_first(server->reloader, config))
         return false;
     cache_saver_restore(server->cache_saver);
+    unblocker_restore(server->unblocker);
+    query_log_configure(server->query_log, config);
     if (!listeners_start_workers(server->listeners, config))
         return false;
     advise_newcomer(publisher_current(server->publisher));

@@ -25,6 +25,7 @@ static void on_publish(void *context, const struct snapshot *old, const struct s
                        const uint8_t *origin)
 {
     struct server *server = context;
+    device_tracker_refresh(server->devices);
     primary_note_changes(server->primary, old, next);
     /* Only a zone that leaves names to the resolver can have any in the cache. */
     const struct catalog_entry *entry = origin ? catalog_find(&next->catalog, origin) : NULL;
@@ -65,11 +66,12 @@ static bool open_answering(struct server *server, const struct config *config)
         return false;
     server->publisher = publisher_new(server->base, &server->epoch, on_publish, server);
     server->environment = environment_new(server->publisher, &server->cache, &server->epoch);
+    server->devices = device_tracker_new(server->base, server->environment);
     server->rrl = rrl_new();
     server->stats = stats_new();
     server->query_log = query_log_new();
-    return server->publisher && server->environment && server->rrl && server->stats &&
-           server->query_log;
+    return server->publisher && server->environment && server->devices && server->rrl &&
+           server->stats && server->query_log;
 }
 
 static bool open_serving(struct server *server)
@@ -77,9 +79,9 @@ static bool open_serving(struct server *server)
     server->responder = responder_new(server->stats, server->query_log);
     server->primary = primary_new(server->base, server->responder);
     server->secondaries = secondaries_new(server->base, server->publisher);
-    server->requests =
-        requests_new(&(struct requests_setup){server->base, server->environment, &server->upstream,
-                                              server->responder, on_operation, server});
+    server->requests = requests_new(
+        &(struct requests_setup){server->base, server->environment, server->devices,
+                                 &server->upstream, server->responder, on_operation, server});
     struct worker_setup workers = {server->environment, &server->epoch,    server->rrl,
                                    server->stats,       server->query_log, server->requests};
     server->listeners = listeners_new(server->base, &workers, server->responder);
@@ -105,9 +107,12 @@ static bool open_maintenance(struct server *server)
 
 static bool open_admin(struct server *server)
 {
-    struct admin_subjects subjects = {server->environment, &server->cache,     &server->upstream,
-                                      server->stats,       server->query_log,  server->rrl,
-                                      server->requests,    server->secondaries};
+    server->unblocker = unblocker_new(server->environment, server->publisher);
+    if (!server->unblocker)
+        return false;
+    struct admin_subjects subjects = {server->environment, &server->cache,      &server->upstream,
+                                      server->stats,       server->query_log,   server->rrl,
+                                      server->requests,    server->secondaries, server->unblocker};
     server->explainer = explainer_new(&subjects);
     server->commands = server->explainer ? commands_new(&(struct commands_setup){
                                                server->base, subjects, server->explainer,
@@ -135,6 +140,7 @@ void wiring_close(struct server *server)
     web_free(server->web);
     commands_free(server->commands);
     explainer_free(server->explainer);
+    unblocker_free(server->unblocker);
     reloader_free(server->reloader);
     cache_saver_free(server->cache_saver);
     backup_job_free(server->backup_job);
@@ -150,6 +156,7 @@ void wiring_close(struct server *server)
     query_log_free(server->query_log);
     stats_free(server->stats);
     rrl_free(server->rrl);
+    device_tracker_free(server->devices);
     environment_free(server->environment);
     /* The resolver borrows its settings from the publisher's snapshot. */
     upstream_close(&server->upstream);

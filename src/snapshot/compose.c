@@ -94,7 +94,8 @@ bool compose_zones(struct snapshot *snapshot, const struct snapshot *previous, s
 {
     const struct catalog *sources = &snapshot->sources;
     snapshot->hosts = hosts_describe(hosts, snapshot->config);
-    bool added = snapshot->hosts;
+    hosts_list_bindings(hosts, &snapshot->bindings);
+    bool added = snapshot->hosts && !snapshot->bindings.failed;
     snapshot->hosts_version = hosts->version;
     for (size_t i = 0; added && i < catalog_count(sources); i++)
         added = add_zone(&snapshot->with_hosts, catalog_at(sources, i),

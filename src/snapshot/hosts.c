@@ -102,10 +102,33 @@ struct hosts_state *hosts_describe(const struct hosts *hosts, const struct confi
         const struct hosts_entry *entry = find_entry(hosts, &config->hosts[i]);
         if (!entry)
             continue;
-        states[i].addresses = BUFFER_COUNT(&entry->leases, struct lease);
+        for (size_t j = 0; j < BUFFER_COUNT(&entry->leases, struct lease); j++)
+            states[i].addresses += *BUFFER_ITEMS(&entry->leases, struct lease)[j].name != 0;
         memcpy(states[i].failure, entry->failure.what, sizeof states[i].failure - 1);
     }
     return states;
+}
+
+static void note_expiry(struct hosts *hosts, const struct lease *lease)
+{
+    if (lease->expires && (!hosts->next_expiry || lease->expires < hosts->next_expiry))
+        hosts->next_expiry = lease->expires;
+}
+
+void hosts_list_bindings(struct hosts *hosts, struct buffer *bindings)
+{
+    uint32_t now = (uint32_t)time(NULL);
+    for (size_t i = 0; i < BUFFER_COUNT(&hosts->entries, struct hosts_entry); i++) {
+        const struct buffer *leases = &entry_at(hosts, i)->leases;
+        for (size_t j = 0; j < BUFFER_COUNT(leases, struct lease); j++) {
+            const struct lease *lease = BUFFER_ITEMS(leases, struct lease) + j;
+            if (!mac_is_set(lease->mac) || (lease->expires && lease->expires <= now))
+                continue;
+            note_expiry(hosts, lease);
+            buffer_add(bindings, &(struct binding){lease->address, lease->mac},
+                       sizeof(struct binding));
+        }
+    }
 }
 
 /* An update that gives a host a TXT or SSHFP record leaves it its address. */
@@ -169,8 +192,7 @@ static void add_leases(struct hosts *hosts, const struct config *config, const s
                 !is_free(zone, lease->name) ||
                 (of_devices && is_from_hosts_file(changes, lease->name)))
                 continue;
-            if (lease->expires && (!hosts->next_expiry || lease->expires < hosts->next_expiry))
-                hosts->next_expiry = lease->expires;
+            note_expiry(hosts, lease);
             add_lease(changes, lease, config->hosts[i].path);
         }
     }

@@ -21,4 +21,6 @@ void hosts_add_records(struct hosts *hosts, const struct config *config, const s
                        struct changeset *changes);
 /* One for each of the config's sources, to be freed. NULL when memory runs out. */
 struct hosts_state *hosts_describe(const struct hosts *hosts, const struct config *config);
+/* Adds a struct binding for each current lease that has a MAC address. */
+void hosts_list_bindings(struct hosts *hosts, struct buffer *bindings);
 void hosts_free(struct hosts *hosts);

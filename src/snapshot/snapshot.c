@@ -27,6 +27,7 @@ void snapshot_free(void *snapshot)
         return;
     free_views(whole);
     free(whole->hosts);
+    buffer_free(&whole->bindings);
     lists_free(whole->config, whole->lists);
     catalog_free(&whole->catalog);
     catalog_free(&whole->with_hosts);

@@ -11,6 +11,12 @@ struct hosts_state {
     char failure[240]; /* or empty */
 };
 
+/* What a lease says of a device. */
+struct binding {
+    struct address address;
+    struct mac mac;
+};
+
 struct snapshot {
     struct config *config;
     struct zone_set *files;      /* shared with the snapshots made from this one */
@@ -20,6 +26,7 @@ struct snapshot {
     struct catalog with_hosts; /* the same with the names from hosts files */
     uint64_t hosts_version;
     struct hosts_state *hosts; /* one for each of the config's; NULL in a view */
+    struct buffer bindings;    /* empty in a view */
     struct catalog catalog;    /* the zones as served, with automatic PTRs and serials */
     struct listed *lists;
     struct snapshot *views;          /* one for each of the config's; see views.h */
@@ -30,14 +37,3 @@ void snapshot_free(void *snapshot);
 
 /* The config's entry for a zone. Never NULL. */
 const struct zone_setting *snapshot_setting(const struct snapshot *snapshot, const uint8_t *origin);
-
-/* The first view that the client is in, or else the snapshot itself. */
-static inline const struct snapshot *snapshot_view_for(const struct snapshot *snapshot,
-                                                       const struct link_prefixes *links,
-                                                       const struct address *client)
-{
-    for (size_t i = 0; i < snapshot->config->view_count; i++)
-        if (access_allows(&snapshot->config->views[i].clients, links, client))
-            return &snapshot->views[i];
-    return snapshot;
-}

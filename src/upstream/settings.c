@@ -52,6 +52,16 @@ const struct domain *settings_closest_domain(const struct resolver_settings *set
     return closest;
 }
 
+const struct domain *settings_find_domain(const struct resolver_settings *settings,
+                                          const uint8_t *name, uint16_t type)
+{
+    const struct domain *domain = settings_closest_domain(settings, name);
+    if (!*name || *name_parent(name) || (domain && *domain->name) || type == TYPE_NS ||
+        type == TYPE_SOA || type == TYPE_DS || type == TYPE_DNSKEY)
+        return domain;
+    return settings_closest_domain(settings, DOMAIN_OF_SINGLE_LABELS);
+}
+
 static bool upstreams_equal(struct upstreams a, struct upstreams b)
 {
     for (size_t i = 0; i < a.count && i < b.count; i++) {
@@ -70,13 +80,19 @@ static bool defaults_alike(const struct resolver_settings *a, const struct resol
            (a->forward.count || upstreams_equal(a->start, b->start));
 }
 
+static bool route_type_alike(const struct resolver_settings *a, const struct resolver_settings *b,
+                             const uint8_t *name, uint16_t type)
+{
+    const struct domain *in_a = settings_find_domain(a, name, type);
+    const struct domain *in_b = settings_find_domain(b, name, type);
+    return a->port == b->port && (in_a && in_b ? upstreams_equal(in_a->servers, in_b->servers)
+                                               : in_a == in_b && defaults_alike(a, b));
+}
+
 bool settings_route_alike(const struct resolver_settings *a, const struct resolver_settings *b,
                           const uint8_t *name)
 {
-    const struct domain *in_a = settings_closest_domain(a, name);
-    const struct domain *in_b = settings_closest_domain(b, name);
-    return a->port == b->port && (in_a && in_b ? upstreams_equal(in_a->servers, in_b->servers)
-                                               : in_a == in_b && defaults_alike(a, b));
+    return route_type_alike(a, b, name, TYPE_NS) && route_type_alike(a, b, name, TYPE_A);
 }
 
 bool settings_alike(const struct resolver_settings *a, const struct resolver_settings *b)

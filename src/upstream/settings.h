@@ -15,6 +15,9 @@ struct upstreams {
     size_t count;
 };
 
+/* As the name of a domain, it stands for every name of one label. */
+#define DOMAIN_OF_SINGLE_LABELS ((const uint8_t *)"\1*")
+
 /* A domain with servers of its own. */
 struct domain {
     const uint8_t *name; /* in lower case */
@@ -39,6 +42,10 @@ struct upstreams root_servers(void);
 /* The deepest domain that the name is in, or NULL. */
 const struct domain *settings_closest_domain(const struct resolver_settings *settings,
                                              const uint8_t *name);
+/* The same, or else the entry for single labels. That one leaves the top levels' own types alone.
+ */
+const struct domain *settings_find_domain(const struct resolver_settings *settings,
+                                          const uint8_t *name, uint16_t type);
 /* True if both send queries for the name to the same servers. */
 bool settings_route_alike(const struct resolver_settings *a, const struct resolver_settings *b,
                           const uint8_t *name);

@@ -140,3 +140,16 @@ struct reverse_match reverse_find(const struct catalog *catalog, const uint8_t *
     }
     return (struct reverse_match){0};
 }
+
+const uint8_t *reverse_find_host(const struct catalog *catalog, const struct address *address)
+{
+    struct prefix whole = {address_of(address->bytes, address->size, 0),
+                           (uint8_t)(address->size * 8)};
+    for (size_t i = 0; address->size && i < catalog_count(catalog); i++) {
+        const struct zone *zone = catalog_at(catalog, i)->zone;
+        const struct zone_node *host = zone ? first_within(zone, zone, &whole) : NULL;
+        if (host)
+            return host->name;
+    }
+    return NULL;
+}

@@ -22,3 +22,5 @@ struct reverse_match {
 
 /* `name` is in lower case. Of several zones, the first wins. */
 struct reverse_match reverse_find(const struct catalog *catalog, const uint8_t *name);
+/* The first name that has the address; or NULL. */
+const uint8_t *reverse_find_host(const struct catalog *catalog, const struct address *address);

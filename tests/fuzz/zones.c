@@ -38,7 +38,7 @@ void ask_zone(struct zone *zone, const uint8_t *wire, size_t size)
     static struct reply reply;
     struct config config = {0};
     struct snapshot snapshot = {.config = &config};
-    struct query_context context = {.snapshot = &snapshot, .client.size = 4};
+    struct query_context context = {.snapshot = &snapshot, .seen = &snapshot, .client.size = 4};
     struct query query;
     struct message message;
     if (!query_parse(&query, wire, size))

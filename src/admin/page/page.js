@@ -2,6 +2,8 @@
 "use strict";
 
 const SOURCES = { zone: "zones", cache: "cache", upstream: "upstream", stale: "stale", blocked: "blocked", none: "refused" };
+// By address. Only the private part learns them.
+const deviceNames = new Map();
 const byId = (id) => document.getElementById(id);
 const count = (number) => number.toLocaleString("en");
 const sum = (numbers) => numbers.reduce((a, b) => a + b, 0);
@@ -109,6 +111,7 @@ function show(status) {
   showHealth(troubled ? "failed" : "ok", (troubled ? "needs attention" : "serving") + paused);
   byId("about").textContent = `version ${status.version}, up for ${duration(status.uptime_seconds)}`;
   showText(byId("config-error"), status.config_error);
+  byId("private").hidden = !status.has_private_part;
   showFigures(status);
   showPlot(status);
   showZones(status.zones);
@@ -122,7 +125,8 @@ function show(status) {
   showTable("hosts", status.hosts.map((source) => [source.source.replace(/^\/.*\//, ""),
     source.error ? element("span", "failed", source.error) : `${count(source.addresses)} addresses`]));
   for (const [id, rows] of [["top-names", status.top_names], ["top-clients", status.top_clients]])
-    showTable(id, (rows || []).map((row) => [row.name, count(row.count)]));
+    showTable(id, (rows || []).map((row) => [deviceNames.has(row.name) && id === "top-clients"
+      ? `${deviceNames.get(row.name)} (${row.name})` : row.name, count(row.count)]));
 }
 
 async function refresh() {

@@ -124,7 +124,7 @@ def test_the_libraries_that_it_loads_late_are_there(lab):
     assert (container.root / "etc/ssl/certs/ca-certificates.crt").read_text().count("BEGIN CERTIFICATE") > 100
 
 
-@pytest.mark.parametrize("image, emulator", [("hearth-arm64", "aarch64"), ("hearth-arm", "arm")])
+@pytest.mark.parametrize("image, emulator", [("hearth-arm64", "aarch64"), ("hearth-armhf", "arm")])
 def test_an_image_for_arm_runs_with_its_own_libraries(lab, image, emulator):
     container = Container(lab, image)
     assert sum(path.stat().st_size for path in container.files()) < 25e6

@@ -89,8 +89,9 @@ const char *explain(const char *words)
 {
     struct asking asking = read_words(words);
     const char *result = NULL;
-    explainer_start(server.explainer, &(struct explain_request){asking.question, asking.client,
-                                                                keep_explanation, &result});
+    explainer_start(server.explainer,
+                    &(struct explain_request){
+                        asking.question, asking.client, keep_explanation, &result, {{0}}});
     explainer_end_all(server.explainer);
     return result;
 }

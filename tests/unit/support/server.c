@@ -104,7 +104,7 @@ void put_in_cache(const char *line, enum entry_kind kind, enum security security
 
 struct admin_subjects server_subjects(void)
 {
-    return (struct admin_subjects){server.environment, &server.cache,     &server.upstream,
-                                   server.stats,       server.query_log,  server.rrl,
-                                   server.requests,    server.secondaries};
+    return (struct admin_subjects){server.environment, &server.cache,      &server.upstream,
+                                   server.stats,       server.query_log,   server.rrl,
+                                   server.requests,    server.secondaries, server.unblocker};
 }

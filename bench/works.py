@@ -109,6 +109,22 @@ def cached(run: Run) -> Figures:
             "own ns/query": {"hearth": timed(run, "own", "cached", files["yaml"], queries)}}
 
 
+def household(run: Run) -> Figures:
+    """Cache hits for a client in the last of 20 views, with a million blocked names and recent queries on."""
+    files = write_zone(run.folder, 2000, "shop.com.")
+    run.root(files["master"].read_text().replace("@ SOA", ";").replace("@ NS", ";"))
+    queries = write_queries(run.folder / "q", 2000, 20_000, "shop.com.")
+    for name in ("all", "kids"):
+        (run.folder / name).write_text("".join(f"{host(i)}.{name}{i % 50_000}.example\n" for i in range(500_000)))
+    views = [{"name": f"v{n}", "clients": [f"02:00:00:00:00:{n + 1:02x}", f"127.{19 - n}.0.0/16"],
+              "block": {"lists": {"from": str(run.folder / "kids"), "during": "00:00-24:00"}, "allow": "a.example"}}
+             for n in range(20)]
+    running = run.start("floor hearth", lambda kind: Setup(start=ROOT, extra={
+        "views": views, "block": {"lists": str(run.folder / "all")}, "log": {"recent": 2000}}))
+    each(running, lambda server: load(server, queries, clients=8, seconds=3)["ns"])
+    return {"CPU ns/query": run.race(running, queries), "MiB": each(running, MeasuredServer.memory_mib)}
+
+
 def cold(run: Run) -> Figures:
     """Names that have never been asked, two delegations down."""
     run.root("com. 3600 NS ns.com.\nns.com. 3600 A 127.0.0.54\n")
@@ -239,4 +255,5 @@ def workers(run: Run) -> Figures:
     return {"CPU ns/query": run.race(running, queries), "queries/s": run.race(running, queries, figure="rate")}
 
 
-WORKS = {work.__name__: work for work in (wait, zone, cached, cold, large, huge, many, reload, blocking, workers)}
+WORKS = {work.__name__: work
+         for work in (wait, zone, cached, household, cold, large, huge, many, reload, blocking, workers)}

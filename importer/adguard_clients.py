@@ -37,8 +37,9 @@ def add_rule(rule: str, tags: dict[str, list[str]], setup: Setup) -> bool:
     for view in views:
         view.rules.append(plain)
     known = {word for view in setup.filterings for word in (view.name, *view.clients)}
-    unknown = {value for kind, text in conditions if kind == "client" for value in set().union(*values_of(text))} - known
-    if unknown or not views:
-        setup.leave(f"the rule {rule}", f"it is not carried over for {', '.join(sorted(unknown))}, which is no saved client"
-                    if unknown else "no saved client has that tag")
+    named = {value for kind, text in conditions if kind == "client" for value in set().union(*values_of(text))}
+    if unknown := ", ".join(sorted(named - known)):
+        setup.leave(f"the rule {rule}", f"it is not carried over for {unknown}, which is no saved client")
+    elif not views:
+        setup.leave(f"the rule {rule}", "no saved client has that tag")
     return True

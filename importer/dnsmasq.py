@@ -13,7 +13,7 @@ from sources import MOST_FILES, Failure, locate, read_text
 NEEDLESS = set("""bogus-priv domain-needed bind-interfaces bind-dynamic strict-order no-poll pid-file user group
     keep-in-foreground no-daemon log-facility log-async cache-size dns-forward-max edns-packet-max local-service
     trust-anchor clear-on-reload expand-hosts dns-loop-detect dnssec-check-unsigned""".split())
-FLAGS = {"no-resolv", "no-hosts", "dnssec", "log-queries"} | NEEDLESS
+FLAGS = {"no-resolv", "no-hosts", "dnssec", "log-queries", "stop-dns-rebind", "filter-AAAA"} | NEEDLESS
 
 
 class Unusable(Exception):
@@ -77,6 +77,7 @@ class Reader:
         self.values: dict[str, str] = {}
         self.addresses: list[str] = []
         self.usual_domains: list[str] = []
+        self.may_be_private: list[Value] = []
         self.where = ""
 
     def find(self, written: str) -> Path:
@@ -141,9 +142,9 @@ class Reader:
             self.setup.forward.append(server_of(value))
             return
         domains, server = split_domains(value)
-        if "" in domains:
-            raise Unusable("hearth has no rule for names with no domain")
-        for domain in (domain.removeprefix("*.") for domain in domains):
+        if "" in domains and not server:
+            raise Unusable("hearth needs a server for names with no domain")
+        for domain in (domain.removeprefix("*.") or "*" for domain in domains):
             if server == "#":
                 self.usual_domains.append(domain)
             elif server:
@@ -246,6 +247,9 @@ class Reader:
     def listen_address(self, value: str) -> None:
         self.addresses += [address for address in fields_of(value) if is_address(address)]
 
+    def rebind_domain_ok(self, value: str) -> None:
+        self.may_be_private += [name_of(domain) for domain in value.split("/") if domain]
+
     def read_resolv_file(self) -> None:
         written = self.values.get("resolv-file")
         path = locate(written, self.base) if written else None
@@ -271,6 +275,10 @@ class Reader:
             setup.ttl = int(self.values["local-ttl"])
         if "dnssec" in self.flags:
             setup.resolver["dnssec"] = True
+        if "stop-dns-rebind" in self.flags:
+            setup.resolver["rebinding"] = {"allow": self.may_be_private} if self.may_be_private else True
+        if "filter-AAAA" in self.flags:
+            setup.resolver["aaaa"] = False
         if "dhcp-range" in self.flags:
             setup.leases = self.values.get("dhcp-leasefile", "/var/lib/misc/dnsmasq.leases")
 
@@ -282,7 +290,7 @@ OPTIONS: dict[str, Callable[[Reader, str], None]] = {
     "host-record": Reader.host_record, "dhcp-host": Reader.dhcp_host, "cname": Reader.cname, "mx-host": Reader.mx_host,
     "srv-host": Reader.srv_host, "txt-record": Reader.txt_record, "ptr-record": Reader.ptr_record,
     "caa-record": Reader.caa_record, "naptr-record": Reader.naptr_record, "dns-rr": Reader.dns_rr,
-    "listen-address": Reader.listen_address}
+    "listen-address": Reader.listen_address, "rebind-domain-ok": Reader.rebind_domain_ok}
 
 
 def read(path: Path, setup: Setup) -> None:

@@ -35,7 +35,7 @@ bool same_records(const struct zone *a, const struct zone *b);
 
 typedef void fuzz_target(struct text input);
 fuzz_target fuzz_message, fuzz_update, fuzz_transfer, fuzz_journal, fuzz_cache, fuzz_signature;
-fuzz_target fuzz_record, fuzz_zone_file, fuzz_config, fuzz_list, fuzz_leases;
+fuzz_target fuzz_record, fuzz_zone_file, fuzz_config, fuzz_list, fuzz_leases, fuzz_allowed;
 fuzz_target fuzz_resolver, fuzz_validator;
 
 /* Writes the honest replies of each replay, as inputs for the last two. */

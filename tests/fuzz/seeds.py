@@ -107,6 +107,7 @@ def seeds(lab):
         "leases": matching(r"10\.0\.0\.\d+[\s/]") + [
             head.splitlines()[0] + row for head in matching(r"\Aaddress,") for row in (
                 "\n10.0.0.1,02:00,,3600,4000000000,1,0,0,tv,0,\n", "\nfd00::5,0,3600,9,1,1,0,1,128,0,0,tv.,,0,,1,0\n")],
+        "allowed": matching(r"^hearth allowed "),
         "journal": [b"hearth journal 1\n" + MARK + stored(*one) + bytes(12) + b"k\0" for one in typed]
         + [b"hearth last-good 1\n" + MARK + b"\1z\0" + bytes(5) + b"/zones\0/z.yaml\0\0\1z.yaml\0" + MARK
            + b"".join(stored(*one) + bytes(6) for one in [("z", "SOA", soa(1)[13:]), *group]) + MARK

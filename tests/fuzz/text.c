@@ -1,5 +1,6 @@
 /* The targets whose input is what people write. */
 #include <stdio.h>
+#include <stdlib.h>
 
 #include "export/export.h"
 #include "fuzz.h"
@@ -142,4 +143,21 @@ void fuzz_leases(struct text input)
     }
     index_free(&by_address);
     buffer_free(&leases);
+}
+
+void fuzz_allowed(struct text input)
+{
+    struct allowances *set;
+    struct allowances *again;
+    struct problem problem;
+    struct buffer out = {0};
+    allowances_parse(input, 1, &set, &problem);
+    require(!allowances_find(set, NAME_ROOT, 1), "no file allows every name");
+    allowances_write(set, &out);
+    require(allowances_parse(text_of(buffer_text(&out)), 1, &again, &problem) &&
+                (again ? again->count : 0) == (set ? set->count : 0),
+            "what is written reads back whole");
+    free(set);
+    free(again);
+    buffer_free(&out);
 }

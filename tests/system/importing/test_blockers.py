@@ -55,11 +55,11 @@ schema_version: 29
 """
 
 
-def put_database(path):
+def put_database(path, tables=TABLES):
     with contextlib.closing(sqlite3.connect(path)) as database, database:
-        for table, rows in TABLES.items():
-            database.execute(f"CREATE TABLE {table} ({', '.join(rows[0])})")
-            database.executemany(f"INSERT INTO {table} VALUES (:{', :'.join(rows[0])})", rows)
+        for table, rows in tables.items():
+            database.execute(f"CREATE TABLE [{table}] ({', '.join(rows[0])})")
+            database.executemany(f"INSERT INTO [{table}] VALUES (:{', :'.join(rows[0])})", rows)
 
 
 def make(kind, folder, save):
@@ -95,6 +95,44 @@ def test_names_upstreams_and_rules_come_over(lab, kind):
     assert server.values("six.example", "AAAA") == ["::"]
     server.ask("a.corp"), server.ask("1.0.8.10.in-addr.arpa", "PTR")
     assert {"a.corp. A", "1.0.8.10.in-addr.arpa. PTR"} <= set(local.asked)
+
+
+def blocked_for(server, source, names):
+    return [name for name in names.split() if server.values(f"{name}.example", source=source) != ["192.0.2.1"]]
+
+
+def test_pi_holes_groups_become_views(lab):
+    source = put_files(lab.new_folder("source"), VERSION_5)
+    links = {"all": (0, 1, 2), "default": (0,), "kids": (1,), "off": (3,)}
+    put_database(source / "gravity.db", {
+        "group": [{"id": n, "name": name, "enabled": n < 3} for n, name in enumerate(["Default", "Kids", "Work", "X"])],
+        "domainlist": [{"id": n, "type": 1, "domain": f"{name}.example", "enabled": 1} for n, name in enumerate(links)],
+        "domainlist_by_group": [{"domainlist_id": n, "group_id": group}
+                                for n, groups in enumerate(links.values()) for group in groups],
+        "client": [{"id": n, "ip": ip}
+                   for n, ip in enumerate(["127.0.1.0/24", "127.0.1.5", "02:00:00:00:00:0A", ":e0"])],
+        "client_by_group": [{"client_id": n, "group_id": group} for n, group in ((0, 2), (1, 0), (1, 1), (2, 1))]})
+    folder, said = imported(lab, source)
+    assert "the client :e0" in said and "off.example: it is only for groups that are disabled" in said
+    Mock(lab, "127.0.0.3")
+    server = serve(lab, folder)
+    assert [blocked_for(server, client, " ".join(links)) for client in ("127.0.0.1", "127.0.1.4", "127.0.1.5")] == \
+        [["all", "default"], ["all"], ["all", "default", "kids"]]
+    assert "blocked" in server.command("explain", "kids.example", "--client", "02:00:00:00:00:0a").stdout
+
+
+def test_adguard_homes_clients_become_views(lab):
+    clients = """clients:
+  persistent:
+    - {name: Kids, ids: [127.0.1.5], tags: [user_child], use_global_settings: true}
+    - {name: Work, ids: [127.0.1.6], use_global_settings: false, filtering_enabled: false}
+"""
+    rules = ADGUARD.replace("user_rules: [", "user_rules: ['||tag.example^$ctag=user_child', ")
+    folder, _ = imported(lab, put_files(lab.new_folder("source"), {"AdGuardHome.yaml": rules + clients}))
+    Mock(lab, "127.0.0.3")
+    server = serve(lab, folder)
+    assert [blocked_for(server, client, "ads kids tag") for client in ("127.0.0.1", "127.0.1.5", "127.0.1.6")] == \
+        [["ads"], ["ads", "kids", "tag"], []]
 
 
 def test_an_archive_that_is_cut_short_is_refused(lab):

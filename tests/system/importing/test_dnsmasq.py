@@ -21,7 +21,7 @@ domain=lan
 expand-hosts
 addn-hosts={0}/extra.hosts
 conf-dir={0}/conf.d,*.conf
-stop-dns-rebind
+filterwin2k
 """,
          "extra.hosts": "192.168.1.10 nas storage # the NAS\nfd00::10 nas\n"
                         "192.168.1.11 git.example.org\n0.0.0.0 t.example\n",
@@ -74,7 +74,7 @@ def test_the_answers_are_the_same(lab):
     real = lab.keep(Peer(["dnsmasq", "-d", "-C", source / "dnsmasq.conf", "--bind-interfaces", "-a", "127.0.0.2"],
                          source, "127.0.0.2")).wait_until_answering("nas.lan", "A")
     folder, said = imported(lab, source / "dnsmasq.conf")
-    assert "dnsmasq.conf:13: stop-dns-rebind" in said and "warning" not in said
+    assert "dnsmasq.conf:13: filterwin2k" in said and "warning" not in said
     hearth = serve(lab, folder)
     for question in map(str.split, QUESTIONS.split(",")):
         ours, theirs = hearth.ask(*question), real.ask(*question)
@@ -86,6 +86,18 @@ def test_a_copy_reads_the_same_however_it_was_saved(lab, way):
     results = [imported(lab, put_files(lab.new_folder("source"), files("/etc"), SAVED[one]))[0]
                for one in ("plain", way)]
     assert files_in(results[0]) == files_in(results[1]) and "zones/lan.yaml" in files_in(results[0])
+
+
+def test_filters_and_names_of_one_label_give_the_same_answers(lab):
+    Mock(lab, "127.0.0.3", lambda query: answer(query, f"{query.question[0].name} 60 A 10.0.0.3", flags=dns.flags.RA))
+    Mock(lab, "127.0.0.4", upstream(4))
+    source = put_files(lab.new_folder("dnsmasq"), {"dnsmasq.conf": "no-resolv\nno-hosts\nserver=127.0.0.3\n"
+                       "server=//127.0.0.4\nstop-dns-rebind\nrebind-domain-ok=/plex.example/b.example/\n"})
+    real = lab.keep(Peer(["dnsmasq", "-d", "-C", source / "dnsmasq.conf", "--bind-interfaces", "-a", "127.0.0.2"],
+                         source, "127.0.0.2")).wait_until_answering("printer", "A")
+    hearth = serve(lab, imported(lab, source / "dnsmasq.conf")[0])
+    for name, expected in {"printer": ["198.41.0.4"], "evil.example": [], "a.plex.example": ["10.0.0.3"]}.items():
+        assert hearth.values(name) == real.values(name) == expected
 
 
 def test_nothing_is_overwritten_and_what_is_no_config_is_refused(lab):

@@ -112,7 +112,7 @@ SAVED = {
 def test_the_examples_as_people_save_them(lab, tmp_path, way):
     server = lab.hearth(flags=["--listen", "127.0.0.1", "--start", "127.0.0.9"])
     (server.folder / "zones/Example.YML").write_bytes(SAVED[way](EXAMPLE))
-    config = (TOP / "etc/hearth.yaml").read_text().replace("queries: false", "queries: true") + "state: state\n"
+    config = (TOP / "etc/hearth.yaml").read_text() + "log:\n  queries: true\nstate: state\n"
     (server.folder / "hearth.yaml").write_bytes(SAVED[way](config))
     assert export(server.folder / "zones/Example.YML") == export(TOP / "zones/example.yaml")
     assert not re.search("error|warning", server.reload())

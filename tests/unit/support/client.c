@@ -76,6 +76,7 @@ const char *ask(const char *words)
     if (!answer_query(&context, &query, &reply))
         return printed("resolver: %s", name_display(context.missing).text);
     counters_add_query(stats_loop_counters(server.stats), context.source, &query, &reply);
+    query_log_add(server.query_log, &context, &query, &reply, 0);
     last_reply = parsed_message(out, reply_write(&reply, &query, wire, size, out, sizeof out));
     return summary_of(last_reply);
 }

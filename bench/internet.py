@@ -45,7 +45,8 @@ class Internet:
         self.start = roots[FIRST_ROOT]
         self.add_zone(".", "root", roots, True).lines += [f"{name} {DAY} A {roots[name]}" for name in roots]
         for top in TOP_SHARES:
-            self.add_zone(top, "top", self.place("top", [f"{letter}.nic.{top}" for letter in "abcdefgh"], 10, 160), True)
+            servers = self.place("top", [f"{letter}.nic.{top}" for letter in "abcdefgh"], 10, 160)
+            self.add_zone(top, "top", servers, True)
         self.add_zone("root-servers.net.", "root", roots)
         hosts = [self.add_host(f"dnshost{number}") for number in range(HOSTS)]
         for number in range(NETWORKS):

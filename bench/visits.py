@@ -88,4 +88,5 @@ async def compare(kinds: list[str], seed: int, folder: Path) -> dict[str, Row]:
             stack.enter_context(MeasuredServer("nsd", Setup(address=TIERS[tier], zones=zones), cpus="1"))
         network = Network(internet)
         await network.open(stack)
-        return rows | {kind: await measure(kind, internet, network, folder) for kind in kinds}
+        rows |= {kind: await measure(kind, internet, network, folder) for kind in kinds}
+    return rows

@@ -136,7 +136,8 @@ def read_clients(config: Section, setup: Setup) -> dict[str, list[str]]:
                 view.clients += filter(None, [client_of(text, "")])
             else:
                 setup.leave(f"the ClientID {text}", "hearth knows clients by address, MAC address or name")
-        own = [key for key in ("upstreams", "blocked_services") if items(client, key) or items(section(client, key), "ids")]
+        own = [key for key in ("upstreams", "blocked_services")
+               if items(client, key) or items(section(client, key), "ids")]
         own += [key for key in ("safebrowsing_enabled", "parental_enabled", "safesearch_enabled") if is_on(client, key)]
         for key in own + ["safe_search"] * is_on(section(client, "safe_search"), "enabled"):
             setup.leave(f"{key} of the client {view.name}", "it is not carried over")

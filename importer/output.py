@@ -77,7 +77,11 @@ def write(setup: Setup, folder: Path) -> list[Path]:
     files = made | setup.files | setup.secrets
     add_rules(setup.program, setup.rules, "rules.txt", setup.lists, files)
     for number, one in enumerate(setup.filterings, 1):
-        add_rules(setup.program, one.rules, f"rules-{number}.txt", one.lists, files)
+        add_rules(setup.program, [] if one.is_exempt else one.rules, f"rules-{number}.txt", one.lists, files)
+    known = {record.name if "." in record.name else f"{record.name}.{setup.local_domain()}" for record in setup.records}
+    for client in (client for one in setup.filterings for client in one.clients if not setup.leases):
+        if re.search(r"\.[a-z][\w-]*$", client) and client not in known:
+            setup.leave(f"the address of the client {client}", "give it a record, or name a lease file under `hosts`")
     if setup.filterings:
         setup.settings["views"] = [view_of(one) for one in setup.filterings]
     files = {"hearth.yaml": config_text(setup, list(made)), **files}

@@ -54,7 +54,8 @@ struct server_health *health_of(struct health_table *table, const struct address
     size_t group = hash_keyed(&table->key, address, sizeof *address) % (LIMIT_KNOWN_SERVERS / WAYS);
     uint16_t *ways = table->slots + group * WAYS;
     struct server_health *spare = NULL;
-    for (uint16_t *slot = ways; slot < ways + WAYS; slot++) {
+    for (size_t way = 0; way < WAYS; way++) {
+        uint16_t *slot = ways + way;
         if (!*slot) {
             spare = &table->servers[table->count++];
             *slot = (uint16_t)table->count;

@@ -110,9 +110,10 @@ def test_pi_holes_groups_become_views(lab):
         "domainlist_by_group": [{"domainlist_id": n, "group_id": group}
                                 for n, groups in enumerate(links.values()) for group in groups],
         "client": [{"id": n, "ip": ip}
-                   for n, ip in enumerate(["127.0.1.0/24", "127.0.1.5", "02:00:00:00:00:0A", ":e0"])],
+                   for n, ip in enumerate(["127.0.1.0/24", "127.0.1.5", "02:00:00:00:00:0A", ":e0", "tv"])],
         "client_by_group": [{"client_id": n, "group_id": group} for n, group in ((0, 2), (1, 0), (1, 1), (2, 1))]})
     folder, said = imported(lab, source)
+    assert "the address of the client tv." in said
     assert "the client :e0" in said and "off.example: it is only for groups that are disabled" in said
     Mock(lab, "127.0.0.3")
     server = serve(lab, folder)

@@ -17,6 +17,9 @@ from helpers.servers import Server, until
 
 STORE = os.environ.get("HEARTH_IMAGES")
 BUILDAH = ["buildah", "--root", f"{STORE}/root", "--runroot", f"{STORE}/run", "--storage-driver", "vfs"]
+# To buildah, `all` also drops those that are added.
+USUAL_CAPABILITIES = """AUDIT_WRITE CHOWN DAC_OVERRIDE FOWNER FSETID KILL MKNOD NET_BIND_SERVICE NET_RAW SETFCAP SETGID
+    SETPCAP SETUID SYS_CHROOT""".split()
 pytestmark = pytest.mark.skipif(not STORE, reason="needs the image that scripts/test --all builds")
 
 
@@ -33,7 +36,8 @@ class Container:
 
     def command(self, *words):
         capability, = yaml.safe_load((TOP / "compose.yaml").read_text())["services"]["hearth"]["cap_add"]
-        return [*BUILDAH, "run", "--isolation", "chroot", "--cap-drop", "all", "--cap-add", capability,
+        dropped = [f"--cap-drop=CAP_{name}" for name in USUAL_CAPABILITIES if name != capability]
+        return [*BUILDAH, "run", "--isolation", "chroot", *dropped,
                 *(f"--volume={mount}" for mount in self.mounts), self.name, *words]
 
     def serve(self, *flags):

@@ -94,8 +94,9 @@ def test_the_package_is_clean_and_serves_as_its_own_user(lab, clone, tmp_path):
     assert "/etc/hearth/hearth.yaml" in sh("dpkg-deb", "--info", package, "conffiles").split()
     # In 1.0 the example zone was a conffile.
     old = tmp_path / "old"
-    for name, text in (("DEBIAN/control", "Package: hearth\nVersion: 0.9\nArchitecture: all\nMaintainer: x\nDescription: x"),
-                       ("DEBIAN/conffiles", "/etc/hearth/zones/example.yaml"), ("etc/hearth/zones/example.yaml", "old")):
+    for name, text in (
+            ("DEBIAN/control", "Package: hearth\nVersion: 0.9\nArchitecture: all\nMaintainer: x\nDescription: x"),
+            ("DEBIAN/conffiles", "/etc/hearth/zones/example.yaml"), ("etc/hearth/zones/example.yaml", "old")):
         (old / name).parent.mkdir(parents=True, exist_ok=True)
         (old / name).write_text(text + "\n")
     sh("dpkg-deb", "--build", old)

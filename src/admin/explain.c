@@ -70,7 +70,8 @@ static void report(struct explanation *explanation, const struct reply *reply)
             show_record(&text, &record);
     }
     buffer_printf(&text, "\nWhy:\n%s", buffer_text(&explanation->reasons));
-    if (reply->error_text)
+    if (reply->error_text && (explanation->context.source != SOURCE_BLOCKED ||
+                              explanation->context.block.cause == BY_REBINDING))
         buffer_printf(&text, "  %s\n", reply->error_text);
     if (explanation->steps.size)
         buffer_printf(&text, "\nUpstream steps:\n%s", buffer_text(&explanation->steps));

@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 
+#include "admin/pairing.h"
 #include "presentation/name_text.h"
 
 static void begin(struct buffer *out, const char *name, const char *type, const char *help)
@@ -59,6 +60,28 @@ static void add_zone_values(struct buffer *out, const struct catalog *catalog, b
     }
 }
 
+static void add_pairing(const struct admin_subjects *subjects, struct buffer *out)
+{
+    struct buffer states = {0};
+    if (environment_snapshot(subjects->environment)->config->follow) {
+        struct consumer_state state = pairing_own_state(subjects);
+        add_gauge(out, "follow_agrees", "1 if this server has what its primary has.",
+                  state.agreement == AGREEMENT_AGREES);
+        add_gauge(out, "follow_age_seconds", "Time since the copy was known to be current.",
+                  state.age_seconds);
+    }
+    producer_list_followers(subjects->producer, subjects->environment, &states);
+    if (states.size)
+        begin(out, "follower_agrees", "gauge", "1 if that hearth has what this server has.");
+    for (size_t i = 0; i < BUFFER_COUNT(&states, struct follower_state); i++) {
+        const struct follower_state *state = BUFFER_ITEMS(&states, struct follower_state) + i;
+        buffer_printf(out, "hearth_follower_agrees{follower=\"%s\"} %d\n",
+                      address_host_text(&state->address).text,
+                      state->agreement == AGREEMENT_AGREES);
+    }
+    buffer_free(&states);
+}
+
 void metrics_write(const struct admin_subjects *subjects, struct buffer *out)
 {
     const struct snapshot *snapshot = environment_snapshot(subjects->environment);
@@ -92,6 +115,7 @@ void metrics_write(const struct admin_subjects *subjects, struct buffer *out)
               failed);
     add_gauge(out, "config_failed", "1 if the config file is not in use as it stands.",
               snapshot->config_mistakes != NULL);
+    add_pairing(subjects, out);
     add_zone_values(out, &snapshot->catalog, false);
     add_zone_values(out, &snapshot->catalog, true);
     begin(out, "build_info", "gauge", "The version that is running.");

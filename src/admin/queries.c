@@ -73,17 +73,19 @@ static const char *answer_text(struct buffer *text, const struct recent_query *q
     }
     if (query->has_more)
         buffer_add_text(text, text->size ? ", ..." : "...");
-    if (!text->size)
-        buffer_add_text(text, query->rcode ? rcode_text(query->rcode).text : "NODATA");
+    if (!text->size || query->rcode)
+        buffer_printf(text, "%s%s", text->size ? ", " : "",
+                      query->rcode ? rcode_text(query->rcode).text : "NODATA");
     return buffer_text(text);
 }
 
 static const char *list_of(const struct config *config, const struct recent_query *query)
 {
     if (query->source != SOURCE_BLOCKED || query->block_cause != BY_LIST)
-        return query->source != SOURCE_BLOCKED ? NULL
-               : query->block_cause == BY_DENY ? "block.deny"
-                                               : "block.bypass";
+        return query->source != SOURCE_BLOCKED      ? NULL
+               : query->block_cause == BY_REBINDING ? "resolver.rebinding"
+               : query->block_cause == BY_DENY      ? "block.deny"
+                                                    : "block.bypass";
     for (size_t i = 0; i < config->block.list_count; i++)
         if (config->block.lists[i].hash == query->list_hash)
             return config->block.lists[i].shown;

@@ -3,6 +3,7 @@
 #include <inttypes.h>
 #include <time.h>
 
+#include "admin/pairing.h"
 #include "os/clock.h"
 #include "presentation/name_text.h"
 #include "serve/listener.h"
@@ -158,24 +159,32 @@ static void add_lists(const struct admin_subjects *subjects, struct json *json)
     json_close(json, ']');
 }
 
-static void write_allowances(const struct admin_subjects *subjects, struct buffer *out)
+/* Steps through this server's own that have not ended, and then the primary's. NULL at the end. */
+static const struct allowance *next_allowance(const struct admin_subjects *subjects, size_t *place,
+                                              uint32_t now)
 {
-    const struct allowances *set = environment_allowances(subjects->environment);
-    const char *heading = "\nallowed for a while:\n";
-    uint32_t now = (uint32_t)time(NULL);
-    for (size_t i = 0; set && i < set->count; i++) {
-        if (set->items[i].until <= now)
-            continue;
-        buffer_printf(out, "%s  %s: %s left\n", heading, name_display(set->items[i].name).text,
-                      duration_text(set->items[i].until - now).text);
-        heading = "";
+    const struct allowances *own = environment_allowances(subjects->environment);
+    const struct replica *replica = environment_snapshot(subjects->environment)->replica;
+    const struct allowances *followed = replica ? replica->allowances : NULL;
+    size_t count = own ? own->count : 0;
+    while (*place < count + (followed ? followed->count : 0)) {
+        size_t i = (*place)++;
+        const struct allowance *allowance =
+            i < count ? &own->items[i] : &followed->items[i - count];
+        if (allowance->until > now)
+            return allowance;
     }
+    return NULL;
 }
 
-static void note_address(void *is_found, const struct address *address)
+static void write_allowances(const struct admin_subjects *subjects, struct buffer *out)
 {
-    (void)address;
-    *(bool *)is_found = true;
+    const char *heading = "\nallowed for a while:\n";
+    uint32_t now = (uint32_t)time(NULL);
+    size_t place = 0;
+    for (const struct allowance *one; (one = next_allowance(subjects, &place, now)); heading = "")
+        buffer_printf(out, "%s  %s: %s left\n", heading, name_display(one->name).text,
+                      duration_text(one->until - now).text);
 }
 
 /* A mistyped name would otherwise leave its device out of the view in silence. */
@@ -184,11 +193,9 @@ static void write_absent_devices(const struct snapshot *snapshot, struct buffer 
     for (size_t i = 0; i < snapshot->config->view_count; i++) {
         const struct view_setting *view = &snapshot->config->views[i];
         for (size_t j = 0; j < view->name_count; j++) {
-            bool is_found = false;
-            devices_visit_addresses(snapshot, view->names[j], note_address, &is_found);
-            if (is_found)
+            if (devices_name_has_address(snapshot, view->names[j]))
                 continue;
-            buffer_printf(out, "%s has no address now, so it is not in the view ",
+            buffer_printf(out, "no zone or lease now has an address for %s, of the view ",
                           name_display(view->names[j]).text);
             buffer_add_printable(out, text_of(view->name));
             buffer_add_u8(out, '\n');
@@ -229,6 +236,7 @@ void status_write_text(const struct admin_subjects *subjects, struct buffer *out
                   stats_reloads(subjects->stats, true));
     write_absent_addresses(environment_snapshot(subjects->environment)->config, out);
     write_absent_devices(environment_snapshot(subjects->environment), out);
+    pairing_write_text(subjects, out);
     write_zones(subjects, out);
     write_lists(subjects, out);
     write_allowances(subjects, out);
@@ -308,6 +316,7 @@ void status_write_json(const struct admin_subjects *subjects, struct json *json)
     json_number(json, "rejected", stats_reloads(subjects->stats, true));
     json_close(json, '}');
     add_absent_addresses(snapshot->config, json);
+    pairing_write_json(subjects, json);
     add_zones(subjects, json);
     add_lists(subjects, json);
     add_hosts(snapshot, json);
@@ -329,15 +338,13 @@ void status_write_json(const struct admin_subjects *subjects, struct json *json)
 
 void status_write_private_json(const struct admin_subjects *subjects, struct json *json)
 {
-    const struct allowances *set = environment_allowances(subjects->environment);
     uint32_t now = (uint32_t)time(NULL);
+    size_t place = 0;
     json_open(json, "allowed", '[');
-    for (size_t i = 0; set && i < set->count; i++) {
-        if (set->items[i].until <= now)
-            continue;
+    for (const struct allowance *one; (one = next_allowance(subjects, &place, now));) {
         json_open(json, NULL, '{');
-        json_string(json, "name", name_display(set->items[i].name).text);
-        json_number(json, "seconds", set->items[i].until - now);
+        json_string(json, "name", name_display(one->name).text);
+        json_number(json, "seconds", one->until - now);
         json_close(json, '}');
     }
     json_close(json, ']');

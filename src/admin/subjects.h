@@ -4,6 +4,7 @@
 
 #include "admin/unblocker.h"
 #include "answer/rrl.h"
+#include "replicate/consumer.h"
 #include "replicate/secondary.h"
 #include "serve/request.h"
 
@@ -17,4 +18,6 @@ struct admin_subjects {
     struct requests *requests;
     const struct secondaries *secondaries;
     struct unblocker *unblocker;
+    const struct producer *producer;
+    const struct consumer *consumer;
 };

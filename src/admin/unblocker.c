@@ -69,6 +69,13 @@ static void add_as_yaml(struct buffer *text, const char *name)
     buffer_add_text(text, is_plain ? "" : "'");
 }
 
+static void add_advice_for_follower(const struct environment *environment, struct buffer *text)
+{
+    if (replica_is_of_hearth(environment_snapshot(environment)->replica))
+        buffer_add_text(text, "This is for this server alone. What is done on the primary goes for "
+                              "both, and ends only there.\n");
+}
+
 static void describe(const struct config *config, const uint8_t *name, uint32_t seconds,
                      bool was_allowed, struct buffer *text)
 {
@@ -85,7 +92,10 @@ static void describe(const struct config *config, const uint8_t *name, uint32_t 
     if (!seconds)
         return;
     buffer_add_text(text, "To make it last, have this line under 'block:' in ");
-    buffer_add_printable(text, text_of(config->path ? config->path : config_default_path()));
+    buffer_add_printable(text, text_of(config->own && !config_sets(config, "block.allow")
+                                           ? "the primary's config"
+                                       : config->path ? config->path
+                                                      : config_default_path()));
     buffer_add_text(text, ":\n  allow: [");
     for (size_t i = 0; i < config->block.main.allow_count; i++) {
         add_as_yaml(text, name_display(config->block.main.allow[i]).text);
@@ -93,6 +103,9 @@ static void describe(const struct config *config, const uint8_t *name, uint32_t 
     }
     add_as_yaml(text, shown.text);
     buffer_add_text(text, "]\n");
+    if (config->addresses.stops_rebinding)
+        buffer_add_text(
+            text, "If it needs a private address, put it in resolver.rebinding.allow instead.\n");
 }
 
 void unblocker_allow(struct unblocker *unblocker, const uint8_t *name, uint32_t seconds, bool waits,
@@ -119,6 +132,7 @@ void unblocker_allow(struct unblocker *unblocker, const uint8_t *name, uint32_t 
     }
     struct config *config = environment_snapshot(unblocker->environment)->config;
     describe(config, lower, seconds, before && name_equal(before->name, lower), &text);
+    add_advice_for_follower(unblocker->environment, &text);
     environment_set_allowances(unblocker->environment, next);
     *save =
         (struct save){.job = {.run = write_file, .finish = finish}, .config = config_hold(config)};
@@ -142,6 +156,7 @@ void unblocker_pause(struct unblocker *unblocker, uint32_t seconds, struct buffe
         buffer_add_text(text, "blocking is on again");
     log_info("%s", buffer_text(text));
     buffer_add_u8(text, '\n');
+    add_advice_for_follower(unblocker->environment, text);
 }
 
 void unblocker_restore(struct unblocker *unblocker)

@@ -25,6 +25,8 @@ static int check_health(const struct snapshot *snapshot, struct buffer *out)
         if (!entry->zone)
             buffer_printf(out, "%s is not loaded\n", name_display(entry->origin).text);
     }
+    if (snapshot->config->follow && !snapshot->replica)
+        buffer_add_text(out, "nothing has come from the primary yet\n");
     if (out->size)
         return HTTP_SERVUNAVAIL;
     buffer_add_text(out, "ok\n");

@@ -126,7 +126,8 @@ static void drop_emptied(struct reply *reply, size_t first, const struct reply_i
     reply->count = kept;
 }
 
-bool address_filter_apply(struct reply *reply, size_t first, bool drops_private, bool drops_ipv6)
+enum filtered address_filter_apply(struct reply *reply, size_t first, bool drops_private,
+                                   bool drops_ipv6)
 {
     struct filter filter = {drops_private, drops_ipv6, false};
     struct reply_item changed = {0};
@@ -135,15 +136,16 @@ bool address_filter_apply(struct reply *reply, size_t first, bool drops_private,
             (!changed.owner || reply->items[i].section == SECTION_ANSWER))
             changed = reply->items[i];
     if (!changed.owner)
-        return false;
+        return FILTERED_NOTHING;
     drop_emptied(reply, first, &changed);
-    if (!changed.set.size && changed.section == SECTION_ANSWER)
-        reply_add(
-            reply, SECTION_AUTHORITY, changed.owner,
-            reply_make_soa(reply, changed.owner, MIN_OF(changed.set.ttl, (uint32_t)NEGATIVE_TTL)));
+    if (!changed.set.size && changed.section == SECTION_ANSWER) {
+        struct rrset soa = reply_make_soa(reply, changed.owner, NEGATIVE_TTL);
+        soa.ttl = MIN_OF(soa.ttl, changed.set.ttl);
+        reply_add(reply, SECTION_AUTHORITY, changed.owner, soa);
+    }
     reply->error = EDE_BLOCKED;
     reply->error_text = filter.met_private ? "a private address is left out by resolver.rebinding; "
                                              "its 'allow' takes the names that may have one"
                                            : "IPv6 addresses are left out by resolver.aaaa";
-    return true;
+    return filter.met_private ? FILTERED_PRIVATE : FILTERED_IPV6;
 }

@@ -5,8 +5,10 @@
 #include "config/config.h"
 #include "dns/reply.h"
 
+enum filtered { FILTERED_NOTHING, FILTERED_IPV6, FILTERED_PRIVATE };
+
 /* True if the name may have no private addresses. */
 bool address_filter_covers(const struct address_policy *policy, const uint8_t *name);
-/* Filters the items from `first` on, address hints in SVCB and HTTPS records too. True if it has
- * changed any. */
-bool address_filter_apply(struct reply *reply, size_t first, bool drops_private, bool drops_ipv6);
+/* Filters the items from `first` on, address hints in SVCB and HTTPS records too. */
+enum filtered address_filter_apply(struct reply *reply, size_t first, bool drops_private,
+                                   bool drops_ipv6);

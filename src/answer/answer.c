@@ -14,6 +14,7 @@ struct answer_state {
     struct reply *reply;
     struct auth_question link;
     bool allowed, recurse;
+    enum recursion recursion;
     bool went_outside, missed, takes_unchecked;
     bool may_block;
     bool filters_private, filters_aaaa; /* see address_filter.h */
@@ -160,12 +161,20 @@ static void refuse_outside_name(const struct answer_state *state)
                    "the name is in no local zone, and the resolver is turned off");
 }
 
+static const struct allowance *find_allowance(const struct answer_state *state)
+{
+    const struct query_context *context = state->context;
+    const struct replica *replica = context->snapshot->replica;
+    const struct allowance *own = allowances_find(context->allowances, state->name, context->date);
+    return own || !replica ? own : allowances_find(replica->allowances, state->name, context->date);
+}
+
 static void find_block(const struct answer_state *state, struct block_match *match)
 {
     const struct query_context *context = state->context;
     const struct snapshot *seen = state->snapshot;
-    const struct allowance *allowance =
-        allowances_find(context->allowances, state->name, context->date);
+    const struct allowance *allowance = find_allowance(state);
+
     if (allowance)
         *match = (struct block_match){.result = BLOCK_ALLOWED,
                                       .cause = BY_ALLOWANCE,
@@ -217,7 +226,8 @@ static void choose_filters(struct answer_state *state, const struct local *local
                       !settings_find_domain(&config->resolver, state->name, state->link.type);
     state->filters_aaaa = is_outside && config->addresses.hides_aaaa;
     if (is_outside && !state->has_met_outside_name)
-        state->filters_private = address_filter_covers(&config->addresses, state->name);
+        state->filters_private =
+            address_filter_covers(&config->addresses, state->name) && !find_allowance(state);
     state->has_met_outside_name |= is_outside;
 }
 
@@ -265,11 +275,7 @@ static const uint8_t *answer_link(struct answer_state *state, const struct local
 static const uint8_t *follow_link(struct answer_state *state)
 {
     struct local local;
-    local_find(state->snapshot, state->name, state->link.type,
-               state->recurse   ? RECURSION_DESIRED
-               : state->allowed ? RECURSION_NOT_DESIRED
-                                : RECURSION_DENIED,
-               &local);
+    local_find(state->snapshot, state->name, state->link.type, state->recursion, &local);
     const struct address_policy *policy = &state->snapshot->config->addresses;
     if (policy->stops_rebinding || policy->hides_aaaa)
         choose_filters(state, &local);
@@ -332,6 +338,18 @@ static bool has_rules(const struct snapshot *seen)
             (seen->view && block_rules_may_block(&seen->view->block)));
 }
 
+static void filter_addresses(struct answer_state *state, size_t first_item)
+{
+    enum filtered filtered =
+        address_filter_apply(state->reply, first_item, state->filters_private, state->filters_aaaa);
+    state->secure &= filtered == FILTERED_NOTHING;
+    if (filtered == FILTERED_PRIVATE) {
+        state->context->source = SOURCE_BLOCKED;
+        state->context->block =
+            (struct block_match){.result = BLOCK_BLOCKED, .cause = BY_REBINDING};
+    }
+}
+
 bool answer_question(struct query_context *context, const struct query *query,
                      const struct question *question, struct reply *reply)
 {
@@ -346,6 +364,10 @@ bool answer_question(struct query_context *context, const struct query *query,
     state.filters_private = state.filters_aaaa = state.has_met_outside_name = false;
     state.longest_ttl = UINT32_MAX;
     state.recurse = state.allowed && query->header.flags & FLAG_RD;
+    state.recursion = state.recurse                   ? RECURSION_DESIRED
+                      : state.allowed                 ? RECURSION_NOT_DESIRED
+                      : query->header.flags & FLAG_RD ? RECURSION_DENIED
+                                                      : RECURSION_UNAVAILABLE;
     state.went_outside = state.missed = false;
     state.length = 0;
     state.takes_unchecked = query->header.flags & FLAG_CD;
@@ -362,9 +384,8 @@ bool answer_question(struct query_context *context, const struct query *query,
             break;
         state.link.owner = target;
     }
-    if ((state.filters_private || state.filters_aaaa) && context->source != SOURCE_BLOCKED &&
-        address_filter_apply(reply, first_item, state.filters_private, state.filters_aaaa))
-        state.secure = false;
+    if ((state.filters_private || state.filters_aaaa) && context->source != SOURCE_BLOCKED)
+        filter_addresses(&state, first_item);
     if (state.secure && state.went_outside && reply->count && reply->rcode != RCODE_SERVFAIL)
         reply->flags |= FLAG_AD;
     if (state.missed)

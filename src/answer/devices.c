@@ -15,6 +15,7 @@ struct owner {
 struct builder {
     struct devices *devices;
     const struct snapshot *snapshot;
+    const struct devices *previous; /* or NULL */
     struct buffer owners;
     struct index by_mac;
     struct buffer leased; /* for each device, the MAC address in its lease */
@@ -69,7 +70,7 @@ static struct owner *owner_of(struct builder *builder, struct mac mac)
     if (!mac_is_set(mac) || builder->failed)
         return NULL;
     struct index_search search = index_search(&builder->by_mac, hash_quick(&mac, sizeof mac));
-    while (index_next(&builder->by_mac, &search))
+    while (builder->owners.data && index_next(&builder->by_mac, &search))
         if (mac_equal(BUFFER_ITEMS(&builder->owners, struct owner)[search.value].mac, mac))
             return BUFFER_ITEMS(&builder->owners, struct owner) + search.value;
     uint32_t number = (uint32_t)BUFFER_COUNT(&builder->owners, struct owner);
@@ -149,6 +150,35 @@ void devices_visit_addresses(const struct snapshot *snapshot, const uint8_t *nam
     }
 }
 
+static void note_address(void *is_found, const struct address *address)
+{
+    (void)address;
+    *(bool *)is_found = true;
+}
+
+bool devices_name_has_address(const struct snapshot *snapshot, const uint8_t *name)
+{
+    bool is_found = false;
+    devices_visit_addresses(snapshot, name, note_address, &is_found);
+    return is_found;
+}
+
+/* A router that restarts may forget its leases, while the devices go on using them. */
+static void keep_last_holder(struct builder *builder)
+{
+    const struct devices *previous = builder->previous;
+    for (size_t i = 0; previous && i < BUFFER_COUNT(&previous->items, struct device); i++) {
+        const struct device *device = BUFFER_ITEMS(&previous->items, struct device) + i;
+        struct owner *owner = device->name && name_equal(device->name, builder->name)
+                                  ? owner_of(builder, device->mac)
+                                  : NULL;
+        if (owner) {
+            owner->view = MIN_OF(owner->view, builder->view);
+            owner->name = owner->name ? owner->name : builder->name;
+        }
+    }
+}
+
 static void add_views(struct builder *builder)
 {
     const struct config *config = builder->snapshot->config;
@@ -160,6 +190,8 @@ static void add_views(struct builder *builder)
         for (size_t i = 0; i < view->name_count; i++) {
             builder->name = view->names[i];
             devices_visit_addresses(builder->snapshot, builder->name, add_listed_address, builder);
+            if (!devices_name_has_address(builder->snapshot, builder->name))
+                keep_last_holder(builder);
         }
     }
 }
@@ -189,10 +221,11 @@ static void share_names_and_views(struct builder *builder)
     }
 }
 
-struct devices *devices_new(const struct snapshot *snapshot, const struct neighbour *neighbours,
-                            size_t count)
+struct devices *devices_new(const struct snapshot *snapshot, const struct devices *previous,
+                            const struct neighbour *neighbours, size_t count)
 {
-    struct builder builder = {.devices = calloc(1, sizeof(struct devices)), .snapshot = snapshot};
+    struct builder builder = {
+        .devices = calloc(1, sizeof(struct devices)), .snapshot = snapshot, .previous = previous};
     if (!builder.devices)
         return NULL;
     builder.devices->config = config_hold(snapshot->config);

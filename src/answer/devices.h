@@ -34,9 +34,9 @@ struct devices {
     struct arena names;
 };
 
-/* NULL when memory runs out. */
-struct devices *devices_new(const struct snapshot *snapshot, const struct neighbour *neighbours,
-                            size_t count);
+/* `previous` may be NULL. NULL when memory runs out. */
+struct devices *devices_new(const struct snapshot *snapshot, const struct devices *previous,
+                            const struct neighbour *neighbours, size_t count);
 void devices_free(void *devices);
 /* NULL if there is no table, or the address is not in it. */
 const struct device *devices_find(const struct devices *devices, const struct address *address);
@@ -52,3 +52,4 @@ bool devices_identify(const struct devices *devices, const struct snapshot *snap
 void devices_visit_addresses(const struct snapshot *snapshot, const uint8_t *name,
                              void (*visit)(void *context, const struct address *address),
                              void *context);
+bool devices_name_has_address(const struct snapshot *snapshot, const uint8_t *name);

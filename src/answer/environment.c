@@ -17,6 +17,7 @@ struct environment {
     struct epoch *epoch;
     _Atomic(struct link_prefixes *) links;
     _Atomic uint64_t blocking_paused_until_ns;
+    uint32_t pause_end_date; /* the same as Unix time */
     struct hash_key cookie_secret;
     _Atomic(struct devices *) devices;
     _Atomic(struct allowances *) allowances;
@@ -60,6 +61,13 @@ static uint32_t seconds_until(uint64_t until, uint64_t now)
     return until > now ? (uint32_t)((until - now) / NS_PER_SECOND + 1) : 0;
 }
 
+static uint32_t paused_seconds(const struct environment *environment, const struct replica *replica,
+                               uint64_t now, uint32_t date)
+{
+    return MAX_OF(seconds_until(environment->blocking_paused_until_ns, now),
+                  replica && replica->paused_until > date ? replica->paused_until - date : 0);
+}
+
 /* A device that takes over an address tells the kernel just before its first query. The flag is
  * set before the socket is emptied, and so is looked at after it. */
 static bool has_news(const struct environment *environment)
@@ -78,8 +86,11 @@ bool environment_begin_query(const struct environment *environment, struct query
     context->cookie_secret = &environment->cookie_secret;
     context->now = clock_nanoseconds();
     context->date = (uint32_t)time(NULL);
-    context->second_of_week = second_of_week((int64_t)context->date + environment->utc_offset);
-    context->paused_seconds = seconds_until(environment->blocking_paused_until_ns, context->now);
+    const struct replica *replica = context->snapshot->replica;
+    context->second_of_week = second_of_week(
+        (int64_t)context->date +
+        (replica_is_of_hearth(replica) ? replica->utc_offset : environment->utc_offset));
+    context->paused_seconds = paused_seconds(environment, replica, context->now, context->date);
     context->allowances = environment->allowances;
     context->devices_are_behind =
         context->snapshot->config->has_device_views && has_news(environment);
@@ -114,11 +125,20 @@ void environment_refresh_links(struct environment *environment)
 void environment_pause_blocking(struct environment *environment, uint32_t seconds)
 {
     environment->blocking_paused_until_ns = clock_nanoseconds() + seconds * NS_PER_SECOND;
+    environment->pause_end_date = seconds ? (uint32_t)time(NULL) + seconds : 0;
 }
 
 uint64_t environment_paused_seconds(const struct environment *environment)
 {
-    return seconds_until(environment->blocking_paused_until_ns, clock_nanoseconds());
+    return paused_seconds(environment, environment_snapshot(environment)->replica,
+                          clock_nanoseconds(), (uint32_t)time(NULL));
+}
+
+struct manifest_moment environment_moment(const struct environment *environment)
+{
+    return (struct manifest_moment){environment->allowances, environment->pause_end_date,
+                                    environment->utc_offset,
+                                    &environment_snapshot(environment)->bindings};
 }
 
 void environment_refresh_time_zone(struct environment *environment)

@@ -4,6 +4,7 @@
 #pragma once
 
 #include "answer/context.h"
+#include "follow/manifest.h"
 #include "snapshot/publisher.h"
 
 struct environment;
@@ -36,3 +37,5 @@ const struct allowances *environment_allowances(const struct environment *enviro
 void environment_set_allowances(struct environment *environment, struct allowances *allowances);
 /* The devices are behind while the descriptor is readable, or `is_reading`. -1: there is none. */
 void environment_watch_neighbours(struct environment *environment, int fd, bool is_reading);
+/* What followers need of it. For the event loop. */
+struct manifest_moment environment_moment(const struct environment *environment);

@@ -1,5 +1,6 @@
 #include "answer/local.h"
 
+#include "dns/reverse_name.h"
 #include "policy/special.h"
 
 /* True if an entry of `resolver.domains` gets the name in place of the zone. Inside a zone, it gets
@@ -29,18 +30,35 @@ static bool find_for_primary(const struct snapshot *snapshot, const uint8_t *nam
         return false;
     const struct zone_setting *setting = snapshot_setting(snapshot, entry->origin);
     *found = (struct auth_match){.entry = entry, .match = zone_match(entry->zone, name, TYPE_SOA)};
-    return setting->update_count || setting->transfer.allowed;
+    return setting->update_count || setting->transfer.allowed || setting->shows_soa;
+}
+
+/* Secondaries ask for the serial of a zone that is only for transfers. A reverse zone's name keeps
+ * its usual answer for clients that want recursion. */
+static bool find_offered(const struct snapshot *snapshot, const uint8_t *name,
+                         enum recursion recursion, struct local *local)
+{
+    const struct catalog_entry *entry = catalog_find(&snapshot->offered, name);
+    if (!entry || catalog_find(&snapshot->catalog, name) ||
+        ((recursion == RECURSION_DESIRED || recursion == RECURSION_DENIED) &&
+         name_is_reverse(name)))
+        return false;
+    local->found =
+        (struct auth_match){.entry = entry, .match = zone_match(entry->zone, name, TYPE_SOA)};
+    return true;
 }
 
 enum locality local_find(const struct snapshot *snapshot, const uint8_t *name, uint16_t type,
                          enum recursion recursion, struct local *local)
 {
-    bool may_recurse = recursion != RECURSION_DENIED;
+    bool may_recurse = recursion >= RECURSION_NOT_DESIRED;
     const struct catalog *catalog = &snapshot->catalog;
     const struct resolver_settings *settings = &snapshot->config->resolver;
     const struct domain *domain =
         may_recurse && settings->domain_count ? settings_closest_domain(settings, name) : NULL;
     *local = (struct local){0};
+    if (type == TYPE_SOA && find_offered(snapshot, name, recursion, local))
+        return local->locality = LOCAL_ZONE;
     if (type != TYPE_SOA || recursion == RECURSION_DESIRED ||
         !find_for_primary(snapshot, name, &local->found))
         auth_find(catalog, name, type, &local->found);

@@ -22,7 +22,13 @@ struct local {
     const uint8_t *special; /* its domain, within the name that was looked for */
 };
 
-enum recursion { RECURSION_DENIED, RECURSION_NOT_DESIRED, RECURSION_DESIRED };
+/* The first two are for clients outside `allow`, with RD set and with it clear. */
+enum recursion {
+    RECURSION_DENIED,
+    RECURSION_UNAVAILABLE,
+    RECURSION_NOT_DESIRED,
+    RECURSION_DESIRED
+};
 
 /* `name` is in lower case. Fills `local` in place: a copy of it stalls the CPU on every query. */
 enum locality local_find(const struct snapshot *snapshot, const uint8_t *name, uint16_t type,

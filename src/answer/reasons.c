@@ -175,8 +175,7 @@ static void add_outside(struct buffer *out, const struct query_context *context,
     add_trust(out, context, entry);
 }
 
-static void add_rule(struct buffer *out, const struct query_context *context,
-                     const struct block_match *match)
+static void add_rule(struct buffer *out, const struct block_match *match)
 {
     const char *whose = match->is_of_view ? "the view's " : "";
     bool is_allowed = match->result == BLOCK_ALLOWED;
@@ -190,7 +189,7 @@ static void add_rule(struct buffer *out, const struct query_context *context,
     } else if (match->cause == BY_DENY) {
         buffer_add_printable(out, text_of(match->denial->text));
         buffer_printf(out, " is in %sblock.deny, at ", whose);
-        buffer_add_printable(out, text_of(context->snapshot->config->path));
+        buffer_add_printable(out, text_of(match->denial->path));
         buffer_printf(out, ":%u", match->denial->line);
     } else {
         if (match->name)
@@ -216,7 +215,7 @@ static void add_block(struct buffer *out, const struct query_context *context, c
                                  ? "blocked but for the pause"
                                  : "blocked");
     buffer_add_text(out, match->is_for_type ? " for this type, as " : ", as ");
-    add_rule(out, context, match);
+    add_rule(out, match);
     if (match->during)
         buffer_printf(out, ", during %s", match->during->text);
     if (match->flags & RULE_PLAIN && match->name && !name_equal(match->name, name))
@@ -254,6 +253,23 @@ static void add_view(struct buffer *out, const struct query_context *context)
     buffer_add_text(out, !view || view->blocks ? "\n" : ", which blocks nothing\n");
 }
 
+static bool is_from_primary(const struct query_context *context, const struct link_origin *link)
+{
+    const struct block_match *match = link->block;
+    const struct local *local = link->local;
+    if (match)
+        return match->cause == BY_LIST ? match->list->is_followed
+                                       : match->cause == BY_DENY &&
+                                             match->denial->path != context->snapshot->config->path;
+    const uint8_t *origin = !local                ? NULL
+                            : local->reverse.host ? zone_origin(local->reverse.zone)
+                            : local->found.entry  ? local->found.entry->origin
+                                                  : NULL;
+    return origin && replica_is_of_hearth(context->snapshot->replica) &&
+           !catalog_find(&context->snapshot->files->catalog, origin) &&
+           !catalog_find(&context->seen->files->catalog, origin);
+}
+
 void reasons_add(struct buffer *out, const struct query_context *context,
                  const struct link_origin *link)
 {
@@ -268,6 +284,10 @@ void reasons_add(struct buffer *out, const struct query_context *context,
     else
         add_outside(out, context, link);
     buffer_add_u8(out, '\n');
+    if (is_from_primary(context, link))
+        buffer_printf(
+            out, "  that is on the primary, %s\n",
+            address_host_text(&seen->config->follow->replica.primaries.items->address).text);
     if (link->local)
         add_file_mistakes(out, context->snapshot, link->local->found.entry);
     if (link->local && seen->view)

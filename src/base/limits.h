@@ -69,6 +69,9 @@ enum {
 
     /* Transfers. */
     LIMIT_TRANSFERS = 16,             /* outgoing at once; each holds a version of its zone */
+    LIMIT_REVERSE_ZONES = 256,        /* that a catalog gets for automatic PTRs */
+    LIMIT_FOLLOWERS = 64,             /* whose state is remembered */
+    LIMIT_FORWARDED_UPDATES = 64,     /* at once; each has a socket */
     LIMIT_TRANSFER_BYTES = 512 << 20, /* incoming, as it takes memory: some four million records */
     LIMIT_HISTORY_BYTES = 256 << 10,  /* of changes kept for a zone; beyond it AXFR is as good */
 

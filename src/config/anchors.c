@@ -36,6 +36,19 @@ struct zone *anchors_from_file(const char *path, struct diagnostics *list)
     return NULL;
 }
 
+struct zone *anchors_from_text(const char *path, struct text text, struct diagnostics *list)
+{
+    struct source source = {0};
+    struct problem problem = {.what = "its trust anchors have a directive"};
+    struct zone *zone = NULL;
+    if (!text_has(text, '$') && source_from_memory(&source, path, text, &problem))
+        zone = parse(&source, list);
+    else
+        diagnose_file(list, path, &problem);
+    source_free(&source);
+    return zone;
+}
+
 static struct zone *parse_with(struct text more, struct diagnostics *list)
 {
     struct source source;

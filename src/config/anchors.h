@@ -9,3 +9,5 @@
 struct zone *anchors_from_file(const char *path, struct diagnostics *list);
 /* IANA's, and the system's too where it has them. */
 struct zone *anchors_of_root(struct diagnostics *list);
+/* The records alone, with no directive. `path` is for messages. */
+struct zone *anchors_from_text(const char *path, struct text text, struct diagnostics *list);

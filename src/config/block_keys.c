@@ -2,7 +2,7 @@
 #include "base/hash.h"
 #include "base/url.h"
 #include "config/hints.h"
-#include "config/keys.h"
+#include "config/shared_keys.h"
 
 static struct schedule read_schedule(struct config_reading *reading, const struct yaml_value *value)
 {
@@ -33,14 +33,17 @@ static struct schedule read_schedule(struct config_reading *reading, const struc
 static struct list_setting read_source(struct config_reading *reading,
                                        const struct yaml_value *value)
 {
-    struct list_setting list = {.source = config_read_text(reading, "a list", value)};
+    struct list_setting list = {.source = config_read_text(reading, "a list", value),
+                                .is_followed = reading->is_followed};
     if (list.source && block_is_url(list.source)) {
-        if (!(list.shown = url_redacted(&reading->config->arena, list.source)))
+        list.shared = reading->is_followed ? list.source
+                                           : shared_keys_url(&reading->config->arena, list.source);
+        if (!list.shared || !(list.shown = url_redacted(&reading->config->arena, list.source)))
             diagnose_error(reading->list, value->at, "out of memory");
     } else if (list.source && strstr(list.source, "://")) {
         diagnose_error(reading->list, value->at, "a list is a file, or an http:// or https:// URL");
     } else if (list.source) {
-        list.shown = list.source = config_read_path(reading, "a list", value);
+        list.shared = list.shown = list.source = config_read_path(reading, "a list", value);
     }
     return list;
 }
@@ -55,6 +58,7 @@ static size_t read_shared_list(struct config_reading *reading, const struct yaml
     list.hash = hash_quick(list.source, strlen(list.source));
     for (size_t i = 0; i < config->block.list_count; i++)
         if (config->block.lists[i].hash == list.hash &&
+            config->block.lists[i].is_followed == list.is_followed &&
             !strcmp(config->block.lists[i].source, list.source))
             return i;
     buffer_add(&config->list_storage, &list, sizeof list);
@@ -116,8 +120,14 @@ static void report_denial(struct config_reading *reading, const struct yaml_valu
 {
     diagnose_error(reading->list, value->at, "'%.*s' is no name or pattern that can be blocked",
                    TEXT_ARGS(value->text));
+    if (text_starts_with(text_trim(value->text), "/") &&
+        text_ends_with(text_trim(value->text), "/")) {
+        diagnose_fix(reading->list, "look for an unmatched ( or [ in the regular expression; "
+                                    "hearth also needs libpcre2 for it");
+        return;
+    }
     diagnose_fix(reading->list, "write bad.example, \"ads*.example.org\" or '/^track[0-9]+\\./'; "
-                                "regular expressions need libpcre2, and a file goes under 'lists'");
+                                "a file goes under 'lists'");
 }
 
 static void read_deny(struct config_reading *reading, const struct yaml_value *value)
@@ -130,7 +140,8 @@ static void read_deny(struct config_reading *reading, const struct yaml_value *v
     for (const struct yaml_item *item = yaml_as_list(value, &single); rules->denials && item;
          item = item->next) {
         const char *text = config_read_text(reading, "deny", item->value);
-        rules->denials[rules->denial_count++] = (struct denial){text, item->value->at.line};
+        rules->denials[rules->denial_count++] =
+            (struct denial){text, reading->config->path, item->value->at.line};
         if (text && !add_denial(&lines, text_of(text)))
             report_denial(reading, item->value);
         else if (text && !strpbrk(text, "*/"))

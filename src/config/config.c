@@ -12,6 +12,7 @@
 #include "os/file.h"
 
 #include "config/keys.h"
+#include "config/shared_keys.h"
 
 const char *config_default_path(void)
 {
@@ -26,6 +27,8 @@ static void release_parts(struct config *config)
     for (size_t i = 0; i < config->view_count; i++)
         blocklist_release(config->views[i].block.deny);
     buffer_free(&config->list_storage);
+    buffer_free(&config->shared);
+    config_release(config->own);
 }
 
 static void set_defaults(struct config *config)
@@ -48,14 +51,15 @@ static void set_defaults(struct config *config)
 /* These are read last, as `keys` may come further down. */
 static bool names_keys(const struct yaml_value *key)
 {
-    static const char *const keys[] = {"zones", "http-key", NULL};
+    static const char *const keys[] = {"zones", "http-key", "transfer", "follow", NULL};
     return text_is_among(key->text, keys);
 }
 
 static void read_document(struct yaml_walk *root, struct diagnostics *list, void *context)
 {
-    struct config_reading reading = {context, list, NULL};
+    struct config_reading reading = {.config = context, .list = list};
     set_defaults(reading.config);
+    size_t errors = list->errors;
     if (yaml_is_blank(&root->head) || !yaml_expect(&root->head, YAML_MAP, "the config", list))
         return;
     struct buffer seen = {0}; /* of struct yaml_item */
@@ -85,7 +89,9 @@ static void read_document(struct yaml_walk *root, struct diagnostics *list, void
          item++)
         if (names_keys(item->key))
             config_read_entry(&reading, item->key, item->value, config_top_keys);
-    if (seen.failed)
+    for (size_t i = 0; list->errors == errors && i < BUFFER_COUNT(&seen, struct yaml_item); i++)
+        shared_keys_note(reading.config, BUFFER_ITEMS(&seen, struct yaml_item) + i);
+    if (seen.failed || reading.config->shared.failed)
         diagnose_error(list, root->head.at, "out of memory");
     buffer_free(&seen);
 }
@@ -160,7 +166,8 @@ static bool apply_flags(struct config *config, const struct config_flags *flags)
         config->dnssec = DNSSEC_ON;
     if (flags->forward.count)
         config->resolver_enabled = config->split_questions = true;
-    return apply_listen(config, flags->listen) && apply_zones(config, flags->zones) &&
+    return shared_keys_note_flags(config, flags) && apply_listen(config, flags->listen) &&
+           apply_zones(config, flags->zones) &&
            apply_upstreams(config, flags->start, &config->resolver.start) &&
            apply_upstreams(config, flags->forward, &config->resolver.forward);
 }
@@ -205,6 +212,66 @@ struct config *config_load(const struct config_flags *flags, struct diagnostics 
     else
         settle_defaults(config, list);
     if (list->errors == errors_before)
+        return config;
+    config_release(config);
+    return NULL;
+}
+
+/* The copy borrows all that is in the arena of `own`. */
+static struct config *copy_of(struct config *own)
+{
+    struct config *config = malloc(sizeof *config);
+    if (!config)
+        return NULL;
+    *config = (struct config){0};
+    /* Other threads change the count of references. */
+    size_t start = offsetof(struct config, path);
+    memcpy((char *)config + start, (char *)own + start, sizeof *own - start);
+    config->references = 1;
+    config->own = config_hold(own);
+    config->shared = config->list_storage = (struct buffer){0};
+    buffer_add(&config->list_storage, own->list_storage.data, own->list_storage.size);
+    config->resolver.anchors =
+        config_sets(own, "resolver.trust-anchors") ? zone_hold(own->resolver.anchors) : NULL;
+    blocklist_hold(config->block.main.deny);
+    for (size_t i = 0; i < config->view_count; i++)
+        blocklist_hold(config->views[i].block.deny);
+    if (!config->list_storage.failed)
+        return config;
+    config_release(config);
+    return NULL;
+}
+
+/* Each is tried on a copy first, so that a mistake leaves nothing half read. */
+static bool can_be_read(struct config *own, const char *path, const struct shared_setting *setting,
+                        struct diagnostics *list)
+{
+    struct config *trial = copy_of(own);
+    size_t errors = list->errors;
+    if (trial)
+        shared_keys_read(trial, path, setting, list);
+    else
+        diagnose_file(list, path, &(struct problem){.what = "out of memory"});
+    config_release(trial);
+    return list->errors == errors;
+}
+
+struct config *config_inherit(struct config *own, const char *primary_path,
+                              const struct shared_setting *settings, size_t count,
+                              struct diagnostics *list)
+{
+    struct diagnostics repeated = {0};
+    struct config *config = copy_of(own);
+    const char *path =
+        config ? arena_copy_text(&config->arena, primary_path, strlen(primary_path)) : NULL;
+    for (size_t i = 0; path && i < count; i++)
+        if (!config_sets(own, settings[i].key) && can_be_read(own, path, &settings[i], list))
+            shared_keys_read(config, path, &settings[i], &repeated);
+    if (path)
+        settle_defaults(config, &repeated);
+    bool is_whole = path && !repeated.errors;
+    diagnostics_free(&repeated);
+    if (is_whole)
         return config;
     config_release(config);
     return NULL;

@@ -37,6 +37,21 @@ struct zone_setting {
     size_t update_count;
     struct upstreams primaries;
     const struct tsig_key *primary_key;
+    bool is_member;  /* it stands for the zones that `follow` brings */
+    bool is_replica; /* and they come whole from a hearth, with no refresh or expiry of their own */
+    bool shows_soa;  /* even as an overlay, as its primary does */
+};
+
+#define DEFAULT_CATALOG ((const uint8_t *)"\7catalog\7invalid")
+
+struct follow_setting {
+    struct zone_setting catalog, member, replica, replica_with_soa;
+};
+
+/* A key that decides answers, and so goes from a primary to its followers. */
+struct shared_setting {
+    const char *key;  /* as in "resolver.forward" */
+    const char *yaml; /* a map of that one key, on the lines that it has in the config */
 };
 
 struct view_setting {
@@ -50,6 +65,7 @@ struct view_setting {
     const uint8_t **names;
     size_t mac_count, name_count;
     bool blocks;
+    bool is_followed;         /* it is the primary's, and its zones come from there */
     struct block_rules block; /* in addition to the main ones */
 };
 
@@ -115,6 +131,12 @@ struct config {
     bool has_device_views; /* a view has a MAC address or a name among its clients */
     struct block_settings block;
     struct buffer list_storage; /* holds block.lists */
+
+    struct transfer_setting transfer; /* for each zone that has none of its own */
+    const uint8_t *catalog_name;
+    const struct follow_setting *follow; /* or NULL */
+    struct buffer shared;                /* of struct shared_setting: those that are set here */
+    struct config *own; /* what the primary's settings have been added to; or NULL */
 };
 
 /* How long past its TTL an answer may still be served, for one reason or the other. */
@@ -140,6 +162,22 @@ const char *config_default_path(void);
 
 /* NULL if there were errors. */
 struct config *config_load(const struct config_flags *flags, struct diagnostics *list);
+/* A new config: the follower's own, with each of the primary's settings that it lacks. One that
+ * cannot be read is left out, and is an error in the list. NULL when memory runs out. */
+struct config *config_inherit(struct config *own, const char *primary_path,
+                              const struct shared_setting *settings, size_t count,
+                              struct diagnostics *list);
+/* The config as this machine's file has it. */
+static inline struct config *config_own(struct config *config)
+{
+    return config->own ? config->own : config;
+}
+bool config_sets(const struct config *config, const char *shared_key);
+/* True if hearth followers get more than the zones. */
+static inline bool config_offers_parts(const struct config *config)
+{
+    return config->transfer.key && !config->follow;
+}
 /* The `state` of the config at that path, or of the default one, even if the rest has mistakes. */
 const char *config_find_state(const char *path, struct arena *arena, struct problem *problem);
 struct config *config_hold(struct config *config);

@@ -219,5 +219,7 @@ const struct config_key config_top_keys[] = {
     {"views", config_read_views},
     {"block", config_read_block},
     {"hosts", config_read_hosts},
+    {"transfer", config_read_transfer},
+    {"follow", config_read_follow},
     {0},
 };

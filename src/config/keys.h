@@ -9,6 +9,7 @@ struct config_reading {
     struct config *config;
     struct diagnostics *list;
     struct block_rules *rules; /* of the `block` in hand */
+    bool is_followed;          /* the text is the primary's, and names no file of this machine */
 };
 
 struct config_key {
@@ -66,3 +67,5 @@ void config_read_view_block(struct config_reading *reading, const struct yaml_va
 void config_read_hosts(struct config_reading *reading, const struct yaml_value *value);
 void config_read_keys(struct config_reading *reading, const struct yaml_value *value);
 void config_read_resolver(struct config_reading *reading, const struct yaml_value *value);
+void config_read_transfer(struct config_reading *reading, const struct yaml_value *value);
+void config_read_follow(struct config_reading *reading, const struct yaml_value *value);

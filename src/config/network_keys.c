@@ -40,7 +40,7 @@ static void read_view_clients(struct config_reading *reading, const struct yaml_
 static void read_view(struct config_reading *reading, const struct yaml_value *map,
                       struct view_setting *view)
 {
-    const struct yaml_value *zones = yaml_get(map, "zones");
+    const struct yaml_value *zones = reading->is_followed ? NULL : yaml_get(map, "zones");
     const struct yaml_value *block = yaml_get(map, "block");
     view->name = config_read_text(reading, "name", yaml_get(map, "name"));
     view->hash = view->name ? hash_quick(view->name, strlen(view->name)) | 1 : 0;
@@ -50,7 +50,18 @@ static void read_view(struct config_reading *reading, const struct yaml_value *m
             diagnose_error(reading->list, yaml_get(map, "name")->at, "there is already a view '%s'",
                            view->name);
     read_view_clients(reading, yaml_get(map, "clients"), view);
+    for (const struct view_setting *other = reading->config->views; other < view; other++) {
+        if (other->name && view->name && strcmp(other->name, view->name) != 0 &&
+            (other->clients.any ||
+             (other->clients.private && (view->mac_count || view->name_count)))) {
+            diagnose_warning(reading->list, map->at,
+                             "the view '%s' comes first, and takes these clients too", other->name);
+            diagnose_fix(reading->list, "put the narrower view first");
+            break;
+        }
+    }
     view->blocks = true;
+    view->is_followed = reading->is_followed;
     if (block)
         config_read_view_block(reading, block, view);
     if (zones)

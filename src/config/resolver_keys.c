@@ -19,6 +19,13 @@ static bool read_forwarder(struct config_reading *reading, const struct yaml_val
         return config_read_address(reading, value, &upstream->address);
     if (config_parse_forwarder(value->text, &reading->config->arena, upstream, &problem)) {
         hint_for_port(reading, value, upstream);
+        if (reading->is_followed && address_is_loopback(&upstream->address) &&
+            !address_is_loopback(&reading->config->follow->member.primaries.items->address)) {
+            diagnose_warning(reading->list, value->at,
+                             "the primary forwards to a server on its own machine");
+            diagnose_fix(reading->list,
+                         "run one here too, or set this key in the follower's config");
+        }
         return true;
     }
     diagnose_problem(reading->list, value->at, &problem);
@@ -156,6 +163,11 @@ static void read_dnssec(struct config_reading *reading, const struct yaml_value 
 
 static void read_anchors(struct config_reading *reading, const struct yaml_value *value)
 {
+    if (reading->is_followed) {
+        reading->config->resolver.anchors =
+            anchors_from_text(reading->config->path, value->text, reading->list);
+        return;
+    }
     const char *path = config_read_path(reading, "trust-anchors", value);
     reading->config->resolver.anchors = path ? anchors_from_file(path, reading->list) : NULL;
 }

@@ -20,7 +20,7 @@ void config_read_entry(struct config_reading *reading, const struct yaml_value *
     bool is_known = false;
     for (size_t i = 0; names[i]; i++)
         is_known |= text_is(key->text, names[i]);
-    if (!is_known && hint_for_misplaced_key(reading, key, value))
+    if (!is_known && !reading->is_followed && hint_for_misplaced_key(reading, key, value))
         return;
     int found = yaml_match_key(key, names, reading->list);
     /* A key whose items are all commented out is as good as absent. */

@@ -1,5 +1,7 @@
-/* The entries under `zones`. */
+/* The entries under `zones`, and `transfer` and `follow` for all of them. */
 #include "config/keys.h"
+
+#include "dns/reverse_name.h"
 
 const struct tsig_key *config_read_key_name(struct config_reading *reading,
                                             const struct yaml_value *value)
@@ -17,9 +19,8 @@ const struct tsig_key *config_read_key_name(struct config_reading *reading,
 }
 
 static void read_transfer(struct config_reading *reading, const struct yaml_value *value,
-                          struct transfer_setting *transfer)
+                          const char *const *keys, struct transfer_setting *transfer)
 {
-    static const char *const keys[] = {"to", "key", NULL};
     const struct yaml_value *to = value->kind == YAML_MAP ? yaml_get(value, "to") : value;
     if (value->kind == YAML_MAP && !yaml_check_keys(value, keys, reading->list))
         return;
@@ -96,7 +97,8 @@ static void check_parts(struct config_reading *reading, const struct yaml_value 
         diagnose_error(
             reading->list, map->at,
             "'key' here is for a primary; otherwise it goes inside 'transfer' or 'update'");
-    } else if (!has_file && !(has_name && (zone->transfer.allowed || zone->update_count))) {
+    } else if (!has_file && !(has_name && (zone->transfer.allowed || zone->update_count ||
+                                           (zone->name && name_is_reverse(zone->name))))) {
         diagnose_error(reading->list, map->at, "the zone has no file");
         diagnose_fix(reading->list, "add 'file: PATH'");
     }
@@ -118,7 +120,7 @@ static void read_zone(struct config_reading *reading, const struct yaml_value *m
     if ((value = yaml_get(map, "file")))
         zone->path = config_read_path(reading, "file", value);
     if ((value = yaml_get(map, "transfer")))
-        read_transfer(reading, value, &zone->transfer);
+        read_transfer(reading, value, (const char *const[]){"to", "key", NULL}, &zone->transfer);
     if ((value = yaml_get(map, "update")) &&
         (zone->updates = config_allocate_list(reading, value, sizeof *zone->updates)))
         for (const struct yaml_item *item = yaml_as_list(value, &single); item; item = item->next)
@@ -144,4 +146,56 @@ struct zone_setting *config_read_zone_list(struct config_reading *reading,
 void config_read_zones(struct config_reading *reading, const struct yaml_value *value)
 {
     reading->config->zones = config_read_zone_list(reading, value, &reading->config->zone_count);
+}
+
+/* There must be room for the names of members and parts below it. */
+static const uint8_t *read_catalog_name(struct config_reading *reading,
+                                        const struct yaml_value *map)
+{
+    enum { LONGEST = 200 };
+    const struct yaml_value *value = yaml_get(map, "catalog");
+    const uint8_t *name = value ? config_read_name(reading, value) : DEFAULT_CATALOG;
+    if (value && name && (!*name || name_length(name) > LONGEST))
+        diagnose_error(reading->list, value->at, "a catalog's name has 1 to %d bytes", LONGEST);
+    return name;
+}
+
+void config_read_transfer(struct config_reading *reading, const struct yaml_value *value)
+{
+    static const char *const keys[] = {"to", "key", "catalog", NULL};
+    read_transfer(reading, value, keys, &reading->config->transfer);
+    reading->config->catalog_name = read_catalog_name(reading, value);
+    if (!yaml_get(value, "key")) {
+        diagnose_warning(reading->list, value->at,
+                         "with no key, followers get the zones, but no overlay, view or setting");
+        diagnose_fix(reading->list,
+                     "write transfer: {to: ADDRESS, key: NAME}; 'hearth keygen NAME' makes a key");
+    }
+}
+
+void config_read_follow(struct config_reading *reading, const struct yaml_value *value)
+{
+    static const char *const keys[] = {"primary", "key", "catalog", NULL};
+    if (value->kind == YAML_MAP && !config_has_keys(reading, "follow", value, keys, 1))
+        return;
+    struct follow_setting *follow = arena_alloc(&reading->config->arena, sizeof *follow);
+    if (!follow) {
+        diagnose_error(reading->list, value->at, "out of memory");
+        return;
+    }
+    follow->member = (struct zone_setting){
+        .primaries = config_read_upstreams(
+            reading, value->kind == YAML_MAP ? yaml_get(value, "primary") : value, false),
+        .primary_key = config_read_key_name(reading, yaml_get(value, "key")),
+        .is_member = true};
+    follow->catalog = follow->replica = follow->member;
+    follow->catalog.name = read_catalog_name(reading, value);
+    follow->replica.is_replica = true;
+    follow->replica_with_soa = follow->replica;
+    follow->replica_with_soa.shows_soa = true;
+    reading->config->follow = follow;
+    if (value->kind == YAML_MAP
+            ? !follow->member.primaries.count && !yaml_get(value, "primary")->text.length
+            : value->kind == YAML_LIST && !value->items)
+        diagnose_error(reading->list, value->at, "follow needs the address of a primary");
 }

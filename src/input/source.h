@@ -14,6 +14,7 @@ struct source {
     struct buffer content;
     struct buffer line_starts; /* built when a line is first asked for */
     bool is_yaml;              /* then a message about a line with a ';' says how comments start */
+    bool skips_unknown_keys;   /* with a warning, as a later release may have written them */
 };
 
 /* Lines and columns count characters from 1. Line 0 stands for the whole file. */

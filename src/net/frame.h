@@ -1,5 +1,5 @@
 /* DNS messages on a TCP or TLS stream, each after its 16-bit length. The caller owns the stream, on
- * the event loop. For use inside net/. */
+ * the event loop. */
 #pragma once
 
 #include <event2/buffer.h>

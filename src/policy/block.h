@@ -10,6 +10,8 @@ struct list_setting {
     const char *source; /* a path or a URL */
     const char *shown;  /* the same for messages, without credentials */
     uint32_t hash;      /* of `source`; it names the list in recent queries */
+    const char *shared; /* what followers know it by */
+    bool is_followed;   /* it comes from the primary, and is neither read nor fetched here */
 };
 
 /* One entry under `lists`. */
@@ -21,7 +23,7 @@ struct list_use {
 
 /* One entry under `deny`. */
 struct denial {
-    const char *text;
+    const char *text, *path;
     uint32_t line;
 };
 
@@ -61,7 +63,7 @@ struct listed {
 
 struct block_match {
     enum { BLOCK_UNLISTED, BLOCK_BLOCKED, BLOCK_ALLOWED } result;
-    enum block_cause { BY_LIST, BY_ALLOW, BY_DENY, BY_BYPASS, BY_ALLOWANCE } cause;
+    enum block_cause { BY_LIST, BY_ALLOW, BY_DENY, BY_BYPASS, BY_ALLOWANCE, BY_REBINDING } cause;
     bool is_of_view;
     const uint8_t
         *name; /* the listed one, within the name that was looked for; NULL for a pattern */

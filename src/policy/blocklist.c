@@ -149,6 +149,7 @@ void blocklist_release(struct blocklist *list)
         return;
     block_patterns_free(&list->tables->patterns);
     buffer_free(&list->tables->disabled);
+    buffer_free(&list->text);
     free(list->tables);
     free(list);
 }

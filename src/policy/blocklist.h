@@ -16,6 +16,8 @@ struct blocklist {
     size_t not_understood, past_limit; /* the first includes the second */
     uint32_t first_not_understood;     /* its line */
     struct block_tables *tables;
+    struct buffer text; /* kept only for followers */
+    uint64_t digest;    /* of that; 0 if it is not kept */
 };
 
 /* NULL when memory runs out. */

@@ -17,6 +17,12 @@ struct lease {
     uint8_t name[NAME_SIZE]; /* in the zone and in lower case; the root if it is to be skipped */
 };
 
+/* What a lease says of a device. */
+struct binding {
+    struct address address;
+    struct mac mac;
+};
+
 /* What a file had that gives no record. Each is its first line of that kind, or 0. */
 struct lease_report {
     uint32_t unknown;  /* of no known format */

@@ -3,24 +3,44 @@
 #include <stdlib.h>
 #include <time.h>
 
+#include "replicate/forward.h"
 #include "replicate/updates.h"
 
 struct dispatcher {
     struct dispatcher_setup setup;
     struct operations operations;
+    struct forwarder forwarder;
 };
 
 struct dispatcher *dispatcher_new(const struct dispatcher_setup *setup)
 {
     struct dispatcher *dispatcher = malloc(sizeof *dispatcher);
-    if (dispatcher)
-        *dispatcher = (struct dispatcher){*setup, {setup->environment, setup->responder, 0}};
+    if (dispatcher) {
+        *dispatcher = (struct dispatcher){
+            *setup, {setup->environment, setup->responder, 0}, {.base = setup->base}};
+        list_init(&dispatcher->forwarder.updates);
+    }
     return dispatcher;
 }
 
 void dispatcher_free(struct dispatcher *dispatcher)
 {
+    if (dispatcher)
+        forward_close(&dispatcher->forwarder);
     free(dispatcher);
+}
+
+/* One with no signature is not passed on, as the primary might trust it for this server's address.
+ */
+static bool is_for_primary(const struct operation *operation)
+{
+    const struct query *query = &operation->query;
+    const struct catalog_entry *entry = header_opcode(&query->header) == OPCODE_UPDATE &&
+                                                query->header.counts[SECTION_QUESTION] == 1 &&
+                                                query->tsig_at
+                                            ? operation_zone(operation)
+                                            : NULL;
+    return entry && snapshot_setting(operation_snapshot(operation), entry->origin)->is_member;
 }
 
 void dispatcher_take(struct dispatcher *dispatcher, const struct route *route, const uint8_t *wire,
@@ -30,6 +50,11 @@ void dispatcher_take(struct dispatcher *dispatcher, const struct route *route, c
     struct operation *operation = operation_new(&dispatcher->operations, route, wire, size);
     if (!operation)
         return;
+    if (is_for_primary(operation)) {
+        struct address primary = consumer_state(setup->consumer).primary;
+        forward_update(&dispatcher->forwarder, operation, &primary);
+        return;
+    }
     struct query *query = &operation->query;
     const struct config *config = operation_snapshot(operation)->config;
     unsigned rcode = query->tsig_at
@@ -45,9 +70,11 @@ void dispatcher_take(struct dispatcher *dispatcher, const struct route *route, c
     } else if (header_opcode(&query->header) == OPCODE_UPDATE) {
         updates_take(setup->publisher, operation);
     } else if (header_opcode(&query->header) == OPCODE_NOTIFY) {
-        secondaries_take_notify(setup->secondaries, operation);
+        if (!consumer_take_notify(setup->consumer, operation))
+            secondaries_take_notify(setup->secondaries, operation);
     } else if (query->question.type == TYPE_AXFR || query->question.type == TYPE_IXFR) {
-        primary_take_request(setup->primary, operation);
+        if (!producer_take_request(setup->producer, operation))
+            primary_take_request(setup->primary, operation);
     } else {
         requests_start(setup->requests, route, wire, size, &operation->tsig);
         operation_free(operation);

@@ -2,6 +2,7 @@
  * borrows those, and runs on the event loop. */
 #pragma once
 
+#include "replicate/consumer.h"
 #include "replicate/primary.h"
 #include "replicate/secondary.h"
 #include "serve/request.h"
@@ -15,6 +16,9 @@ struct dispatcher_setup {
     struct publisher *publisher;
     struct primary *primary;
     struct secondaries *secondaries;
+    struct producer *producer;
+    struct consumer *consumer;
+    struct event_base *base;
 };
 
 /* NULL when memory runs out. */

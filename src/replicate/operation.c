@@ -77,3 +77,15 @@ bool operation_has_key(const struct operation *operation, const struct tsig_key 
 {
     return operation->tsig.in_use && name_equal(operation->tsig.key.name, key->name);
 }
+
+const struct address *operation_sender_among(const struct operation *operation,
+                                             struct upstreams servers)
+{
+    struct address sender = route_address(&operation->route);
+    for (size_t i = 0; i < servers.count; i++) {
+        sender.port = servers.items[i].address.port;
+        if (address_equal(&sender, &servers.items[i].address))
+            return &servers.items[i].address;
+    }
+    return NULL;
+}

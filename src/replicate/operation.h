@@ -36,3 +36,6 @@ const struct snapshot *operation_snapshot(const struct operation *operation);
 /* The zone that the question names, or NULL. */
 const struct catalog_entry *operation_zone(const struct operation *operation);
 bool operation_has_key(const struct operation *operation, const struct tsig_key *key);
+/* The server whose address it comes from, on any port; or NULL. */
+const struct address *operation_sender_among(const struct operation *operation,
+                                             struct upstreams servers);

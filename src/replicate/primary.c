@@ -24,6 +24,7 @@ struct zone_history {
 struct transfer {
     struct primary *primary;
     struct sender sender;
+    void (*release)(void *context); /* of the sender's context; or NULL */
 };
 
 static struct history *history_of(struct primary *primary, const uint8_t *origin)
@@ -40,14 +41,20 @@ static struct history *history_of(struct primary *primary, const uint8_t *origin
     return &added->history;
 }
 
+static const struct catalog_entry *find_zone(const struct snapshot *snapshot, const uint8_t *origin)
+{
+    const struct catalog_entry *entry = catalog_find(&snapshot->catalog, origin);
+    return entry ? entry : catalog_find(&snapshot->offered, origin);
+}
+
 static void note_zone(struct primary *primary, const struct snapshot *before,
-                      const struct snapshot *after, const struct zone *zone)
+                      const struct snapshot *after, struct zone *zone)
 {
     const uint8_t *origin = zone_origin(zone);
-    const struct transfer_setting *setting = &snapshot_setting(after, origin)->transfer;
-    const struct catalog_entry *entry = before && snapshot_setting(before, origin)->transfer.allowed
-                                            ? catalog_find(&before->catalog, origin)
-                                            : NULL;
+    const struct transfer_setting *setting = snapshot_transfer(after, origin);
+    const struct transfer_setting *earlier = before ? snapshot_transfer(before, origin) : NULL;
+    const struct catalog_entry *entry =
+        earlier && earlier->allowed ? find_zone(before, origin) : NULL;
     const struct zone *old = entry ? entry->zone : NULL;
     bool has_news = !old || old->digest != zone->digest || zone_serial(old) != zone_serial(zone);
     struct history *history = has_news ? history_of(primary, origin) : NULL;
@@ -55,17 +62,24 @@ static void note_zone(struct primary *primary, const struct snapshot *before,
         history_add(history, old, zone);
     else if (history)
         history_free(history);
-
-    if (has_news || snapshot_setting(before, origin)->transfer.notify_count < setting->notify_count)
+    /* Followers learn of a new member from the catalog, and would turn down a NOTIFY before that.
+     */
+    bool is_new_member = before && !entry && setting == &after->config->transfer &&
+                         !name_equal(origin, after->config->catalog_name);
+    if ((has_news && !is_new_member) || (old && earlier->notify_count < setting->notify_count))
         notifier_announce(&primary->notifier, after->config, zone, setting);
 }
 
 void primary_note_changes(struct primary *primary, const struct snapshot *before,
                           const struct snapshot *after)
 {
+    /* The catalog is the last of those offered, and goes first. */
+    for (size_t i = catalog_count(&after->offered); i--;)
+        if (!catalog_find(&after->catalog, catalog_at(&after->offered, i)->origin))
+            note_zone(primary, before, after, catalog_at(&after->offered, i)->zone);
     for (size_t i = 0; i < catalog_count(&after->catalog); i++) {
         const struct catalog_entry *entry = catalog_at(&after->catalog, i);
-        if (entry->zone && snapshot_setting(after, entry->origin)->transfer.allowed)
+        if (entry->zone && snapshot_transfer(after, entry->origin)->allowed)
             note_zone(primary, before, after, entry->zone);
     }
 }
@@ -75,7 +89,7 @@ struct primary *primary_new(struct event_base *base, struct responder *responder
     struct primary *primary = malloc(sizeof *primary);
     if (primary) {
         *primary = (struct primary){.responder = responder, .notifier.base = base};
-        list_init(&primary->notifier.notifications);
+        list_init(&primary->notifier.secondaries);
     }
     return primary;
 }
@@ -103,6 +117,8 @@ static void end_transfer(void *context)
 {
     struct transfer *transfer = context;
     transfer->primary->transfer_count--;
+    if (transfer->release)
+        transfer->release(transfer->sender.context);
     sender_free(&transfer->sender);
     free(transfer);
 }
@@ -128,27 +144,23 @@ static bool choose_kind(struct primary *primary, const struct operation *operati
     return soa;
 }
 
-static void start_transfer(struct primary *primary, struct operation *operation, struct zone *zone)
+bool primary_send(struct primary *primary, struct operation *operation, struct sender *sender,
+                  void (*release)(void *context))
 {
+    bool is_short = sender->kind == TRANSFER_SOA_ONLY;
     struct transfer *transfer =
-        primary->transfer_count < LIMIT_TRANSFERS ? malloc(sizeof *transfer) : NULL;
+        is_short || primary->transfer_count < LIMIT_TRANSFERS ? malloc(sizeof *transfer) : NULL;
     if (!transfer) {
+        if (release)
+            release(sender->context);
+        sender_free(sender);
         operation_refuse(operation, RCODE_SERVFAIL, "too many transfers are under way");
-        return;
+        return false;
     }
-    *transfer = (struct transfer){
-        primary, {.zone = zone_hold(zone), .tsig = operation->tsig, .query = operation->query}};
+    *transfer = (struct transfer){primary, *sender, release};
+    transfer->sender.tsig = operation->tsig;
+    transfer->sender.query = operation->query;
     primary->transfer_count++;
-    if (!choose_kind(primary, operation, &transfer->sender)) {
-        end_transfer(transfer);
-        operation_refuse(operation, RCODE_FORMERR, "an IXFR needs the client's SOA record");
-        return;
-    }
-    struct address client = route_address(&operation->route);
-    if (transfer->sender.kind != TRANSFER_SOA_ONLY)
-        log_info("%s: sending %s of serial %u to %s", name_display(zone_origin(zone)).text,
-                 transfer->sender.kind == TRANSFER_WHOLE ? "all" : "the changes", zone_serial(zone),
-                 address_host_text(&client).text);
     if (operation->route.tcp) {
         tcp_stream(operation->route.tcp, (struct tcp_producer){produce, end_transfer, transfer});
     } else {
@@ -159,21 +171,48 @@ static void start_transfer(struct primary *primary, struct operation *operation,
         end_transfer(transfer);
     }
     operation_free(operation);
+    return true;
+}
+
+static void start_transfer(struct primary *primary, struct operation *operation, struct zone *zone)
+{
+    struct sender sender = {.zone = zone_hold(zone)};
+    struct address client = route_address(&operation->route);
+    if (!choose_kind(primary, operation, &sender)) {
+        sender_free(&sender);
+        operation_refuse(operation, RCODE_FORMERR, "an IXFR needs the client's SOA record");
+    } else if (primary_send(primary, operation, &sender, NULL) &&
+               sender.kind != TRANSFER_SOA_ONLY) {
+        log_info("%s: sending %s of serial %u to %s", name_display(zone_origin(zone)).text,
+                 sender.kind == TRANSFER_WHOLE ? "all" : "the changes", zone_serial(zone),
+                 address_host_text(&client).text);
+    }
+}
+
+const char *primary_objection(const struct operation *operation,
+                              const struct transfer_setting *setting)
+{
+    struct address client = route_address(&operation->route);
+    return !setting || !setting->allowed ? "zone transfers are not allowed"
+           : !access_allows(&setting->to, environment_links(operation->shared->environment),
+                            &client)
+               ? "the address is not in the zone's transfer.to"
+           : setting->key && !operation_has_key(operation, setting->key)
+               ? "it is not signed with the zone's transfer key"
+               : NULL;
 }
 
 void primary_take_request(struct primary *primary, struct operation *operation)
 {
-    const struct catalog_entry *entry = operation_zone(operation);
-    const struct transfer_setting *setting =
-        entry ? &snapshot_setting(operation_snapshot(operation), entry->origin)->transfer : NULL;
-    struct address client = route_address(&operation->route);
-    if (!setting || !setting->allowed)
-        operation_refuse(operation, RCODE_REFUSED, "zone transfers are not allowed");
-    else if (!access_allows(&setting->to, environment_links(operation->shared->environment),
-                            &client))
-        operation_refuse(operation, RCODE_REFUSED, "the address is not in the zone's transfer.to");
-    else if (setting->key && !operation_has_key(operation, setting->key))
-        operation_refuse(operation, RCODE_REFUSED, "it is not signed with the zone's transfer key");
+    const struct snapshot *snapshot = operation_snapshot(operation);
+    uint8_t origin[NAME_SIZE];
+    name_copy_lower(origin, operation->query.question.name);
+    const struct catalog_entry *entry =
+        operation->query.question.class == CLASS_IN ? find_zone(snapshot, origin) : NULL;
+    const char *objection =
+        primary_objection(operation, entry ? snapshot_transfer(snapshot, origin) : NULL);
+    if (!entry || objection)
+        operation_refuse(operation, RCODE_REFUSED, objection);
     else if (!operation->route.tcp && operation->query.question.type == TYPE_AXFR)
         operation_refuse(operation, RCODE_NOTIMP, "AXFR needs TCP");
     else if (!entry->zone)

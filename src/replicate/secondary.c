@@ -49,12 +49,18 @@ const char *secondaries_failure(const struct secondaries *secondaries, const uin
     return secondary && secondary->failures ? secondary->failure.what : NULL;
 }
 
+static bool is_secondary(const struct snapshot *snapshot, const uint8_t *origin)
+{
+    const struct zone_setting *setting = snapshot_setting(snapshot, origin);
+    return setting->primaries.count && !setting->is_replica;
+}
+
 /* NULL once it is no longer a secondary zone. */
 static const struct catalog_entry *source_of(const struct secondary *secondary)
 {
     const struct snapshot *snapshot = publisher_current(secondary->owner->publisher);
     return !publisher_is_stopping(secondary->owner->publisher) &&
-                   snapshot_setting(snapshot, secondary->origin)->primaries.count
+                   is_secondary(snapshot, secondary->origin)
                ? catalog_find(&snapshot->sources, secondary->origin)
                : NULL;
 }
@@ -80,6 +86,7 @@ static void start_pull(struct secondary *secondary, const struct catalog_entry *
     secondary->config = config_hold(publisher_current(secondary->owner->publisher)->config);
     secondary->pull = (struct pull){.config = secondary->config,
                                     .setting = source->setting,
+                                    .origin = secondary->origin,
                                     .old = zone_hold(source->zone),
                                     .notifier = secondary->notifier,
                                     .problem.what = "no thread could be started"};
@@ -262,8 +269,7 @@ void secondaries_configure(struct secondaries *secondaries)
          !publisher_is_stopping(secondaries->publisher) && i < catalog_count(&snapshot->sources);
          i++) {
         const struct catalog_entry *source = catalog_at(&snapshot->sources, i);
-        if (snapshot_setting(snapshot, source->origin)->primaries.count &&
-            !find(secondaries, source->origin))
+        if (is_secondary(snapshot, source->origin) && !find(secondaries, source->origin))
             add_secondary(secondaries, source);
     }
     start_due_pulls(secondaries);
@@ -309,16 +315,13 @@ void secondaries_take_notify(struct secondaries *secondaries, struct operation *
         secondary
             ? snapshot_setting(publisher_current(secondaries->publisher), entry->origin)->primaries
             : (struct upstreams){0};
-    struct address sender = route_address(&operation->route);
-    for (size_t i = 0; i < primaries.count; i++) {
-        sender.port = primaries.items[i].address.port;
-        if (address_equal(&sender, &primaries.items[i].address)) {
-            operation_finish(operation, RCODE_NOERROR, NULL);
-            make_due(secondary, sender);
-            secondary->pull.is_hurried = true;
-            start_due_pulls(secondaries);
-            return;
-        }
+    const struct address *sender = operation_sender_among(operation, primaries);
+    if (secondary && sender) {
+        operation_finish(operation, RCODE_NOERROR, NULL);
+        make_due(secondary, *sender);
+        secondary->pull.is_hurried = true;
+        start_due_pulls(secondaries);
+        return;
     }
     operation_refuse(operation, secondary ? RCODE_REFUSED : RCODE_NOTAUTH,
                      secondary ? "that is not the zone's primary"

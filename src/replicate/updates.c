@@ -66,6 +66,7 @@ static unsigned carry_out(struct update_job *update)
     struct zone *source = rights ? catalog_find(&snapshot->sources, entry->origin)->zone : NULL;
     problem_describe(why, "%s",
                      !setting                 ? "there is no such zone here"
+                     : setting->is_member     ? "only a signed update is passed on to the primary"
                      : !setting->update_count ? "the zone takes no updates"
                      : !rights                ? "it is not signed with one of the zone's keys"
                      : !source                ? "the zone has not loaded"

@@ -64,6 +64,7 @@ static void catch_up(struct device_tracker *tracker)
         neighbours_read(tracker->kernel);
     struct devices *devices = tracker->has_changed
                                   ? devices_new(environment_snapshot(tracker->environment),
+                                                environment_devices(tracker->environment),
                                                 BUFFER_ITEMS(&tracker->known, struct neighbour),
                                                 BUFFER_COUNT(&tracker->known, struct neighbour))
                                   : NULL;

@@ -21,7 +21,7 @@ struct requests {
 };
 
 /* One question of a request. */
-struct part {
+struct request_part {
     struct request *request;
     struct question question;
     struct lookup *lookup;
@@ -38,7 +38,7 @@ struct request {
     struct tsig *tsig;  /* or NULL */
     uint64_t received_ns;
     uint16_t prefetch_type; /* not 0: no query, but a name to fetch again, in `wire` */
-    struct part *parts;
+    struct request_part *parts;
     size_t part_count, waiting;
     size_t size;
     uint8_t wire[];
@@ -116,14 +116,14 @@ static void try_to_answer(struct request *request);
 static void on_resolved(struct lookup *lookup, void *context)
 {
     (void)lookup;
-    struct request *request = ((struct part *)context)->request;
+    struct request *request = ((struct request_part *)context)->request;
     if (!--request->waiting)
         try_to_answer(request);
 }
 
 /* A first lookup starts where the zones and the cache left off; the second covers the whole, for a
  * link that is too short-lived to be cached. */
-static bool ask_resolver(struct part *part, const struct query_context *context)
+static bool ask_resolver(struct request_part *part, const struct query_context *context)
 {
     struct upstream_driver *upstream = part->request->requests->setup.upstream;
     if (part->lookups == LOOKUPS_PER_QUESTION)
@@ -151,7 +151,7 @@ static bool answer_parts(struct request *request, struct query_context *context,
     unsigned rcode = RCODE_NOERROR;
     uint16_t flags = FLAG_AA | FLAG_RA | FLAG_AD;
     for (size_t i = 0; i < request->part_count; i++) {
-        struct part *part = &request->parts[i];
+        struct request_part *part = &request->parts[i];
         context->lookup = part->lookup;
         reply->settled = reply->count;
         reply->rcode = RCODE_NOERROR;

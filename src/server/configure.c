@@ -4,6 +4,7 @@
 
 #include "dnssec/crypto.h"
 #include "os/clock.h"
+#include "presentation/name_text.h"
 #include "server/process.h"
 
 bool configure_bind(struct server *server, const struct config *config, struct problem *problem)
@@ -23,19 +24,35 @@ bool configure_bind(struct server *server, const struct config *config, struct p
     return true;
 }
 
+static void warn_of_absent_devices(const struct snapshot *snapshot)
+{
+    for (const struct view_setting *view = snapshot->config->views;
+         view && view < snapshot->config->views + snapshot->config->view_count; view++)
+        for (size_t i = 0; i < view->name_count; i++)
+            if (!devices_name_has_address(snapshot, view->names[i]))
+                log_warning(
+                    "no zone or lease now has an address for %s, of the view %s; if the device is "
+                    "not just away, check the name, or give its MAC address",
+                    name_display(view->names[i]).text, view->name);
+}
+
 void configure_maintenance(struct server *server)
 {
     const struct config *config = publisher_current(server->publisher)->config;
     if (config->key_count || config->resolver.anchors)
         crypto_prepare();
+    warn_of_absent_devices(publisher_current(server->publisher));
     cache_saver_configure(server->cache_saver);
-    if (config->resolver_enabled) {
+    /* A new follower does not know yet where its primary resolves. */
+    if (config->resolver_enabled &&
+        (!config->follow || publisher_current(server->publisher)->replica)) {
         resolver_warm_up(server->upstream.resolver, clock_nanoseconds());
         upstream_wake(&server->upstream);
     }
     backup_job_start(server->backup_job, commands_are_listening(server->commands));
     secondaries_configure(server->secondaries);
     fetcher_reset_backoff(server->fetcher);
+    consumer_configure(server->consumer);
     fetcher_start_due(server->fetcher);
     hosts_poller_configure(server->hosts_poller, config);
     query_log_configure(server->query_log, config);
@@ -82,15 +99,29 @@ static void move_sockets(struct server *server, const struct config *old,
         buffer_add_text(refusals, "error: a change of 'user' takes a restart\n");
 }
 
+static void configure_resolver(struct server *server, const struct changes *changes)
+{
+    upstream_configure(&server->upstream, &publisher_current(server->publisher)->config->resolver);
+    if (changes->touched_all || catalog_count(&changes->touched))
+        resolver_forget(server->upstream.resolver, is_touched, changes);
+    upstream_wake(&server->upstream);
+}
+
+void configure_after_follow(struct server *server, const struct changes *changes)
+{
+    const struct snapshot *snapshot = publisher_current(server->publisher);
+    configure_resolver(server, changes);
+    query_log_configure(server->query_log, snapshot->config);
+    if (snapshot->replica->catalog || changes->touched_all || catalog_count(&changes->touched))
+        secondaries_configure(server->secondaries);
+}
+
 void configure_after_reload(struct server *server, const struct reloaded *reloaded)
 {
     const struct config *config = publisher_current(server->publisher)->config;
     log_set_level(config->log_level);
     cache_set_limits(&server->cache, config->cache);
-    upstream_configure(&server->upstream, &config->resolver);
-    if (reloaded->changes->touched_all || catalog_count(&reloaded->changes->touched))
-        resolver_forget(server->upstream.resolver, is_touched, reloaded->changes);
-    upstream_wake(&server->upstream);
+    configure_resolver(server, reloaded->changes);
     move_sockets(server, reloaded->old_config, config, reloaded->refusals);
     configure_maintenance(server);
 }

@@ -11,3 +11,5 @@ void configure_maintenance(struct server *server);
 /* Tries again the addresses that could not be had. */
 void configure_retry_sockets(struct server *server);
 void configure_after_reload(struct server *server, const struct reloaded *reloaded);
+/* The same after a new replica from the primary. */
+void configure_after_follow(struct server *server, const struct changes *changes);

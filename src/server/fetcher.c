@@ -57,8 +57,7 @@ static void *run(void *context)
     struct fetch *fetch = context;
     struct buffer content = {0};
     if (download(fetch->url, LIMIT_DOWNLOAD_BYTES, &fetch->cancelled, &content, &fetch->problem))
-        fetch->list =
-            lists_take_download(fetch->config->state, fetch->url, &content, &fetch->problem);
+        fetch->list = lists_take_download(fetch->config, fetch->url, &content, &fetch->problem);
     buffer_free(&content);
     mailbox_post(&fetch->fetcher->fetched, &fetch->link);
     return NULL;
@@ -71,7 +70,8 @@ static void build(struct job *job)
     struct snapshot *next = fetch->next = composer_change(
         publisher_composer(fetcher->publisher), publisher_current(fetcher->publisher), NULL, NULL);
     for (size_t i = 0; next && i < next->config->block.list_count; i++) {
-        if (strcmp(next->config->block.lists[i].source, fetch->url) != 0)
+        if (next->config->block.lists[i].is_followed ||
+            strcmp(next->config->block.lists[i].source, fetch->url) != 0)
             continue;
         lists_set_failure(&next->lists[i], fetch->list ? "" : fetch->problem.what);
         if (fetch->list) {
@@ -150,8 +150,10 @@ void fetcher_start_due(struct fetcher *fetcher)
                        i < snapshot->config->block.list_count;
          i++) {
         const char *source = snapshot->config->block.lists[i].source;
-        struct fetch *fetch =
-            is_due(fetcher, source, snapshot->lists[i].list) ? malloc(sizeof *fetch) : NULL;
+        struct fetch *fetch = !snapshot->config->block.lists[i].is_followed &&
+                                      is_due(fetcher, source, snapshot->lists[i].list)
+                                  ? malloc(sizeof *fetch)
+                                  : NULL;
         if (!fetch)
             continue;
         *fetch = (struct fetch){.job = {.run = build, .finish = conclude},

@@ -28,6 +28,8 @@ struct server {
     struct responder *responder;
     struct primary *primary;
     struct secondaries *secondaries;
+    struct producer *producer;
+    struct consumer *consumer;
     struct requests *requests;
     struct listeners *listeners;
     struct dispatcher *dispatcher;

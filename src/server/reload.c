@@ -125,7 +125,7 @@ static void build(struct job *job)
     log_copy_warnings(&reload->logged);
     /* Files are watched before they are read, so that no change is missed. New ones are added
      * afterwards. */
-    watch_files(reloader->watcher, current->config, current->files);
+    watch_files(reloader->watcher, config_own(current->config), current->files);
     struct config *config = config_load(reloader->setup.flags, &reload->diagnostics);
     struct buffer mistakes = {0};
     if (!config) {
@@ -133,14 +133,14 @@ static void build(struct job *job)
         buffer_add_text(&reload->changes.warnings, "warning: keeping the last good config\n");
     }
     reload->next = composer_load(publisher_composer(reloader->setup.publisher),
-                                 config ? config : config_hold(current->config), current,
-                                 &reload->diagnostics);
+                                 config ? config : config_hold(config_own(current->config)),
+                                 current, &reload->diagnostics);
     if (reload->next) {
         if (!config)
             reload->next->config_mistakes =
                 arena_copy_text(&reload->next->files->arena, buffer_text(&mistakes), mistakes.size);
         changes_find(&reload->changes, current, reload->next);
-        watch_files(reloader->watcher, reload->next->config, reload->next->files);
+        watch_files(reloader->watcher, config_own(reload->next->config), reload->next->files);
     }
     buffer_free(&mistakes);
     log_copy_warnings(NULL);

@@ -121,6 +121,9 @@ static bool start(struct event_loop *loop)
     commands_listen(server->commands, config->state);
     if (!reloader_load_first(server->reloader, config))
         return false;
+    /* A follower's has its primary's settings too. */
+    config = publisher_current(server->publisher)->config;
+    upstream_configure(&server->upstream, &config->resolver);
     cache_saver_restore(server->cache_saver);
     unblocker_restore(server->unblocker);
     query_log_configure(server->query_log, config);

@@ -45,6 +45,11 @@ static void on_reloaded(void *server, const struct reloaded *reloaded)
     configure_after_reload(server, reloaded);
 }
 
+static void on_followed(void *server, const struct changes *changes)
+{
+    configure_after_follow(server, changes);
+}
+
 static bool reload_for(void *context, struct control_caller *caller, bool is_dry_run)
 {
     struct server *server = context;
@@ -79,17 +84,19 @@ static bool open_serving(struct server *server)
     server->responder = responder_new(server->stats, server->query_log);
     server->primary = primary_new(server->base, server->responder);
     server->secondaries = secondaries_new(server->base, server->publisher);
+    server->producer = producer_new(server->primary);
+    server->consumer = consumer_new(server->base, server->publisher, on_followed, server);
     server->requests = requests_new(
         &(struct requests_setup){server->base, server->environment, server->devices,
                                  &server->upstream, server->responder, on_operation, server});
     struct worker_setup workers = {server->environment, &server->epoch,    server->rrl,
                                    server->stats,       server->query_log, server->requests};
     server->listeners = listeners_new(server->base, &workers, server->responder);
-    server->dispatcher = dispatcher_new(
-        &(struct dispatcher_setup){server->environment, server->responder, server->requests,
-                                   server->publisher, server->primary, server->secondaries});
-    return server->responder && server->primary && server->secondaries && server->requests &&
-           server->listeners && server->dispatcher;
+    server->dispatcher = dispatcher_new(&(struct dispatcher_setup){
+        server->environment, server->responder, server->requests, server->publisher,
+        server->primary, server->secondaries, server->producer, server->consumer, server->base});
+    return server->responder && server->primary && server->secondaries && server->producer &&
+           server->consumer && server->requests && server->listeners && server->dispatcher;
 }
 
 static bool open_maintenance(struct server *server)
@@ -112,7 +119,8 @@ static bool open_admin(struct server *server)
         return false;
     struct admin_subjects subjects = {server->environment, &server->cache,      &server->upstream,
                                       server->stats,       server->query_log,   server->rrl,
-                                      server->requests,    server->secondaries, server->unblocker};
+                                      server->requests,    server->secondaries, server->unblocker,
+                                      server->producer,    server->consumer};
     server->explainer = explainer_new(&subjects);
     server->commands = server->explainer ? commands_new(&(struct commands_setup){
                                                server->base, subjects, server->explainer,
@@ -150,6 +158,8 @@ void wiring_close(struct server *server)
     /* Requests hold TCP clients, which are the listeners'. */
     requests_free(server->requests);
     listeners_free(server->listeners);
+    consumer_free(server->consumer);
+    producer_free(server->producer);
     secondaries_free(server->secondaries);
     primary_free(server->primary);
     responder_free(server->responder);

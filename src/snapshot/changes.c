@@ -191,7 +191,8 @@ void changes_find(struct changes *changes, const struct snapshot *before,
         const struct catalog_entry *earlier = catalog_find(old, entry->origin);
         const struct zone_setting *setting = snapshot_setting(after, entry->origin);
         compare_entry(changes, earlier, entry, setting->primaries.count);
-        if (entry->zone && setting->transfer.allowed && has_serial(changes, entry->zone) &&
+        if (entry->zone && snapshot_transfer(after, entry->origin)->allowed &&
+            !setting->is_replica && has_serial(changes, entry->zone) &&
             !(changes->is_preview && setting->update_count))
             check_serial(changes, earlier ? earlier->zone : NULL, entry->zone);
     }

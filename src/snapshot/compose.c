@@ -4,11 +4,11 @@
 #include "zone/layer.h"
 #include "zone/reverse_fill.h"
 
-static bool takes_pointers(const struct catalog_entry *source)
+static bool takes_pointers(const struct snapshot *snapshot, const struct catalog_entry *source)
 {
     const struct zone_setting *setting = source->setting;
-    return setting->transfer.allowed && !setting->primaries.count && !source->zone->denials.size &&
-           name_is_reverse(source->origin);
+    return snapshot_transfer(snapshot, source->origin)->allowed && !setting->primaries.count &&
+           !source->zone->denials.size && name_is_reverse(source->origin);
 }
 
 /* Takes over the reference. A zone that may be in service cannot be written to, and a source must
@@ -66,7 +66,7 @@ static struct zone *finished(const struct snapshot *snapshot, const struct snaps
     struct zone *served = previous && catalog_at(&previous->with_hosts, index)->zone == zone
                               ? catalog_at(&previous->catalog, index)->zone
                               : NULL;
-    zone = !takes_pointers(source) ? zone_hold(served ? served : zone)
+    zone = !takes_pointers(snapshot, source) ? zone_hold(served ? served : zone)
            : served ? reverse_refill(zone, &snapshot->with_hosts, served, &previous->with_hosts)
                     : reverse_fill(zone, &snapshot->with_hosts);
     if (zone && served && zone->digest == served->digest) {
@@ -95,6 +95,9 @@ bool compose_zones(struct snapshot *snapshot, const struct snapshot *previous, s
     const struct catalog *sources = &snapshot->sources;
     snapshot->hosts = hosts_describe(hosts, snapshot->config);
     hosts_list_bindings(hosts, &snapshot->bindings);
+    if (snapshot->replica)
+        buffer_add(&snapshot->bindings, snapshot->replica->bindings.data,
+                   snapshot->replica->bindings.size);
     bool added = snapshot->hosts && !snapshot->bindings.failed;
     snapshot->hosts_version = hosts->version;
     for (size_t i = 0; added && i < catalog_count(sources); i++)
@@ -103,6 +106,5 @@ bool compose_zones(struct snapshot *snapshot, const struct snapshot *previous, s
     for (size_t i = 0; added && i < catalog_count(sources); i++)
         added = add_zone(&snapshot->catalog, catalog_at(sources, i),
                          finished(snapshot, previous, i, serials));
-    serials_write(serials, snapshot->config->state);
     return added;
 }

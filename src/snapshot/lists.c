@@ -64,17 +64,28 @@ void lists_set_failure(struct listed *listed, const char *why)
     snprintf(listed->failure, sizeof listed->failure, "%.*s", (int)sizeof listed->failure - 1, why);
 }
 
-static struct blocklist *parse(struct text text, struct problem *problem)
+static struct blocklist *parse(const struct config *config, struct text text,
+                               struct problem *problem)
 {
     if (text_starts_with(text_trim(text), "<")) {
         problem_describe(problem, "it is a web page, not a list; use the address of the raw file");
         return NULL;
     }
     problem_describe(problem, "out of memory");
-    return blocklist_parse(text);
+    struct blocklist *list = blocklist_parse(text);
+    if (!list || !config_offers_parts(config))
+        return list;
+    buffer_add(&list->text, text.data, text.length);
+    buffer_shrink(&list->text);
+    list->digest = hash_more(0, text.data, text.length) | 1;
+    if (!list->text.failed)
+        return list;
+    blocklist_release(list);
+    return NULL;
 }
 
-static struct blocklist *read_list(const char *path, bool is_copy, struct problem *problem)
+static struct blocklist *read_list(const struct config *config, const char *path, bool is_copy,
+                                   struct problem *problem)
 {
     struct source source;
     struct file_stamp stamp = file_stamp(path);
@@ -82,7 +93,8 @@ static struct blocklist *read_list(const char *path, bool is_copy, struct proble
     if (source_read(&source, path, problem) &&
         (!is_copy || text_starts_with(source_text(&source), heading) ||
          problem_set(problem, "it is damaged, or from a later hearth")))
-        list = parse(text_from(source_text(&source), is_copy ? strlen(heading) : 0), problem);
+        list =
+            parse(config, text_from(source_text(&source), is_copy ? strlen(heading) : 0), problem);
     if (list)
         list->stamp = stamp;
     /* Most of a list is better than none. Its time is cleared, which makes it due to be fetched. */
@@ -104,9 +116,11 @@ static void load_one(const struct config *config, const char *source, struct lis
     bool is_url = block_is_url(source);
     const char *path = is_url ? copy_path(&arena, config->state, source) : source;
     struct file_stamp stamp = path ? file_stamp(path) : (struct file_stamp){0};
-    bool is_known = before && (is_url || file_stamp_equal(&stamp, &before->stamp));
-    struct blocklist *list =
-        path && !is_known && (stamp.inode || !is_url) ? read_list(path, is_url, &problem) : NULL;
+    bool is_known = before && (is_url || file_stamp_equal(&stamp, &before->stamp)) &&
+                    (before->digest || !config_offers_parts(config));
+    struct blocklist *list = path && !is_known && (stamp.inode || !is_url)
+                                 ? read_list(config, path, is_url, &problem)
+                                 : NULL;
     if (!is_url)
         lists_set_failure(listed, list || is_known ? "" : problem.what);
     if (!list && !is_url && !stamp.inode && !*problem.fix &&
@@ -143,10 +157,17 @@ struct listed *lists_load(const struct config *config, const struct config *old_
 {
     struct listed *lists = calloc(config->block.list_count + 1, sizeof *lists);
     for (size_t i = 0; lists && i < config->block.list_count; i++) {
+        const struct list_setting *setting = &config->block.lists[i];
+        if (setting->is_followed)
+            continue;
         for (size_t j = 0; old && j < old_config->block.list_count; j++)
-            if (!strcmp(old_config->block.lists[j].source, config->block.lists[i].source))
+            if (!old_config->block.lists[j].is_followed &&
+                !strcmp(old_config->block.lists[j].source, setting->source))
                 lists[i] = old[j];
-        load_one(config, config->block.lists[i].source, &lists[i], list);
+        if (list)
+            load_one(config, setting->source, &lists[i], list);
+        else
+            blocklist_hold(lists[i].list);
     }
     return lists;
 }
@@ -192,14 +213,14 @@ static void keep_copy(const char *state, const char *url, struct text text)
     arena_free(&arena);
 }
 
-struct blocklist *lists_take_download(const char *state, const char *url,
+struct blocklist *lists_take_download(const struct config *config, const char *url,
                                       const struct buffer *content, struct problem *problem)
 {
     struct source source;
     struct blocklist *list =
         source_from_memory(&source, url, (struct text){(const char *)content->data, content->size},
                            problem)
-            ? parse(source_text(&source), problem)
+            ? parse(config, source_text(&source), problem)
             : NULL;
     if (list && !list->names && !list->patterns) {
         problem_describe(problem, "it has no names in it");
@@ -208,7 +229,7 @@ struct blocklist *lists_take_download(const char *state, const char *url,
     }
     if (list) {
         list->stamp.modified_ns = (int64_t)time(NULL) * 1000000000;
-        keep_copy(state, url, source_text(&source));
+        keep_copy(config->state, url, source_text(&source));
     }
     source_free(&source);
     return list;

@@ -11,6 +11,16 @@ const struct zone_setting *snapshot_setting(const struct snapshot *snapshot, con
     return entry && entry->setting ? entry->setting : &plain;
 }
 
+const struct transfer_setting *snapshot_transfer(const struct snapshot *snapshot,
+                                                 const uint8_t *origin)
+{
+    const struct transfer_setting *own = &snapshot_setting(snapshot, origin)->transfer;
+    const struct catalog_entry *entry = catalog_find(&snapshot->sources, origin);
+    return own->allowed || (entry && entry->zone && entry->zone->options.overlay)
+               ? own
+               : &snapshot->config->transfer;
+}
+
 static void free_views(struct snapshot *snapshot)
 {
     for (size_t i = 0; snapshot->views && i < snapshot->config->view_count; i++) {
@@ -30,6 +40,8 @@ void snapshot_free(void *snapshot)
     buffer_free(&whole->bindings);
     lists_free(whole->config, whole->lists);
     catalog_free(&whole->catalog);
+    catalog_free(&whole->offered);
+    replica_release(whole->replica);
     catalog_free(&whole->with_hosts);
     catalog_free(&whole->sources);
     zone_set_release(whole->files);

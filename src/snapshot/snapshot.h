@@ -3,18 +3,14 @@
  * to, and any thread may read it. */
 #pragma once
 
+#include "follow/replica.h"
+#include "policy/leases.h"
 #include "snapshot/zone_set.h"
 
 /* How a source of names stood when the snapshot was made. */
 struct hosts_state {
     size_t addresses;
     char failure[240]; /* or empty */
-};
-
-/* What a lease says of a device. */
-struct binding {
-    struct address address;
-    struct mac mac;
 };
 
 struct snapshot {
@@ -28,6 +24,10 @@ struct snapshot {
     struct hosts_state *hosts; /* one for each of the config's; NULL in a view */
     struct buffer bindings;    /* empty in a view */
     struct catalog catalog;    /* the zones as served, with automatic PTRs and serials */
+    struct catalog
+        offered; /* the zones that are only for transfers; see offers.h. Borrowed in a view. */
+    struct replica *replica;    /* what `follow` has brought; or NULL */
+    bool has_followed_mistakes; /* some of the primary's settings could not be read */
     struct listed *lists;
     struct snapshot *views;          /* one for each of the config's; see views.h */
     const struct view_setting *view; /* NULL unless this snapshot is a view */
@@ -37,3 +37,7 @@ void snapshot_free(void *snapshot);
 
 /* The config's entry for a zone. Never NULL. */
 const struct zone_setting *snapshot_setting(const struct snapshot *snapshot, const uint8_t *origin);
+/* Who may transfer the zone. Another make of server would take an overlay for the whole domain, so
+ * the top-level `transfer` leaves those out. */
+const struct transfer_setting *snapshot_transfer(const struct snapshot *snapshot,
+                                                 const uint8_t *origin);

@@ -23,7 +23,8 @@ bool views_open(struct snapshot *snapshot, const struct snapshot *previous,
         struct snapshot *view = &snapshot->views[i];
         view->view = &config->views[i];
         view->files =
-            !previous ? backups_load(config, view->view, list)
+            view->view->is_followed ? zone_set_new()
+            : !previous             ? backups_load(config, view->view, list)
             : list ? zone_set_load(config, view->view, files_of(previous, view->view->name), list)
                    : zone_set_hold(previous->views[i].files);
         if (!view->files)
@@ -56,24 +57,43 @@ static struct zone *lay_over(struct zone *main, const struct zone *own)
     return zone;
 }
 
+/* The primary has laid these over its zones already, and may have signed them. */
+static bool list_followed(const struct snapshot *snapshot, const struct view_setting *view,
+                          struct catalog *zones)
+{
+    bool added = true;
+    for (size_t i = 0; added && view->is_followed && i < replica_count(snapshot->replica); i++) {
+        const struct part *part = replica_at(snapshot->replica, i);
+        if (part->kind == PART_ZONE && !(part->flags & PART_WITHHELD) &&
+            !strcmp(part->name, view->name) &&
+            !catalog_find(&snapshot->files->catalog, part->origin) &&
+            !catalog_find(zones, part->origin))
+            added = catalog_add(zones, part->origin, part->zone);
+    }
+    return added;
+}
+
 static bool compose_view(const struct snapshot *snapshot, struct snapshot *view)
 {
-    const struct catalog *own = &view->files->catalog;
-    bool added = true;
+    struct catalog followed = {0};
+    const struct catalog *own = view->view->is_followed ? &followed : &view->files->catalog;
+    bool added = list_followed(snapshot, view->view, &followed);
     view->config = snapshot->config;
     view->sources = snapshot->sources;
     view->lists = snapshot->lists;
     for (size_t i = 0; added && i < catalog_count(&snapshot->catalog); i++) {
         const struct catalog_entry *main = catalog_at(&snapshot->catalog, i);
         const struct catalog_entry *over = main->zone ? catalog_find(own, main->origin) : NULL;
-        struct zone *zone =
-            over && over->zone ? lay_over(main->zone, over->zone) : zone_hold(main->zone);
+        struct zone *zone = !over || !over->zone ? zone_hold(main->zone)
+                            : own == &followed   ? zone_hold(over->zone)
+                                                 : lay_over(main->zone, over->zone);
         added = (zone || !main->zone) && catalog_add(&view->catalog, main->origin, zone);
         zone_release(zone);
     }
     for (size_t i = 0; added && i < catalog_count(own); i++)
         added = catalog_find(&view->catalog, catalog_at(own, i)->origin) ||
                 catalog_add(&view->catalog, catalog_at(own, i)->origin, catalog_at(own, i)->zone);
+    catalog_free(&followed);
     return added;
 }
 

@@ -182,3 +182,28 @@ bool frames_read_set(struct cursor *frame, const uint8_t *origin, const uint8_t 
     }
     return true;
 }
+
+void frames_add_string(struct buffer *out, const char *text)
+{
+    buffer_add(out, text, strlen(text) + 1);
+}
+
+const char *frames_read_string(struct cursor *frame)
+{
+    const char *text = (const char *)frame->data + frame->at;
+    while (cursor_u8(frame)) {
+    }
+    return frame->fault ? "" : text;
+}
+
+void frames_add_u64(struct buffer *out, uint64_t value)
+{
+    buffer_add_u32(out, (uint32_t)(value >> 32));
+    buffer_add_u32(out, (uint32_t)value);
+}
+
+uint64_t frames_read_u64(struct cursor *frame)
+{
+    uint64_t high = cursor_u32(frame);
+    return high << 32 | cursor_u32(frame);
+}

@@ -14,6 +14,8 @@ void frames_add_heading(struct buffer *out, const char *kind);
 size_t frames_begin(struct buffer *out);
 void frames_end(struct buffer *out, size_t start);
 void frames_add_set(struct buffer *out, const uint8_t *name, struct rrset set);
+void frames_add_string(struct buffer *out, const char *text);
+void frames_add_u64(struct buffer *out, uint64_t value);
 
 /* Each steps over what it reads. */
 bool frames_read_heading(struct cursor *file, const char *kind, struct problem *problem);
@@ -31,3 +33,6 @@ enum frames_damage frames_recover(struct cursor *file, const uint8_t *origin, st
 /* Checks the records too, and that the name is in the zone. */
 bool frames_read_set(struct cursor *frame, const uint8_t *origin, const uint8_t **name,
                      struct rrset *set);
+/* In place; empty after a fault. */
+const char *frames_read_string(struct cursor *frame);
+uint64_t frames_read_u64(struct cursor *frame);

@@ -4,6 +4,7 @@
 #include <fcntl.h>
 #include <sys/stat.h>
 #include <time.h>
+#include <unistd.h>
 
 #include "os/file.h"
 #include "os/log.h"
@@ -88,4 +89,13 @@ uint64_t copy_age(const char *state, const uint8_t *origin)
     int64_t age = path ? (int64_t)time(NULL) - file_stamp(path).modified_ns / 1000000000 : 0;
     arena_free(&arena);
     return (uint64_t)MAX_OF(age, 0);
+}
+
+void copy_remove(const char *state, const uint8_t *origin)
+{
+    struct arena arena = {0};
+    const char *path = frames_path(&arena, state, origin, kind);
+    if (path)
+        unlink(path);
+    arena_free(&arena);
 }

@@ -14,3 +14,4 @@ void copy_save(const char *state, const struct zone *zone);
 void copy_touch(const char *state, const uint8_t *origin);
 /* The seconds since the copy was known to be current; 0 if the clock has gone back. */
 uint64_t copy_age(const char *state, const uint8_t *origin);
+void copy_remove(const char *state, const uint8_t *origin);

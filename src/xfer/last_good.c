@@ -7,8 +7,7 @@
 
 #include "base/hash.h"
 #include "os/file.h"
-#include "state/frames.h"
-#include "zone/builder.h"
+#include "state/zone_frames.h"
 #include "zone/reverse.h"
 
 /* A large zone is written a frame at a time, so that it never takes its memory twice. */
@@ -25,11 +24,6 @@ char *last_good_path(struct arena *arena, const char *state, const uint8_t *orig
     return frames_path(arena, state, origin, *view ? ending : kind);
 }
 
-static void add_string(struct buffer *out, const char *text)
-{
-    buffer_add(out, text, strlen(text) + 1);
-}
-
 static void add_description(struct buffer *out, const struct last_good *copy)
 {
     const struct zone *zone = copy->zone;
@@ -39,12 +33,12 @@ static void add_description(struct buffer *out, const struct last_good *copy)
     buffer_add_u8(out, (uint8_t)zone->options.reverse);
     buffer_add_u8(out, zone->options.generated_serial);
     buffer_add_u8(out, copy->has_given_name);
-    add_string(out, copy->view);
-    add_string(out, copy->listed_as);
-    add_string(out, copy->in_folder);
+    frames_add_string(out, copy->view);
+    frames_add_string(out, copy->listed_as);
+    frames_add_string(out, copy->in_folder);
     buffer_add_u16(out, (uint16_t)zone->file_count);
     for (size_t i = 0; i < zone->file_count; i++)
-        add_string(out, zone->files[i]);
+        frames_add_string(out, zone->files[i]);
     frames_end(out, start);
 }
 
@@ -53,13 +47,8 @@ static const struct zone_node *add_nodes(struct buffer *out, const struct zone *
                                          const struct zone_node *node)
 {
     size_t start = frames_begin(out);
-    for (; node && out->size < FRAME_BYTES && !out->failed; node = zone_next_node(zone, node)) {
-        for (struct set_walk walk = node_sets(node); set_walk_next(&walk);) {
-            frames_add_set(out, node->name, walk.set);
-            buffer_add_u32(out, walk.header->line);
-            buffer_add_u16(out, walk.header->file);
-        }
-    }
+    for (; node && out->size < FRAME_BYTES && !out->failed; node = zone_next_node(zone, node))
+        zone_frames_add_node(out, node);
     frames_end(out, start);
     return node;
 }
@@ -112,43 +101,6 @@ bool last_good_write(const char *path, const struct last_good *copy)
     return file_replace_end(path, fd, fd >= 0 && emit(copy, fd, file_write));
 }
 
-static const char *read_string(struct cursor *frame)
-{
-    const char *text = (const char *)frame->data + frame->at;
-    while (cursor_u8(frame)) {
-    }
-    return text;
-}
-
-static bool read_sets(struct cursor *frame, struct zone_builder *builder, size_t file_count)
-{
-    const uint8_t *name;
-    for (struct rrset set;
-         cursor_left(frame) && frames_read_set(frame, builder->origin, &name, &set);) {
-        struct place place = {.line = cursor_u32(frame)};
-        place.file = cursor_u16(frame);
-        if (place.file >= MIN_OF(file_count, (size_t)FILE_IS_LABEL))
-            return false;
-        for (struct rdata rdata; rrset_next(&set, &rdata);)
-            builder_add(builder, builder_owner(builder, name), set.type, set.ttl, rdata, place);
-    }
-    return !frame->fault;
-}
-
-static struct zone *read_zone(struct cursor *file, const uint8_t *origin, size_t file_count)
-{
-    struct zone_builder builder;
-    struct cursor frame;
-    bool is_whole;
-    builder_init(&builder, origin);
-    while ((is_whole = frames_next(file, &frame) && read_sets(&frame, &builder, file_count)) &&
-           frame.size) {
-    }
-    struct zone *zone = is_whole ? builder_finish(&builder) : NULL;
-    builder_free(&builder);
-    return zone;
-}
-
 bool last_good_parse(struct cursor *file, struct last_good *copy, struct problem *problem)
 {
     struct cursor frame;
@@ -162,14 +114,14 @@ bool last_good_parse(struct cursor *file, struct last_good *copy, struct problem
     options.reverse = cursor_u8(&frame);
     options.generated_serial = cursor_u8(&frame);
     copy->has_given_name = cursor_u8(&frame);
-    copy->view = read_string(&frame);
-    copy->listed_as = read_string(&frame);
-    copy->in_folder = read_string(&frame);
+    copy->view = frames_read_string(&frame);
+    copy->listed_as = frames_read_string(&frame);
+    copy->in_folder = frames_read_string(&frame);
     size_t file_count = cursor_u16(&frame);
-    struct zone *zone = frame.fault ? NULL : read_zone(file, origin, file_count);
-    bool is_whole = zone && zone->soa.size;
+    struct zone *zone = frame.fault ? NULL : zone_frames_read(file, origin, file_count, 0);
+    bool is_whole = zone && zone->soa.size && file_count;
     for (size_t i = 0; is_whole && i < file_count; i++) {
-        const char *path = read_string(&frame);
+        const char *path = frames_read_string(&frame);
         is_whole = !frame.fault && zone_add_file(zone, path, file_count);
     }
     if (is_whole) {

@@ -7,6 +7,8 @@
 struct pull {
     const struct config *config;
     const struct zone_setting *setting;
+    const uint8_t *origin;
+    bool is_checked_first;   /* the caller saves a new version, if it finds it good */
     struct zone *old;        /* or NULL */
     struct address notifier; /* the host to ask first; size 0: ask all in their order */
     atomic_bool cancelled;

@@ -23,6 +23,10 @@ static bool next_in_zone(struct sender *sender)
 
 static bool next_change(struct sender *sender)
 {
+    if (sender->refill && sender->changes_sent == sender->changes.size) {
+        sender->changes.size = sender->changes_sent = 0;
+        sender->refill(sender->context, &sender->changes);
+    }
     struct cursor cursor = {sender->changes.data, sender->changes.size, sender->changes_sent, NULL};
     bool found =
         cursor_left(&cursor) && frames_read_set(&cursor, NAME_ROOT, &sender->owner, &sender->rest);

@@ -15,6 +15,9 @@ struct sender {
     struct buffer changes; /* from history_since */
     struct tsig tsig;
     struct query query;
+    /* Optional: adds more to `changes`, once they have been sent and emptied. */
+    void (*refill)(void *context, struct buffer *changes);
+    void *context;
 
     enum { STAGE_OPENING, STAGE_BODY, STAGE_CLOSING, STAGE_DONE } stage;
     size_t changes_sent;

@@ -106,7 +106,12 @@ int yaml_match_key(const struct yaml_value *key, const char *const *known, struc
     for (int i = 0; known[i]; i++)
         if (text_is(key->text, known[i]))
             return i;
-    report_unknown(key, known, list);
+    if (key->at.source && key->at.source->skips_unknown_keys)
+        diagnose_warning(list, key->at,
+                         "this release does not know the key '%.*s', and skips it; upgrade it",
+                         TEXT_ARGS(key->text));
+    else
+        report_unknown(key, known, list);
     return -1;
 }
 
@@ -116,7 +121,7 @@ bool yaml_check_keys(const struct yaml_value *map, const char *const *known,
     bool valid = true;
     for (const struct yaml_item *item = map->items; item; item = item->next)
         valid &= yaml_match_key(item->key, known, list) >= 0;
-    return valid;
+    return valid || (map->at.source && map->at.source->skips_unknown_keys);
 }
 
 void yaml_report_repeat(const struct yaml_value *key, struct position first,

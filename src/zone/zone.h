@@ -45,7 +45,8 @@ struct set_label {
         LABEL_PLAIN,
         LABEL_FILE,
         LABEL_HOST,
-        LABEL_UPDATE
+        LABEL_UPDATE,
+        LABEL_KINDS
     } kind; /* for an update, `text` is the key and the line the time */
 };
 
@@ -81,7 +82,8 @@ struct zone {
     struct buffer denials;    /* see denials.h */
     struct rdata nsec3;       /* the NSEC3PARAM in use; empty with NSEC */
     size_t record_count;
-    uint64_t digest; /* of all that is served, except the serial */
+    uint64_t digest;      /* of all that is served, except the serial */
+    uint64_t part_digest; /* the same with serial, order and places; 0 unless it is for followers */
     const char **files;
     size_t file_count;
     struct buffer labels;

@@ -95,9 +95,9 @@ static void read_soa(struct draft *draft, const struct yaml_value *map)
 static bool is_config_key(struct text key)
 {
     static const char *const config_keys[] = {
-        "listen", "zones", "resolver",   "state",          "block",    "views",
-        "hosts",  "keys",  "watch",      "workers",        "user",     "http",
-        "log",    "cache", "rate-limit", "multi-question", "http-key", NULL};
+        "listen",     "zones",          "resolver", "state",    "block",  "views", "hosts",
+        "keys",       "watch",          "workers",  "user",     "http",   "log",   "cache",
+        "rate-limit", "multi-question", "http-key", "transfer", "follow", NULL};
     return text_is_among(key, config_keys);
 }
 

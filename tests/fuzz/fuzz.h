@@ -19,6 +19,8 @@ extern bool signatures_always_hold;
 /* Inputs of several parts have this between them; it survives mutation better than a length. */
 #define PART_MARK "\xff\xfe\xfd\xfc"
 struct text take_part(struct text *rest);
+/* The first part is a file's start. Each other is a frame, which is given its checksum. */
+struct buffer framed_file(struct text input);
 
 static inline const uint8_t *bytes_of(struct text text)
 {
@@ -34,7 +36,8 @@ void exercise_zone(struct zone *zone);
 bool same_records(const struct zone *a, const struct zone *b);
 
 typedef void fuzz_target(struct text input);
-fuzz_target fuzz_message, fuzz_update, fuzz_transfer, fuzz_journal, fuzz_cache, fuzz_signature;
+fuzz_target fuzz_message, fuzz_update, fuzz_transfer, fuzz_journal, fuzz_cache, fuzz_follow,
+    fuzz_signature;
 fuzz_target fuzz_record, fuzz_zone_file, fuzz_config, fuzz_list, fuzz_leases, fuzz_allowed;
 fuzz_target fuzz_resolver, fuzz_validator;
 

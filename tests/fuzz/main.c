@@ -66,7 +66,7 @@ int LLVMFuzzerInitialize(int *argc, char ***argv)
         {"list", fuzz_list},         {"leases", fuzz_leases},       {"journal", fuzz_journal},
         {"transfer", fuzz_transfer}, {"update", fuzz_update},       {"signature", fuzz_signature},
         {"resolver", fuzz_resolver}, {"validator", fuzz_validator}, {"cache", fuzz_cache},
-        {"allowed", fuzz_allowed}};
+        {"follow", fuzz_follow},     {"allowed", fuzz_allowed}};
     const char *name = getenv("HEARTH_FUZZ");
     const char *folder = getenv("HEARTH_FUZZ_RECORD");
     for (size_t i = 0; name && i < COUNT_OF(targets); i++)

@@ -22,6 +22,9 @@ from helpers.signing import SIGNED, sign
 MARK = b"\xff\xfe\xfd\xfc"
 RECORDS = [(rdtype, text) for rdtype, texts in samples.SAMPLES.items() for text in texts]
 HEAD = "$ORIGIN z.\n" + samples.HEAD
+SHARED = [(b"views", b"{name: a, clients: [any, a.z], block: {lists: {from: a, during: Sun}, deny: /a/}}"),
+          (b"block.lists", b"[a, 'http://a/']"), (b"resolver.domains", b"{a: 10.0.0.1, 10.0.0.0/9: 'tls://::1#a'}"),
+          (b"resolver.trust-anchors", b"'. 0 DS 1 8 9 ab'")]
 
 
 @functools.cache
@@ -114,6 +117,12 @@ def seeds(lab):
            for group in signed_records]
         + [b"hearth secondary 1\n" + MARK + b"".join(stored(*one) for one in [("z", "SOA", soa(1)[13:]), *group])
            for group in signed_records],
+        "follow": [MARK.join([b"hearth follow 1\n", b"c/h.yaml\0", b"s" + key + b"\0{k: " + value + b"}\0",
+                              b"t" + bytes(8) + b"hearth allowed 1\n9 a.\n\0", b"b" + bytes(10),
+                              b"z" + bytes(17) + b"\1z\0v\0"]) for key, value in SHARED]
+        + [b"hearth part 1\n" + MARK + bytes(9) + b"\1\0\1\0\1f\0\2l\0" + MARK
+           + b"".join(stored(*one) + b"\0\0\0\1\x80\0" for one in [("z", "SOA", soa(1)[13:]), *group])
+           for group in [*signed_records, [("version.z", "TXT", b"\x012"), ("a.zones.z", "PTR", b"\1a\0")]]],
         "cache": [b"hearth cache 1\n" + MARK + bytes(32) + b"\4" + bytes(14) + MARK + b"\1x\1z\0" + stored(*one)[5:7]
                   + bytes([kind, 0, 1, 0, 0, 0, 60]) + bytes(8) + b"\1" + stored(*one) + MARK + MARK
                   for one in typed for kind in (0, 1, 5)],

@@ -101,8 +101,7 @@ void fuzz_transfer(struct text input)
     receiver_free(&receiver);
 }
 
-/* The first part is a file's start. Each other is a frame, which is given its checksum. */
-static struct buffer framed_file(struct text input)
+struct buffer framed_file(struct text input)
 {
     struct buffer file = {0};
     struct text part = take_part(&input);

@@ -1,7 +1,10 @@
 /* Whatever a parser lets through as a zone has to be servable. */
 #include "dns/writer.h"
+#include "follow/catalog_zone.h"
+#include "follow/manifest.h"
 #include "fuzz.h"
 #include "policy/cookie.h"
+#include "state/frames.h"
 #include "xfer/receiver.h"
 #include "xfer/sender.h"
 #include "zone/diff.h"
@@ -102,4 +105,55 @@ void exercise_zone(struct zone *zone)
     }
     if (zone)
         transfer(zone);
+}
+
+static void check_part(struct part *part)
+{
+    struct part_writer writer = {.part = *part};
+    struct part again = {.kind = PART_ZONE, .origin = part->origin};
+    struct buffer bytes = {0};
+    struct buffer members = {0};
+    struct problem problem;
+    while (!writer.has_ended)
+        part_write_more(&writer, &bytes);
+    require(part_read(&again, cursor_over(bytes.data, bytes.size), &problem) &&
+                same_records(part->zone, again.zone),
+            "a part reads back the same");
+    exercise_zone(part->zone);
+    catalog_zone_read(part->zone, &members, &problem);
+    buffer_free(&members);
+    buffer_free(&bytes);
+    part_release(&again);
+}
+
+static void inherit_settings(const struct replica *replica)
+{
+    struct diagnostics list = {0};
+    input_file = text_of("follow: 192.0.2.1\nstate: own");
+    struct config *own = config_load(&(struct config_flags){.path = "input"}, &list);
+    struct config *config = config_inherit(
+        own, replica->config_path, BUFFER_ITEMS(&replica->settings, struct shared_setting),
+        BUFFER_COUNT(&replica->settings, struct shared_setting), &list);
+    require(!config || (config->state == own->state && config->listen == own->listen &&
+                        !config->zone_count && !config->key_count && !config->resolver.authorities),
+            "a primary changes nothing that belongs to the machine");
+    config_release(config);
+    config_release(own);
+    diagnostics_free(&list);
+}
+
+void fuzz_follow(struct text input)
+{
+    struct buffer file = framed_file(input);
+    frames_end(&file, frames_begin(&file));
+    struct problem problem;
+    struct part part = {.kind = PART_ZONE, .origin = (const uint8_t *)"\1z"};
+    if (part_read(&part, cursor_over(file.data, file.size), &problem))
+        check_part(&part);
+    part_release(&part);
+    struct replica *replica = manifest_read(&file, &problem);
+    if (replica)
+        inherit_settings(replica);
+    replica_release(replica);
+    buffer_free(&file);
 }

@@ -99,6 +99,16 @@ function showZones(zones) {
   byId("zones").replaceChildren(...(zones.length ? zones.flatMap((zone) => zoneDetails(zone, open.includes(zone.name))) : ["None yet."]));
 }
 
+function showPairing({ follow, followers }) {
+  const mark = (state, words) => element("span", { agrees: "ok", behind: "stale", away: "failed" }[state] || "quiet", words);
+  showTable("pairing", [
+    ...(follow ? [[`primary ${follow.primary}`, mark(follow.state, follow.error || follow.state),
+      follow.has_copy ? `the copy is ${duration(follow.age_seconds)} old` : "no copy yet"]] : []),
+    ...followers.map(({ address, state, silent_seconds: silence }) =>
+      [`follower ${address}`, mark(state, state), state === "away" ? `for ${duration(silence)}` : ""]),
+  ]);
+}
+
 function showHealth(className, words) {
   byId("health").className = className;
   byId("health").textContent = `● ${words}`;
@@ -106,7 +116,8 @@ function showHealth(className, words) {
 
 function show(status) {
   const troubled = status.config_error || status.zones.some((zone) => zone.error || zone.state !== "ok")
-    || [...status.lists, ...status.hosts].some((source) => source.error);
+    || [...status.lists, ...status.hosts, status.follow || {}].some((source) => source.error)
+    || status.followers.some((follower) => follower.state === "away");
   const paused = status.paused_seconds ? `; blocking is paused for ${duration(status.paused_seconds)}` : "";
   showHealth(troubled ? "failed" : "ok", (troubled ? "needs attention" : "serving") + paused);
   byId("about").textContent = `version ${status.version}, up for ${duration(status.uptime_seconds)}`;
@@ -115,6 +126,7 @@ function show(status) {
   showFigures(status);
   showPlot(status);
   showZones(status.zones);
+  showPairing(status);
   showTable("upstreams", status.upstreams.map((server) =>
     [server.address, element("span", server.state, server.state), `${server.round_trip_ms} ms`, `${count(server.queries)} queries`]));
   showTable("lists", status.lists.map((list) => [list.source.replace(/^\/.*\//, ""), list.error

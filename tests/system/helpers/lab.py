@@ -15,6 +15,11 @@ from helpers.servers import Server, until
 SOA = "@ 3600 SOA ns.invalid. contact.invalid. 1 3600 600 86400 60\n"
 
 
+def config_text(config):
+    """A key whose value is None is left out."""
+    return yaml.safe_dump({key: value for key, value in config.items() if value is not None})
+
+
 class Peer(Server):
     def values(self, name, rdtype="A", **options):
         return values(self.ask(name, rdtype, **options))
@@ -28,7 +33,7 @@ class Hearth(Peer):
 
     def configure(self, **changes):
         path = self.folder / "hearth.yaml"
-        path.write_text(yaml.safe_dump(yaml.safe_load(path.read_text()) | changes))
+        path.write_text(config_text(yaml.safe_load(path.read_text()) | changes))
 
     def reload(self):
         """Sends SIGHUP, and returns what the reload logged."""
@@ -82,7 +87,7 @@ class Lab:
         listen = f"[{address}]:{port}" if ":" in address else f"{address}:{port}"
         defaults = {"listen": listen, "zones": "zones", "state": "state", "resolver": {"enabled": False}}
         config = {key.removesuffix("_key").replace("_", "-"): value for key, value in config.items()}
-        (folder / "hearth.yaml").write_text(yaml.safe_dump(defaults | config))
+        (folder / "hearth.yaml").write_text(config_text(defaults | config))
         return self.start_hearth(folder, address, port, flags)
 
     def start_hearth(self, folder, address="127.0.0.1", port=53, flags=()):

@@ -19,9 +19,9 @@ class Setup:
     trust_anchor: Path | None = None  # validate from the DS record in this file
     state: Path | None = None  # for what a resolver keeps across a restart
     # These are in the server's own syntax.
-    options: str = ""  # for the `server` clause of NSD or Unbound
+    options: str = ""  # for the `server` clause of NSD or Unbound, or BIND's `options`
     zone_options: str = ""  # for each zone of NSD
-    clauses: str = ""  # for NSD, Knot or Unbound
+    clauses: str = ""  # for NSD, Knot, BIND or Unbound
     flags: list[str] = field(default_factory=list)  # for dnsmasq
     extra: dict[str, object] = field(default_factory=dict)  # for hearth's config, in the benchmark
 
@@ -101,8 +101,9 @@ def _bind(s: Setup, d: Path) -> list[str]:
  directory "{d}"; pid-file none; session-keyfile none; notify no; check-names primary ignore; check-integrity no;
  listen-on port {s.port} {{ {s.address}; }}; listen-on-v6 {{ none; }}; allow-query {{ any; }};
  recursion {"yes" if s.start else "no"}; dnssec-validation {"yes" if s.trust_anchor else "no"};
- minimal-responses yes; }};
+ minimal-responses yes; {s.options} }};
 controls {{ }};
+{s.clauses}
 {hints}
 {zones}""")]
 

@@ -235,9 +235,16 @@ def test_version_1_of_a_copy_is_read_and_a_damaged_one_is_not(lab):
     assert server.wait_for("it is damaged")
 
 
-def test_the_manuals_two_servers(lab):
-    first, second = map(yaml.safe_load,
-                        re.findall(r"```yaml\n(.*?)```", (TOP / "docs/transfers.md").read_text(), re.S)[:2])
+def zone_by_zone(**settings):
+    return {"keys": {"xfr": {"secret-file": "xfr.key"}},
+            "zones": ["zones"] * ("transfer" in settings)
+            + [{"name": name, **settings} for name in ("home.arpa", "1.168.192.in-addr.arpa")]}
+
+
+@pytest.mark.parametrize("first, second", [
+    [*map(yaml.safe_load, re.findall(r"```yaml\n(.*?)```", (TOP / "docs/transfers.md").read_text(), re.S)[:2])],
+    [zone_by_zone(transfer={"to": "192.168.1.3", "key": "xfr"}), zone_by_zone(primary="192.168.1.2", key="xfr")]])
+def test_the_manuals_two_servers(lab, first, second):
     key = run("keygen", "xfr").stdout
     (lab.folder / "plain").write_text(yaml.safe_load(key)["keys"]["xfr"]["secret"] + "\r\n")
     (lab.folder / "clause").write_text(re.search("# (key .*)", key)[1])
@@ -245,14 +252,18 @@ def test_the_manuals_two_servers(lab):
     for config, address, file in ((first, "192.168.1.2", "plain"), (second, "192.168.1.3", "clause")):
         sh("ip", "address", "add", address, "dev", "lo")
         assert config["keys"] == {"xfr": {"secret-file": "xfr.key"}}
-        servers.append(lab.hearth({"example.yaml": (TOP / "zones/example.yaml").read_text()}, address=address,
-                                  keys={"xfr": {"secret-file": str(lab.folder / file)}}, zones_key=config["zones"]))
+        zones = {"example.yaml": (TOP / "zones/example.yaml").read_text()} if config is first else {}
+        servers.append(lab.hearth(zones, address=address, keys={"xfr": {"secret-file": str(lab.folder / file)}},
+                                  zones_key=config.get("zones"), transfer=config.get("transfer"),
+                                  follow=config.get("follow")))
     until(lambda: servers[1].values("10.1.168.192.in-addr.arpa", "PTR") == ["nas.home.arpa."])
     servers[0].write("example.yaml", (TOP / "zones/example.yaml").read_text().replace("1.10", "1.11"))
     servers[0].reload()
     until(lambda: servers[1].values("11.1.168.192.in-addr.arpa", "PTR") == ["nas.home.arpa."])
     until(lambda: servers[1].values("nas.home.arpa") == ["192.168.1.11"])
-    assert status(servers[1].ask("10.1.168.192.in-addr.arpa", "PTR")) == "NXDOMAIN"
+    # With the resolver off, only a reverse zone can deny the name.
+    assert {status(server.ask("10.1.168.192.in-addr.arpa", "PTR")) for server in servers} == \
+        {"NXDOMAIN" if "zones" in first else "REFUSED"}
 
 
 def test_a_secret_in_a_broken_config_stays_out_of_the_log_and_the_status(lab):

@@ -49,3 +49,16 @@ TEST(an_emptied_answer_says_why_and_can_be_cached)
     assert_has(reply_error(), "15 a private address is left out by resolver.rebinding");
     assert_has(reply_section(SECTION_AUTHORITY), "60 SOA");
 }
+
+TEST(a_private_address_shows_among_the_blocked_and_can_be_allowed)
+{
+    start("rebinding: true", "a.example 600 A 10.0.0.1");
+    ask("a.example");
+    struct counters sum = {0};
+    stats_sum(server.stats, &sum);
+    ck_assert_uint_eq(counters_of_source(&sum, SOURCE_BLOCKED), 1);
+    environment_set_allowances(
+        server.environment,
+        allowances_with(NULL, wire_name("a.example"), UINT32_MAX, 0, &(struct problem){0}));
+    assert_text(ask("a.example"), "NOERROR: 10.0.0.1");
+}

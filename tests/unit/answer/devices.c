@@ -35,7 +35,7 @@ TABLE_TEST(a_view_and_a_name_cover_every_address_of_a_device, clients)
         neighbour("fd00::1", 1, NEIGHBOUR_PRESENT), neighbour("10.0.0.2", 2, NEIGHBOUR_GONE),
         neighbour("fd00::2", 2, NEIGHBOUR_PRESENT), neighbour("fd00::3", 3, NEIGHBOUR_PRESENT),
         neighbour("10.0.0.3", 4, NEIGHBOUR_GONE),   neighbour("fd00::4", 4, NEIGHBOUR_PRESENT)};
-    struct devices *devices = devices_new(current_snapshot(), known, COUNT_OF(known));
+    struct devices *devices = devices_new(current_snapshot(), NULL, known, COUNT_OF(known));
     struct device device;
     struct problem problem;
     at_end(devices_free, devices);
@@ -46,4 +46,19 @@ TABLE_TEST(a_view_and_a_name_cover_every_address_of_a_device, clients)
                     row->answer);
     else
         assert_has(problem.what, row->answer);
+}
+
+TEST(a_device_stays_in_its_view_until_another_has_its_name)
+{
+    static const char *const leases[] = {"4000000000 02:00:00:00:00:03 10.0.0.3 tablet *\n", "", "",
+                                         "4000000000 02:00:00:00:00:04 10.0.0.4 tablet *\n"};
+    struct neighbour known = neighbour("10.0.0.3", 3, NEIGHBOUR_PRESENT);
+    struct devices *devices = NULL;
+    for (size_t i = 0; i < COUNT_OF(leases); i++) {
+        put_text("leases", leases[i]);
+        start_server("hosts: {file: leases, zone: z}\nviews: {name: named, clients: tablet.z}");
+        devices = devices_new(current_snapshot(), devices, &known, 1);
+        at_end(devices_free, devices);
+        ck_assert_uint_eq(devices_find(devices, &known.address)->view, i < 3 ? 0 : NO_VIEW);
+    }
 }

@@ -103,3 +103,10 @@ TABLE_TEST(a_mistake_is_an_error_that_names_it, mistakes)
     ck_assert_ptr_null(config_load(&(struct config_flags){.path = "hearth.yaml"}, &list));
     assert_has(take_messages(&list), row->answer);
 }
+
+TEST(a_view_that_can_never_apply_is_warned_of)
+{
+    assert_has(start_server(
+                   "views: [{name: a, clients: private}, {name: b, clients: '02:00:00:00:00:01'}]"),
+               "the view 'a' comes first");
+}

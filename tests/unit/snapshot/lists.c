@@ -34,9 +34,9 @@ TABLE_TEST(a_download_is_kept_under_state, copies)
     static char text[] = "one.example\n";
     struct problem problem;
     glob_t found;
-    blocklist_release(lists_take_download("state", "http://127.0.0.1:9/a",
-                                          &(struct buffer){(uint8_t *)text, strlen(text), 0, false},
-                                          &problem));
+    blocklist_release(
+        lists_take_download(&(struct config){.state = "state"}, "http://127.0.0.1:9/a",
+                            &(struct buffer){(uint8_t *)text, strlen(text), 0, false}, &problem));
     ck_assert(!glob("state/*.list", 0, NULL, &found));
     assert_text(file_text(*found.gl_pathv), "# hearth list 1\none.example\n");
     put_text(*found.gl_pathv, replaced(file_text(*found.gl_pathv), row->old, row->new));

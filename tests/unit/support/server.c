@@ -41,7 +41,7 @@ static const char *load_zones(struct config *config, struct diagnostics *list)
     struct changes changes = {.wants_records = true};
     ck_assert_ptr_nonnull(next);
     changes_find(&changes, old, next);
-    upstream_configure(&server.upstream, &config->resolver);
+    upstream_configure(&server.upstream, &next->config->resolver);
     publisher_publish(server.publisher, next, NULL);
     ck_assert(backups_save(&(struct backups){0}, next, UINT64_MAX));
     backups_prune(next);
@@ -106,5 +106,6 @@ struct admin_subjects server_subjects(void)
 {
     return (struct admin_subjects){server.environment, &server.cache,      &server.upstream,
                                    server.stats,       server.query_log,   server.rrl,
-                                   server.requests,    server.secondaries, server.unblocker};
+                                   server.requests,    server.secondaries, server.unblocker,
+                                   server.producer,    server.consumer};
 }

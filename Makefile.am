@@ -1,5 +1,6 @@
 AM_CPPFLAGS = -I$(srcdir)/src -I. -D_GNU_SOURCE $(PATHS) \
-	$(YAML_CFLAGS) $(EVENT_CFLAGS) $(OPENSSL_CFLAGS) $(IDN2_CFLAGS) $(CURL_CFLAGS) $(PCRE2_CFLAGS) $(CHECK_CFLAGS)
+	$(YAML_CFLAGS) $(EVENT_CFLAGS) $(OPENSSL_CFLAGS) $(IDN2_CFLAGS) $(CURL_CFLAGS) $(PCRE2_CFLAGS) \
+	$(NGHTTP2_CFLAGS) $(CHECK_CFLAGS)
 AM_CFLAGS = -std=c11 -pthread -Wall -Wextra -Wshadow -Wconversion -Wformat=2 \
 	-Wstrict-prototypes -Wmissing-prototypes -Wvla $(WERROR) $(HARDENING_CFLAGS) $(SPEED_CFLAGS)
 AM_LDFLAGS = -pthread $(HARDENING_LDFLAGS)
@@ -79,7 +80,7 @@ TO_MAN = $(AM_V_GEN)$(AWK) -v page=$@ -v version=$(VERSION) -v date=$(RELEASE_DA
 	-f $(srcdir)/scripts/man.awk $(filter %.md,$^) >$@.new && mv $@.new $@
 hearth.8: docs/commands.md docs/monitoring.md docs/state.md scripts/man.awk
 	$(TO_MAN)
-hearth.yaml.5: docs/config.md docs/network.md docs/transfers.md scripts/man.awk
+hearth.yaml.5: docs/config.md docs/network.md docs/encryption.md docs/transfers.md scripts/man.awk
 	$(TO_MAN)
 hearth-zone.5: docs/zones.md scripts/man.awk
 	$(TO_MAN)

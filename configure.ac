@@ -46,7 +46,7 @@ AC_CHECK_FUNCS([recvmmsg sendmmsg], [], [AC_MSG_ERROR([hearth needs recvmmsg and
 
 PKG_CHECK_MODULES([YAML], [yaml-0.1 >= 0.2.5], [],
   [AC_MSG_ERROR([libyaml 0.2.5 or later is missing; on Debian, install libyaml-dev])])
-PKG_CHECK_MODULES([EVENT], [libevent_core >= 2.1 libevent_extra libevent_openssl], [],
+PKG_CHECK_MODULES([EVENT], [libevent_core >= 2.1 libevent_openssl], [],
   [AC_MSG_ERROR([libevent 2.1 is missing; on Debian, install libevent-dev])])
 
 PKG_CHECK_MODULES([OPENSSL], [openssl >= 3.0], [],
@@ -64,6 +64,9 @@ PKG_CHECK_MODULES([CURL], [libcurl >= 7.85], [AC_DEFINE([HAVE_LIBCURL])],
 dnl The same, when a block list first has a regular expression.
 PKG_CHECK_MODULES([PCRE2], [libpcre2-8], [AC_DEFINE([HAVE_LIBPCRE2])],
   [AC_MSG_WARN([without PCRE2 (libpcre2-dev), regular expressions in block lists are skipped])])
+dnl The same, for HTTP/2.
+PKG_CHECK_MODULES([NGHTTP2], [libnghttp2 >= 1.41], [AC_DEFINE([HAVE_LIBNGHTTP2])],
+  [AC_MSG_WARN([without libnghttp2 (libnghttp2-dev), only HTTP/1.1 is served, and there is no https:// forwarder])])
 AC_SEARCH_LIBS([dlopen], [dl])
 
 PKG_CHECK_MODULES([CHECK], [check >= 0.15], [have_check=yes], [have_check=no])

@@ -73,6 +73,10 @@ def _hearth(s: Setup, d: Path) -> list[str]:
     config: dict[str, object] = {"listen": [f"{s.address}:{s.port}"], "state": str(s.state or d), "resolver": resolver}
     config["zones"] = [{"name": origin, "file": str(path)} for origin, path in s.zones.items()]
     config["workers"] = 1
+    if s.certificate:
+        config["listen"] = [f"{scheme}{s.address}:{s.port + 1000 * n}"
+                            for n, scheme in enumerate(("", "tls://", "https://"))]
+        config["tls"] = {"certificate": s.certificate, "key": f"{s.certificate}.key"}
     (d / "hearth.yaml").write_text(yaml.safe_dump(config | s.extra))
     return [f"{os.environ['BUILD']}/hearth", "serve", "-c", str(d / "hearth.yaml")]
 

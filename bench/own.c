@@ -36,7 +36,7 @@ __attribute__((noinline)) static bool answer(struct query_context *context,
     if (!query_parse(&query, sample->wire, sample->size) || !answer_query(context, &query, &reply))
         return false;
     reply_write(&reply, &query, sample->wire, sample->size, out, answer_udp_limit(&query));
-    counters_add_query(&counters, context->source, &query, &reply);
+    counters_add_query(&counters, context->source, TRANSPORT_UDP, &query, &reply);
     return true;
 }
 

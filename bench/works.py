@@ -13,8 +13,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Callable
 
+import dns.message
+
 import visits
 from helpers.peers import Setup
+from helpers.secure import Https, Tls, certificate, client_context
 from measured import MeasuredServer, program
 from workloads import ORIGIN, host, load, write_queries, write_samples, write_zone
 
@@ -123,6 +126,52 @@ def household(run: Run) -> Figures:
         "views": views, "block": {"lists": str(run.folder / "all")}, "log": {"recent": 2000}}))
     each(running, lambda server: load(server, queries, clients=8, seconds=3)["ns"])
     return {"CPU ns/query": run.race(running, queries), "MiB": each(running, MeasuredServer.memory_mib)}
+
+
+def ask_in_turn(clients: list[Tls], wires: list[bytes]) -> None:
+    """Each connection has one query in flight."""
+    for start in range(0, len(wires), len(clients)):
+        for client, wire in zip(clients, wires[start:]):
+            client.send(wire)
+        for client, wire in zip(clients, wires[start:]):
+            if (reply := client.receive())[3] & 15 or reply[7] != 1 or reply[12:len(wire)] != wire[12:]:
+                raise SystemExit(f"a wrong reply: {reply.hex()}")
+
+
+def encrypted(run: Run) -> Figures:
+    """Cache hits over TLS and over HTTP/2. dnsdist has its packet cache on."""
+    run.root("* 3600 A 192.0.2.1\n")
+    path = certificate(run.folder, "own.pem")
+    wires = [dns.message.make_query(f"{host(i)}.", "A").to_wire() for i in range(400)]
+    figures: Figures = {}
+    for more, kind in ((1000, Tls), (2000, Https)):
+        with contextlib.ExitStack() as stack:
+            running = replace(run, stack=stack).start("hearth unbound dnsdist", lambda _: Setup(
+                start=ROOT, certificate=path, options="incoming-num-tcp: 512"))
+            context = client_context(path, kind.protocol)
+
+            def connect(server: MeasuredServer, count: int) -> list[Tls]:
+                clients: list[Tls] = []
+                for _ in range(count):
+                    clients.append(kind(context, server.port + more))
+                    ask_in_turn(clients[-1:], wires[:1])
+                return clients
+
+            def cost(server: MeasuredServer) -> float:
+                before = server.cpu_seconds()
+                ask_in_turn(few[server.kind], wires * 4)
+                return (server.cpu_seconds() - before) * 1e9 / len(wires * 4)
+
+            few = {name: connect(server, 16) for name, server in running.items()}
+            each(running, cost)
+            label = kind.__name__.upper()
+            figures[f"{label}, CPU ns/query"] = paired_medians([each(running, cost) for _ in range(run.rounds * HEATS)])
+            before = each(running, MeasuredServer.memory_mib)
+            held = [connect(server, 300) for server in running.values()]
+            figures[f"{label}, KiB a connection"] = each(
+                running, lambda server: (server.memory_mib() - before[server.kind]) * 1024 / len(held[0]))
+            figures[f"{label}, MiB with 316 connections"] = each(running, MeasuredServer.memory_mib)
+    return figures
 
 
 def cold(run: Run) -> Figures:
@@ -256,4 +305,4 @@ def workers(run: Run) -> Figures:
 
 
 WORKS = {work.__name__: work
-         for work in (wait, zone, cached, household, cold, large, huge, many, reload, blocking, workers)}
+         for work in (wait, zone, cached, household, encrypted, cold, large, huge, many, reload, blocking, workers)}

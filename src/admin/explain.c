@@ -50,6 +50,27 @@ static void give_up(struct explanation *explanation, const char *why)
     finish(explanation, &text);
 }
 
+static void add_transport(const struct explanation *explanation, struct buffer *text)
+{
+    enum { MOST_SEARCHED = 2000 };
+    struct recent *recent = query_log_recent(explanation->subjects->query_log);
+    struct recent_query query;
+    uint64_t oldest;
+    uint64_t next;
+    struct address client = explanation->request.client;
+    recent_range(recent, &oldest, &next);
+    for (uint64_t number = next; number > oldest && next - number < MOST_SEARCHED &&
+                                 recent_get(recent, --number, &query);) {
+        client.port = query.client.port;
+        if (!address_equal(&query.client, &client))
+            continue;
+        if (query.transport >= TRANSPORT_TLS)
+            buffer_printf(text, "  this client's last query came over %s\n",
+                          transport_names[query.transport]);
+        return;
+    }
+}
+
 static void report(struct explanation *explanation, const struct reply *reply)
 {
     const struct question *question = &explanation->request.question;
@@ -73,6 +94,7 @@ static void report(struct explanation *explanation, const struct reply *reply)
     if (reply->error_text && (explanation->context.source != SOURCE_BLOCKED ||
                               explanation->context.block.cause == BY_REBINDING))
         buffer_printf(&text, "  %s\n", reply->error_text);
+    add_transport(explanation, &text);
     if (explanation->steps.size)
         buffer_printf(&text, "\nUpstream steps:\n%s", buffer_text(&explanation->steps));
     finish(explanation, &text);
@@ -133,7 +155,7 @@ void explainer_end_all(struct explainer *explainer)
 {
     while (!list_is_empty(&explainer->explanations))
         give_up(CONTAINER_OF(list_pop(&explainer->explanations), struct explanation, link),
-                "the server is stopping, or moving its address");
+                "the server is stopping");
 }
 
 size_t explainer_pending(const struct explainer *explainer)

@@ -31,6 +31,11 @@ static void add_queries(struct buffer *out, const struct counters *sum)
                         counters_type_label(type).text,
                         (uint64_t)sum->queries[source][rcode][type]);
 
+    begin(out, "queries_by_transport_total", "counter", "Queries answered, by how they came.");
+    for (size_t transport = 0; transport < TRANSPORT_COUNT; transport++)
+        buffer_printf(out, "hearth_queries_by_transport_total{transport=\"%s\"} %" PRIu64 "\n",
+                      transport_names[transport], (uint64_t)sum->transports[transport]);
+
     begin(out, "query_duration_seconds", "histogram", "Time from reading a query to its reply.");
     uint64_t total = 0;
     for (size_t bucket = 0; bucket < LATENCY_BUCKETS - 1; bucket++) {
@@ -115,6 +120,10 @@ void metrics_write(const struct admin_subjects *subjects, struct buffer *out)
               failed);
     add_gauge(out, "config_failed", "1 if the config file is not in use as it stands.",
               snapshot->config_mistakes != NULL);
+    if (snapshot->config->secure_listen_count)
+        add_gauge(out, "certificate_expiry_timestamp_seconds",
+                  "When the certificate in use ends; 0 if there is none.",
+                  (uint64_t)secure_state(subjects->secure).expires);
     add_pairing(subjects, out);
     add_zone_values(out, &snapshot->catalog, false);
     add_zone_values(out, &snapshot->catalog, true);

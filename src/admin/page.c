@@ -1,6 +1,5 @@
 #include "admin/page.h"
 
-#include <event2/keyvalq_struct.h>
 #include <limits.h>
 #include <unistd.h>
 
@@ -15,7 +14,7 @@ enum { RECORDS_SHOWN = 2000, MAX_EXPLANATIONS = 32 };
 
 static const char private_folder[] = "/page/private/";
 
-static void reply_with(struct evhttp_request *request, int status, const char *type,
+static void reply_with(struct http_request *request, enum http_status status, const char *type,
                        const void *data, size_t size)
 {
     struct buffer body = {0};
@@ -24,9 +23,8 @@ static void reply_with(struct evhttp_request *request, int status, const char *t
 }
 
 /* Any web site can point a name of its own at this address, and would then read the page. */
-static bool is_our_host(const struct snapshot *snapshot, const char *header)
+static bool is_our_host(const struct snapshot *snapshot, struct text host)
 {
-    struct text host = text_of(header ? header : "");
     struct address address;
     uint8_t name[NAME_SIZE];
     struct problem ignored;
@@ -42,7 +40,7 @@ static bool is_our_host(const struct snapshot *snapshot, const char *header)
            local_find(snapshot, name, TYPE_A, RECURSION_DENIED, &(struct local){0}) == LOCAL_ZONE;
 }
 
-static void send_status(const struct admin_subjects *subjects, struct evhttp_request *request)
+static void send_status(const struct admin_subjects *subjects, struct http_request *request)
 {
     struct buffer body = {0};
     struct json json = {.out = &body};
@@ -57,7 +55,7 @@ static void send_status(const struct admin_subjects *subjects, struct evhttp_req
     http_reply(request, HTTP_OK, HTTP_JSON, &body);
 }
 
-static void send_records(const struct snapshot *snapshot, struct evhttp_request *request,
+static void send_records(const struct snapshot *snapshot, struct http_request *request,
                          const uint8_t *origin)
 {
     const struct catalog_entry *entry = catalog_find(&snapshot->catalog, origin);
@@ -91,12 +89,11 @@ static void on_explained(void *request, struct buffer *text)
     http_reply(request, HTTP_OK, HTTP_PLAIN_TEXT, text);
 }
 
-static bool read_question(const struct evkeyvalq *fields, struct question *question,
+static bool read_question(struct http_request *request, struct question *question,
                           struct problem *problem)
 {
-    const char *name = evhttp_find_header(fields, "name");
-    const char *type = evhttp_find_header(fields, "type");
-    struct text text = text_trim(text_of(name ? name : ""));
+    struct text type = http_parameter(request, "type");
+    struct text text = text_trim(http_parameter(request, "name"));
     struct name_text ascii;
     struct address address;
     *question = (struct question){.type = TYPE_A, .class = CLASS_IN};
@@ -105,57 +102,41 @@ static bool read_question(const struct evkeyvalq *fields, struct question *quest
         reverse_name_of(&address, question->name);
         return true;
     }
-    return (!type || rrtype_parse(text_of(type), &question->type) ||
+    return (!type.length || rrtype_parse(type, &question->type) ||
             problem_set(problem, "unknown record type")) &&
            idn_to_ascii(&text, &ascii, problem) &&
            name_parse(text, NAME_ROOT, question->name, problem) &&
            name_copy_lower(question->name, question->name);
 }
 
-static void take_question(const struct page *page, struct evhttp_request *request,
-                          const struct evkeyvalq *fields, struct address client, bool wants_records)
+static void take_question(const struct page *page, struct http_request *request,
+                          struct address client, bool wants_records)
 {
     struct explain_request explain = {.client = client, .done = on_explained, .context = request};
     struct query_context context;
     struct problem problem;
     environment_begin_query(page->subjects.environment, &context, client);
-    if (!read_question(fields, &explain.question, &problem))
-        http_reply_text(request, HTTP_BADREQUEST, problem.what);
+    if (!read_question(request, &explain.question, &problem))
+        http_reply_text(request, HTTP_BAD_REQUEST, problem.what);
     else if (wants_records)
         send_records(context.seen, request, explain.question.name);
     else if (explainer_pending(page->explainer) >= MAX_EXPLANATIONS)
-        http_reply_text(request, HTTP_SERVUNAVAIL, "too many explanations are under way");
+        http_reply_text(request, HTTP_UNAVAILABLE, "too many explanations are under way");
     else
         explainer_start(page->explainer, &explain);
 }
 
-static void serve_private(const struct page *page, struct evhttp_request *request,
-                          const char *action, const struct evkeyvalq *fields)
+static void serve_private(const struct page *page, struct http_request *request, const char *action)
 {
     struct address client;
     if (!page_private_admit(page, request))
         return;
     if (strcmp(action, "explain") != 0)
-        page_private_serve(page, request, action, fields);
-    else if (address_parse(http_field(fields, "client"), 0, &client))
-        take_question(page, request, fields, client, false);
+        page_private_serve(page, request, action);
+    else if (address_parse(http_parameter(request, "client"), 0, &client))
+        take_question(page, request, client, false);
     else
-        http_reply_text(request, HTTP_BADREQUEST, "the client is no address");
-}
-
-static void serve_with_fields(const struct page *page, struct evhttp_request *request,
-                              const char *path)
-{
-    const char *query = evhttp_uri_get_query(evhttp_request_get_evhttp_uri(request));
-    struct evkeyvalq fields;
-    if (evhttp_parse_query_str(query ? query : "", &fields))
-        http_reply_text(request, HTTP_BADREQUEST, "the query string is malformed");
-    else if (page_is_private(path))
-        serve_private(page, request, path + strlen(private_folder), &fields);
-    else
-        take_question(page, request, &fields, http_client_address(request),
-                      !strcmp(path, "/page/records"));
-    evhttp_clear_headers(&fields);
+        http_reply_text(request, HTTP_BAD_REQUEST, "the client is no address");
 }
 
 bool page_is_private(const char *path)
@@ -163,29 +144,29 @@ bool page_is_private(const char *path)
     return !strncmp(path, private_folder, strlen(private_folder));
 }
 
-void page_serve(const struct page *page, struct evhttp_request *request, const char *path)
+void page_serve(const struct page *page, struct http_request *request, const char *path)
 {
     const struct snapshot *snapshot = environment_snapshot(page->subjects.environment);
     const struct page_file *file = page_file_at(path);
-    struct address client = http_client_address(request);
-    evhttp_add_header(
-        evhttp_request_get_output_headers(request), "Content-Security-Policy",
+    struct address client = page->client;
+    http_add_reply_field(
+        request, "content-security-policy",
         "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; img-src "
         "data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'");
     if (!access_allows(&snapshot->config->allow, environment_links(page->subjects.environment),
                        &client))
-        http_reply_text(request, HTTP_STATUS_FORBIDDEN, "this client is not in resolver.allow\n");
-    else if (!is_our_host(snapshot,
-                          evhttp_find_header(evhttp_request_get_input_headers(request), "Host")))
-        http_reply_text(request, HTTP_STATUS_FORBIDDEN,
+        http_reply_text(request, HTTP_FORBIDDEN, "this client is not in resolver.allow\n");
+    else if (!is_our_host(snapshot, http_field(request, "Host")))
+        http_reply_text(request, HTTP_FORBIDDEN,
                         "open this page by its address, or by a name in one of your zones\n");
     else if (file)
         reply_with(request, HTTP_OK, file->type, file->data, file->size);
     else if (!strcmp(path, "/page/status"))
         send_status(&page->subjects, request);
-    else if (!strcmp(path, "/page/records") || !strcmp(path, "/page/explain") ||
-             page_is_private(path))
-        serve_with_fields(page, request, path);
+    else if (page_is_private(path))
+        serve_private(page, request, path + strlen(private_folder));
+    else if (!strcmp(path, "/page/records") || !strcmp(path, "/page/explain"))
+        take_question(page, request, client, !strcmp(path, "/page/records"));
     else
-        http_reply_text(request, HTTP_NOTFOUND, "there is /, /metrics and /healthz\n");
+        http_reply_text(request, HTTP_NOT_FOUND, "there is /, /metrics and /healthz\n");
 }

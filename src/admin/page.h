@@ -4,13 +4,14 @@
 
 #include "admin/explain.h"
 #include "admin/passwords.h"
-#include "net/http.h"
+#include "http/server.h"
 
 struct page {
     struct admin_subjects subjects;
     struct explainer *explainer;
     struct passwords *passwords;
+    struct address client;
 };
 
-void page_serve(const struct page *page, struct evhttp_request *request, const char *path);
+void page_serve(const struct page *page, struct http_request *request, const char *path);
 bool page_is_private(const char *path);

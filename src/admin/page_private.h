@@ -5,7 +5,6 @@
 #include "admin/page.h"
 
 /* False, and the request is answered, unless it has the password. */
-bool page_private_admit(const struct page *page, struct evhttp_request *request);
+bool page_private_admit(const struct page *page, struct http_request *request);
 /* For an admitted request. `action` is the path after /page/private/. */
-void page_private_serve(const struct page *page, struct evhttp_request *request, const char *action,
-                        const struct evkeyvalq *fields);
+void page_private_serve(const struct page *page, struct http_request *request, const char *action);

@@ -114,6 +114,7 @@ static void write_json(struct listing *listing, const struct row *row, struct js
     json_number(json, "time", (uint64_t)date_of(query));
     json_string(json, "client", row->client.text);
     json_string(json, "device", *row->device.text ? row->device.text : NULL);
+    json_string(json, "transport", transport_names[query->transport]);
     json_string(json, "view", view_of(config, query));
     json_string(json, "name", row->name.text);
     json_string(json, "type", rrtype_text(query->type).text);
@@ -142,6 +143,8 @@ static void write_text(struct listing *listing, const struct row *row, struct bu
     if (list && query->block_cause == BY_LIST)
         buffer_printf(out, ":%u", query->line);
     buffer_printf(out, "  %u ms", (query->wait_us + 500) / 1000);
+    if (query->transport != TRANSPORT_UDP)
+        buffer_printf(out, "  over %s", transport_names[query->transport]);
 }
 
 /* An address stands for itself alone; a name or a MAC address for each address of the device. */

@@ -224,6 +224,35 @@ static void add_absent_addresses(const struct config *config, struct json *json)
     buffer_free(&absent);
 }
 
+static void write_certificate(const struct admin_subjects *subjects, struct buffer *out)
+{
+    struct certificate_state state = secure_state(subjects->secure);
+    if (!environment_snapshot(subjects->environment)->config->secure_listen_count)
+        return;
+    buffer_printf(out, "\ntls: %s%s",
+                  !state.expires               ? "NO CERTIFICATE"
+                  : state.expires < time(NULL) ? "the certificate EXPIRED at "
+                                               : "the certificate is valid until ",
+                  state.expires ? date_text((uint32_t)state.expires).text : "");
+    end_with_failure(out, state.error ? state.error : "");
+}
+
+static void add_certificate(const struct admin_subjects *subjects, struct json *json)
+{
+    struct certificate_state state = secure_state(subjects->secure);
+    if (!environment_snapshot(subjects->environment)->config->secure_listen_count) {
+        json_string(json, "tls", NULL);
+        return;
+    }
+    json_open(json, "tls", '{');
+    json_number(json, "expires", (uint64_t)state.expires);
+    json_string(json, "error",
+                state.error                  ? state.error
+                : state.expires < time(NULL) ? "the certificate has expired"
+                                             : NULL);
+    json_close(json, '}');
+}
+
 void status_write_text(const struct admin_subjects *subjects, struct buffer *out)
 {
     struct counters sum = {0};
@@ -236,6 +265,7 @@ void status_write_text(const struct admin_subjects *subjects, struct buffer *out
                   stats_reloads(subjects->stats, true));
     write_absent_addresses(environment_snapshot(subjects->environment)->config, out);
     write_absent_devices(environment_snapshot(subjects->environment), out);
+    write_certificate(subjects, out);
     pairing_write_text(subjects, out);
     write_zones(subjects, out);
     write_lists(subjects, out);
@@ -316,6 +346,7 @@ void status_write_json(const struct admin_subjects *subjects, struct json *json)
     json_number(json, "rejected", stats_reloads(subjects->stats, true));
     json_close(json, '}');
     add_absent_addresses(snapshot->config, json);
+    add_certificate(subjects, json);
     pairing_write_json(subjects, json);
     add_zones(subjects, json);
     add_lists(subjects, json);

@@ -7,6 +7,7 @@
 #include "replicate/consumer.h"
 #include "replicate/secondary.h"
 #include "serve/request.h"
+#include "serve/secure.h"
 
 struct admin_subjects {
     struct environment *environment;
@@ -20,4 +21,5 @@ struct admin_subjects {
     struct unblocker *unblocker;
     const struct producer *producer;
     const struct consumer *consumer;
+    const struct secure *secure;
 };

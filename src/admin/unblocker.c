@@ -152,6 +152,8 @@ void unblocker_pause(struct unblocker *unblocker, uint32_t seconds, struct buffe
     environment_pause_blocking(unblocker->environment, seconds);
     if (seconds)
         buffer_printf(text, "blocking is paused for %s", duration_text(seconds).text);
+    else if (environment_paused_seconds(unblocker->environment))
+        buffer_add_text(text, "blocking stays paused, by the primary");
     else
         buffer_add_text(text, "blocking is on again");
     log_info("%s", buffer_text(text));

@@ -5,7 +5,10 @@
 
 #include "admin/metrics.h"
 #include "admin/page.h"
+#include "http/proxy.h"
+#include "net/acceptor.h"
 #include "net/socket.h"
+#include "os/clock.h"
 #include "presentation/name_text.h"
 
 struct web {
@@ -13,12 +16,14 @@ struct web {
     struct admin_subjects subjects;
     struct explainer *explainer;
     struct passwords passwords;
-    struct http *http; /* NULL: not listening */
+    struct http_server server;
+    struct acceptor *acceptor; /* NULL: not listening */
     struct address address;
+    uint64_t next_proxy_warning;
 };
 
 /* A zone on its last good version is healthy: a restart would mend nothing. */
-static int check_health(const struct snapshot *snapshot, struct buffer *out)
+static enum http_status check_health(const struct snapshot *snapshot, struct buffer *out)
 {
     for (size_t i = 0; i < catalog_count(&snapshot->catalog); i++) {
         const struct catalog_entry *entry = catalog_at(&snapshot->catalog, i);
@@ -28,75 +33,118 @@ static int check_health(const struct snapshot *snapshot, struct buffer *out)
     if (snapshot->config->follow && !snapshot->replica)
         buffer_add_text(out, "nothing has come from the primary yet\n");
     if (out->size)
-        return HTTP_SERVUNAVAIL;
+        return HTTP_UNAVAILABLE;
     buffer_add_text(out, "ok\n");
     return HTTP_OK;
 }
 
-static void on_request(struct evhttp_request *request, void *context)
+static void serve_dns(struct web *web, struct http_request *request, enum proxy_result proxy,
+                      struct address client)
 {
-    struct web *web = context;
-    const char *path = evhttp_uri_get_path(evhttp_request_get_evhttp_uri(request));
+    if (proxy == PROXY_NONE && !request->is_encrypted) {
+        http_reply_text(request, HTTP_FORBIDDEN,
+                        "in clear text, this is only for the addresses in 'proxies'\n");
+        return;
+    }
+    bool is_unknown = proxy == PROXY_UNCLEAR || (proxy == PROXY_SILENT && !request->is_encrypted);
+    if (is_unknown && log_is_due(&web->next_proxy_warning, clock_milliseconds()))
+        log_warning(
+            "the proxy %s %s, so the client counts as a stranger; have it set X-Forwarded-For",
+            address_host_text(&request->peer).text,
+            proxy == PROXY_SILENT ? "names no client" : "names no address, or two that differ");
+    struct doh_request *doh = doh_begin(request, is_unknown ? (struct address){.size = 4} : client,
+                                        is_unknown || proxy == PROXY_NAMED);
+    if (!doh)
+        return;
+    requests_take(web->subjects.requests, &(struct route){.doh = doh}, doh->query.data,
+                  doh->query.size);
+    doh_release(doh);
+}
+
+static void serve_admin(struct web *web, struct http_request *request, struct address client)
+{
+    char path[64] = "";
     struct buffer body = {0};
-    if (evhttp_request_get_command(request) == EVHTTP_REQ_POST &&
-        !(path && page_is_private(path))) {
-        http_reply_text(request, HTTP_BADMETHOD, "this takes only GET\n");
-    } else if (path && !strcmp(path, "/metrics")) {
+    text_to_string(http_path(request), path, sizeof path);
+    request->keeps_connection = false;
+    if (!http_is(request, "GET") && !http_is(request, "HEAD") &&
+        !(http_is(request, "POST") && page_is_private(path))) {
+        http_reply_text(request, HTTP_BAD_METHOD, "this takes only GET\n");
+    } else if (!strcmp(path, "/metrics")) {
         metrics_write(&web->subjects, &body);
         http_reply(request, HTTP_OK, "text/plain; version=0.0.4; charset=utf-8", &body);
-    } else if (path && !strcmp(path, "/healthz")) {
+    } else if (!strcmp(path, "/healthz")) {
         http_reply(request, check_health(environment_snapshot(web->subjects.environment), &body),
                    HTTP_PLAIN_TEXT, &body);
     } else {
-        page_serve(&(struct page){web->subjects, web->explainer, &web->passwords}, request,
-                   path ? path : "");
+        page_serve(&(struct page){web->subjects, web->explainer, &web->passwords, client}, request,
+                   path);
     }
 }
 
-static void close_http(struct web *web)
+void web_serve(struct http_request *request, void *context)
 {
-    explainer_end_all(web->explainer);
-    http_close(web->http);
-    web->http = NULL;
+    struct web *web = context;
+    const struct environment *environment = web->subjects.environment;
+    struct address client;
+    enum proxy_result proxy =
+        proxy_find_client(request, &environment_snapshot(environment)->config->proxies,
+                          environment_links(environment), &client);
+    if (text_is(http_path(request), DOH_PATH))
+        serve_dns(web, request, proxy, client);
+    else if (request->is_encrypted)
+        http_reply_text(request, HTTP_NOT_FOUND, "DNS over HTTPS is at " DOH_PATH "\n");
+    else
+        serve_admin(web, request, client);
+}
+
+/* Sets errno when it fails. */
+static struct acceptor *listen_on(struct web *web, const struct address *address)
+{
+    int fd = socket_listen(address, SOCK_STREAM, false);
+    return fd < 0 ? NULL : acceptor_new(web->base, fd, stream_accept, &web->server.streams);
 }
 
 /* A wildcard and a single address cannot have one port at once. Sets errno when it fails. */
-static struct http *open_in_place(struct web *web, const struct address *address)
+static struct acceptor *listen_in_place(struct web *web, const struct address *address)
 {
-    close_http(web);
-    struct http *http = http_open(web->base, address, on_request, web);
+    acceptor_free(web->acceptor);
+    web->acceptor = NULL;
+    struct acceptor *acceptor = listen_on(web, address);
     int error = errno;
-    if (!http && !(web->http = http_open(web->base, &web->address, on_request, web)))
+    if (!acceptor && !(web->acceptor = listen_on(web, &web->address)))
         web->address = (struct address){0};
     errno = error;
-    return http;
+    return acceptor;
 }
 
 bool web_update(struct web *web, const struct config *config, struct problem *problem)
 {
     struct address address = config->http;
+    bool has_proxies = config->proxies.count || config->proxies.private || config->proxies.any;
+    web->server.streams.limit = has_proxies ? LIMIT_TCP_CLIENTS : LIMIT_HTTP_CLIENTS;
     if (!config->http_interface && address_equal(&address, &web->address))
         return true;
     int absence = address.size ? socket_find_address(&address, config->http_interface) : 0;
     if (address_equal(&address, &web->address))
         return true;
-    struct http *http = address.size ? http_open(web->base, &address, on_request, web) : NULL;
-    if (address.size && !http && errno == EADDRINUSE && web->http &&
+    struct acceptor *acceptor = address.size ? listen_on(web, &address) : NULL;
+    if (address.size && !acceptor && errno == EADDRINUSE && web->acceptor &&
         web->address.port == address.port &&
         (address_is_wildcard(&address) || address_is_wildcard(&web->address)))
-        http = open_in_place(web, &address);
-    if (address.size && !http) {
+        acceptor = listen_in_place(web, &address);
+    if (address.size && !acceptor) {
         socket_explain(&address, absence ? absence : errno, "http", problem);
         return false;
     }
-    close_http(web);
-    web->http = http;
+    acceptor_free(web->acceptor);
+    web->acceptor = acceptor;
     web->address = address;
-    if (http && absence)
+    if (acceptor && absence)
         log_warning("waiting for %s: this machine has no such address yet; HTTP is served on it "
                     "once it appears",
                     address_text(&address).text);
-    else if (http)
+    else if (acceptor)
         log_info("serving HTTP on %s port %u", address_host_text(&address).text, address.port);
     return true;
 }
@@ -105,14 +153,22 @@ struct web *web_new(struct event_base *base, const struct admin_subjects *subjec
                     struct explainer *explainer)
 {
     struct web *web = malloc(sizeof *web);
-    if (web)
-        *web = (struct web){.base = base, .subjects = *subjects, .explainer = explainer};
+    if (!web)
+        return NULL;
+    *web = (struct web){.base = base,
+                        .subjects = *subjects,
+                        .explainer = explainer,
+                        .server = {.handle = web_serve, .context = web}};
+    http_server_open(&web->server, base, false);
     return web;
 }
 
 void web_free(struct web *web)
 {
-    if (web)
-        close_http(web);
+    if (!web)
+        return;
+    explainer_end_all(web->explainer);
+    acceptor_free(web->acceptor);
+    stream_service_close(&web->server.streams);
     free(web);
 }

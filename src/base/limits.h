@@ -84,8 +84,13 @@ enum {
     LIMIT_TCP_CLIENTS = 512,           /* the one idle for longest makes room for a new one */
     LIMIT_TCP_PIPELINE = 128,          /* queries of one connection that wait for the resolver */
     LIMIT_TCP_BACKLOG_BYTES = 1 << 16, /* unsent replies; then the client is no longer read */
-    LIMIT_HTTP_CLIENTS = 64,           /* the oldest makes room for a new one */
-    LIMIT_HTTP_SECONDS = 15,           /* for a whole connection; an explanation may take ten */
+    LIMIT_TLS_IDLE_SECONDS = 60,       /* a new connection costs a phone a handshake */
+    LIMIT_HANDSHAKE_SECONDS = 5,
+    LIMIT_HTTP2_STREAMS = 100,        /* at once on a connection; RFC 9113 advises no fewer */
+    LIMIT_HTTP2_RESETS = 200,         /* in ten seconds; each frees a stream for more work */
+    LIMIT_HTTP2_HELD_BYTES = 1 << 18, /* of a connection's unfinished requests and unsent replies */
+    LIMIT_HTTP_CLIENTS = 64,          /* the oldest makes room for a new one */
+    LIMIT_HTTP_SECONDS = 15,          /* for a whole connection; an explanation may take ten */
     LIMIT_HTTP_REQUEST_BYTES = 16384,
     LIMIT_DEFAULT_RECENT = 2000,
     LIMIT_RECENT_QUERIES = 100000,  /* each takes 400 bytes, and the event loop searches them all */

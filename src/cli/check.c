@@ -1,6 +1,8 @@
 #include <stdlib.h>
 
 #include "cli/command.h"
+#include "net/certificate.h"
+#include "os/clock.h"
 #include "os/file.h"
 #include "os/privilege.h"
 #include "policy/leases.h"
@@ -88,6 +90,25 @@ static bool check_lists(const struct config *config, struct diagnostics *list, s
     return loaded;
 }
 
+static void check_certificate(const struct config *config, struct diagnostics *list,
+                              struct buffer *out)
+{
+    struct certificate certificate;
+    struct problem problem;
+    struct position file = {.source = &(struct source){.path = config->certificate}};
+    if (!certificate_load(&certificate, config->certificate, config->certificate_key, &problem)) {
+        diagnose_file(list, config->path, &problem);
+    } else if (!certificate_is_in_time(&certificate, time(NULL), &problem)) {
+        (certificate.not_after < time(NULL) ? diagnose_problem : diagnose_as_warning)(list, file,
+                                                                                      &problem);
+    } else {
+        buffer_add_printable(out, text_of(config->certificate));
+        buffer_printf(out, ": ok, valid until %s\n",
+                      date_text((uint32_t)certificate.not_after).text);
+    }
+    certificate_free(&certificate);
+}
+
 static int check_zones(const struct config *config, struct diagnostics *list)
 {
     struct buffer out = {0};
@@ -101,6 +122,8 @@ static int check_zones(const struct config *config, struct diagnostics *list)
     for (size_t i = 0; i < config->hosts_count; i++)
         if (config->hosts[i].kind == HOSTS_FILE)
             check_hosts(&config->hosts[i], list);
+    if (config->certificate)
+        check_certificate(config, list, &out);
     for (const struct named_file *file = config->files; file; file = file->next)
         if (file->path != config->state)
             check_access(config, file->path, list);

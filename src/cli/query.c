@@ -3,7 +3,9 @@
 #include <stdlib.h>
 
 #include "cli/question.h"
+#include "cli/secure_query.h"
 #include "cli/trace.h"
+#include "config/config.h"
 #include "dns/writer.h"
 #include "net/client.h"
 #include "os/clock.h"
@@ -18,7 +20,8 @@ enum {
     OPTION_SHORT,
     OPTION_JSON,
     OPTION_HEX,
-    OPTION_CONFIG
+    OPTION_CONFIG,
+    OPTION_CA_FILE
 };
 enum { TRIES = 3, FIRST_TIMEOUT_MS = 1500, TCP_TIMEOUT_MS = 12000 };
 
@@ -41,8 +44,32 @@ static bool ask_servers(struct client_exchange *exchange, const struct buffer *s
     return false;
 }
 
+static bool ask_url(const struct arguments *arguments, const char *url,
+                    struct client_exchange *exchange, struct problem *problem)
+{
+    const char *ca_file = option_value(arguments, OPTION_CA_FILE);
+    const char *port = option_value(arguments, OPTION_PORT);
+    struct arena arena = {0};
+    struct source authorities = {0};
+    struct upstream server;
+    struct problem cause;
+    bool has_reply = config_parse_forwarder(text_of(url), &arena, &server, problem) &&
+                     (!ca_file || source_read(&authorities, ca_file, &cause) ||
+                      problem_set(problem, "%.200s: %.190s", ca_file, cause.what));
+    if (port)
+        server.address.port = (uint16_t)strtoul(port, NULL, 10);
+    exchange->timeout_ms = TCP_TIMEOUT_MS;
+    has_reply =
+        has_reply && secure_query(&server, ca_file ? buffer_text(&authorities.content) : NULL,
+                                  exchange, problem);
+    source_free(&authorities);
+    arena_free(&arena);
+    return has_reply;
+}
+
+/* With a `url`, that is asked and not the servers. */
 static int ask(const struct arguments *arguments, const struct question *question,
-               const struct buffer *servers, enum style style)
+               const struct buffer *servers, const char *url, enum style style)
 {
     static struct client_exchange exchange;
     static uint8_t query[QUERY_MAX_SIZE];
@@ -53,14 +80,18 @@ static int ask(const struct arguments *arguments, const struct question *questio
         query, (uint16_t)random_key().words[0], FLAG_RD | FLAG_AD, question->name, question->type,
         option_value(arguments, OPTION_DNSSEC) ? EDNS_DNSSEC : EDNS_PLAIN);
     uint64_t began = clock_milliseconds();
-    if (!ask_servers(&exchange, servers, &problem))
+    if (url ? !ask_url(arguments, url, &exchange, &problem)
+            : !ask_servers(&exchange, servers, &problem))
         return command_fail("%s", problem.what);
     uint64_t took = clock_milliseconds() - began;
     present_message(style, exchange.reply, exchange.reply_size);
     if (style == STYLE_DIG || style == STYLE_LAYOUT)
         printf("\n;; Query time: %" PRIu64 " msec\n;; SERVER: %s#%u (%s)\n;; MSG SIZE  rcvd: %zu\n",
                took, address_host_text(&exchange.server).text, exchange.server.port,
-               exchange.over_tcp ? "TCP" : "UDP", exchange.reply_size);
+               url                 ? (text_starts_with(text_of(url), "tls") ? "TLS" : "HTTPS")
+               : exchange.over_tcp ? "TCP"
+                                   : "UDP",
+               exchange.reply_size);
     return fflush(stdout) || ferror(stdout) ? EXIT_FAILURE : EXIT_SUCCESS;
 }
 
@@ -97,6 +128,18 @@ static int trace(const struct arguments *arguments, const struct question *quest
                           style);
 }
 
+static bool is_url_usable(const struct arguments *arguments, const char *url)
+{
+    struct arena arena = {0};
+    struct problem problem;
+    bool is_valid = config_parse_forwarder(text_of(url), &arena, &(struct upstream){0}, &problem);
+    arena_free(&arena);
+    if (!is_valid)
+        return !usage_error(arguments, "%s; %s", problem.what, problem.fix);
+    return !option_value(arguments, OPTION_TRACE) ||
+           !usage_error(arguments, "--trace starts at a plain address");
+}
+
 static int run(const struct arguments *arguments)
 {
     const char *port_text = option_value(arguments, OPTION_PORT);
@@ -105,6 +148,7 @@ static int run(const struct arguments *arguments)
         return usage_error(arguments, "the port must be a number from 1 to 65535, not '%s'",
                            port_text);
     struct address server = {0};
+    const char *url = NULL;
     const char *items[3];
     struct values words = {items, 0};
     for (size_t i = 0; i < arguments->operands.count && words.count < COUNT_OF(items); i++) {
@@ -113,6 +157,8 @@ static int run(const struct arguments *arguments)
             return usage_error(arguments, "options start with two dashes here: try --%s", word + 1);
         if (word[0] != '@')
             items[words.count++] = word;
+        else if (strstr(word, "://"))
+            url = word + 1;
         else if (!address_parse(text_of(word + 1), (uint16_t)port, &server))
             return usage_error(
                 arguments, "'%s' is not an IP address; write @192.0.2.1, @192.0.2.1:2053 or @::1",
@@ -122,6 +168,8 @@ static int run(const struct arguments *arguments)
     enum style style;
     if (!choose_style(arguments, &style) ||
         !question_from_words(arguments, words, option_value(arguments, OPTION_REVERSE), &question))
+        return EXIT_USAGE;
+    if (url && !is_url_usable(arguments, url))
         return EXIT_USAGE;
     if (option_value(arguments, OPTION_TRACE))
         return trace(arguments, &question, &server, (uint16_t)port, style);
@@ -136,7 +184,7 @@ static int run(const struct arguments *arguments)
                        ? &server
                        : &(struct address){{127, 0, 0, 1}, .port = (uint16_t)port, .size = 4},
                    sizeof server);
-    int status = ask(arguments, &question, &servers, style);
+    int status = ask(arguments, &question, &servers, url, style);
     buffer_free(&servers);
     return status;
 }
@@ -155,6 +203,7 @@ const struct command command_query = {
         JSON_OPTION,
         HEX_OPTION,
         {"config", 'c', "FILE", "trace with this config's start and trust anchors"},
+        {"ca-file", 0, "FILE", "check a tls:// or https:// server against these certificates"},
     },
     run,
 };

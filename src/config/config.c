@@ -89,6 +89,10 @@ static void read_document(struct yaml_walk *root, struct diagnostics *list, void
          item++)
         if (names_keys(item->key))
             config_read_entry(&reading, item->key, item->value, config_top_keys);
+    if (reading.listen && reading.config->secure_listen_count && !reading.has_tls) {
+        diagnose_error(list, reading.listen->at, "tls:// and https:// need a certificate");
+        diagnose_fix(list, "add tls: {certificate: fullchain.pem, key: privkey.pem}");
+    }
     for (size_t i = 0; list->errors == errors && i < BUFFER_COUNT(&seen, struct yaml_item); i++)
         shared_keys_note(reading.config, BUFFER_ITEMS(&seen, struct yaml_item) + i);
     if (seen.failed || reading.config->shared.failed)
@@ -114,7 +118,8 @@ static void read_file(struct config *config, struct diagnostics *list)
 static bool apply_listen(struct config *config, struct flag_values values)
 {
     static const char *const everywhere[] = {"0.0.0.0", "::"};
-    config->listen_is_default = !values.count && !config->listen_count;
+    config->listen_is_default =
+        !values.count && !config->listen_count && !config->secure_listen_count;
     if (config->listen_is_default)
         values = (struct flag_values){everywhere, COUNT_OF(everywhere)};
     if (!values.count)
@@ -122,6 +127,7 @@ static bool apply_listen(struct config *config, struct flag_values values)
     config->listen = arena_alloc(&config->arena, values.count * sizeof *config->listen);
     config->listen_interfaces = arena_alloc(&config->arena, values.count * sizeof(char *));
     config->listen_count = values.count;
+    config->secure_listen_count = 0;
     for (size_t i = 0; config->listen && i < values.count; i++)
         address_parse(text_trim(text_of(values.items[i])), DNS_PORT, &config->listen[i]);
     return config->listen && config->listen_interfaces;

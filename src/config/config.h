@@ -82,6 +82,11 @@ struct hosts_setting {
     const uint8_t *zone;
 };
 
+struct secure_address {
+    struct address address;
+    enum transport transport;
+};
+
 /* A file or folder that the config names. */
 struct named_file {
     const char *path;
@@ -100,6 +105,10 @@ struct config {
     const char **listen_interfaces; /* for each: the name after `%`, or NULL */
     size_t listen_count;
     bool listen_is_default;
+    struct secure_address *secure_listen; /* those of `listen` with tls:// or https:// */
+    size_t secure_listen_count;
+    const char *certificate, *certificate_key;
+    struct access_list proxies;
     struct zone_setting *zones;
     size_t zone_count;
     struct tsig_key *keys;
@@ -183,7 +192,7 @@ const char *config_find_state(const char *path, struct arena *arena, struct prob
 struct config *config_hold(struct config *config);
 void config_release(struct config *config);
 
-/* An address, or tls://ADDRESS#NAME. The name goes into the arena. */
+/* An address, or a URL with tls:// or https://. Its parts go into the arena. */
 bool config_parse_forwarder(struct text text, struct arena *arena, struct upstream *upstream,
                             struct problem *problem);
 bool config_parse_address(struct text text, struct address *address, struct problem *problem);

@@ -101,6 +101,8 @@ void hint_for_port(struct config_reading *reading, const struct yaml_value *valu
                    const struct upstream *upstream)
 {
     uint16_t port = upstream->address.port;
+    if (upstream->host || upstream->path)
+        return;
     struct address_text host = address_host_text(&upstream->address);
     bool is_v6 = upstream->address.size == 16;
     if (!upstream->tls_name && (port == DNS_TLS_PORT || port == 443)) {

@@ -30,6 +30,31 @@ static bool read_own_address(struct config_reading *reading, const struct yaml_v
     return *interface;
 }
 
+/* False if the value has neither scheme. */
+static bool read_secure_address(struct config_reading *reading, const struct yaml_value *value)
+{
+    struct config *config = reading->config;
+    struct text text = text_trim(value->text);
+    bool is_https = text_starts_with(text, "https://");
+    if (!is_https && !text_starts_with(text, "tls://"))
+        return false;
+    struct text path = text_from(text, text_find(text, '/') + 2);
+    struct text host = text_take_until(&path, '/');
+    struct secure_address *secure = &config->secure_listen[config->secure_listen_count];
+    secure->transport = is_https ? TRANSPORT_HTTPS : TRANSPORT_TLS;
+    if (address_parse(host, is_https ? HTTPS_PORT : DNS_TLS_PORT, &secure->address) &&
+        (!path.length || (is_https && text_is(path, "dns-query")))) {
+        config->secure_listen_count++;
+    } else {
+        diagnose_error(reading->list, value->at,
+                       "'%.*s' is not an IP address with an optional port", TEXT_ARGS(text));
+        diagnose_fix(reading->list,
+                     "write tls://0.0.0.0, https://192.0.2.1:8443 or \"tls://[::]\"; the name is "
+                     "the certificate's, and the path is /dns-query");
+    }
+    return true;
+}
+
 static void read_listen(struct config_reading *reading, const struct yaml_value *value)
 {
     struct config *config = reading->config;
@@ -39,10 +64,35 @@ static void read_listen(struct config_reading *reading, const struct yaml_value 
         diagnose_error(reading->list, value->at, "listen needs at least one address");
     config->listen = config_allocate_list(reading, value, sizeof *config->listen);
     config->listen_interfaces = config_allocate_list(reading, value, sizeof(char *));
-    for (; config->listen && config->listen_interfaces && item; item = item->next)
+    config->secure_listen = config_allocate_list(reading, value, sizeof *config->secure_listen);
+    reading->listen = value;
+    for (; config->listen && config->listen_interfaces && config->secure_listen && item;
+         item = item->next)
         config->listen_count +=
+            !read_secure_address(reading, item->value) &&
             read_own_address(reading, item->value, &config->listen[config->listen_count],
                              &config->listen_interfaces[config->listen_count]);
+}
+
+static void read_tls(struct config_reading *reading, const struct yaml_value *value)
+{
+    static const char *const keys[] = {"certificate", "key", NULL};
+    reading->has_tls = true;
+    if (!config_has_keys(reading, "tls", value, keys, 2))
+        return;
+    reading->config->certificate =
+        config_read_path(reading, "certificate", yaml_get(value, "certificate"));
+    reading->config->certificate_key = config_read_path(reading, "key", yaml_get(value, "key"));
+}
+
+static void read_proxies(struct config_reading *reading, const struct yaml_value *value)
+{
+    reading->config->proxies = config_read_clients(reading, "proxies", value);
+    if (reading->config->proxies.any) {
+        diagnose_error(reading->list, value->at,
+                       "with 'any', every client could claim to be any other");
+        diagnose_fix(reading->list, "give the address of the proxy");
+    }
 }
 
 static void read_watch(struct config_reading *reading, const struct yaml_value *value)
@@ -211,6 +261,8 @@ const struct config_key config_top_keys[] = {
     {"state", read_state},
     {"http", read_http},
     {"http-key", read_http_key},
+    {"tls", read_tls},
+    {"proxies", read_proxies},
     {"log", read_log},
     {"resolver", config_read_resolver},
     {"multi-question", read_multi_question},

@@ -9,7 +9,9 @@ struct config_reading {
     struct config *config;
     struct diagnostics *list;
     struct block_rules *rules; /* of the `block` in hand */
-    bool is_followed;          /* the text is the primary's, and names no file of this machine */
+    const struct yaml_value *listen;
+    bool has_tls;
+    bool is_followed; /* the text is the primary's, and names no file of this machine */
 };
 
 struct config_key {

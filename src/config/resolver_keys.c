@@ -19,6 +19,12 @@ static bool read_forwarder(struct config_reading *reading, const struct yaml_val
         return config_read_address(reading, value, &upstream->address);
     if (config_parse_forwarder(value->text, &reading->config->arena, upstream, &problem)) {
         hint_for_port(reading, value, upstream);
+#ifndef HAVE_LIBNGHTTP2
+        if (upstream->path)
+            diagnose_error(reading->list, value->at,
+                           "this hearth was built without libnghttp2, which https:// needs; "
+                           "install libnghttp2-dev and build it again");
+#endif
         if (reading->is_followed && address_is_loopback(&upstream->address) &&
             !address_is_loopback(&reading->config->follow->member.primaries.items->address)) {
             diagnose_warning(reading->list, value->at,
@@ -30,6 +36,21 @@ static bool read_forwarder(struct config_reading *reading, const struct yaml_val
     }
     diagnose_problem(reading->list, value->at, &problem);
     return false;
+}
+
+/* The resolver knows a server by its address and port. */
+static void warn_of_repeats(struct config_reading *reading, const struct yaml_value *value,
+                            struct upstreams servers)
+{
+    for (size_t i = 0; i < servers.count; i++) {
+        const struct upstream *server = &servers.items[i];
+        for (size_t j = 0; j < i && !server->host; j++)
+            if (address_equal(&servers.items[j].address, &server->address) &&
+                !upstream_equal(&servers.items[j], server))
+                diagnose_warning(reading->list, value->at,
+                                 "%s is listed in two ways, and only the first is used",
+                                 address_text(&server->address).text);
+    }
 }
 
 struct upstreams config_read_upstreams(struct config_reading *reading,
@@ -45,6 +66,8 @@ struct upstreams config_read_upstreams(struct config_reading *reading,
     if (count > LIMIT_CUT_ADDRESSES)
         diagnose_error(reading->list, value->at, "%zu servers in one list; the limit is %d", count,
                        LIMIT_CUT_ADDRESSES);
+    else if (items)
+        warn_of_repeats(reading, value, (struct upstreams){items, count});
     return (struct upstreams){items, count};
 }
 

@@ -3,13 +3,12 @@
 
 #include "base/limits.h"
 #include "os/file.h"
-#include <ctype.h>
 
 #include "config/hints.h"
 #include "config/keys.h"
 #include "zonefile/zonefile.h"
 
-enum { MAX_KEYS = 24 };
+enum { MAX_KEYS = 32 };
 
 void config_read_entry(struct config_reading *reading, const struct yaml_value *key,
                        const struct yaml_value *value, const struct config_key *keys)
@@ -148,47 +147,6 @@ bool config_parse_address(struct text text, struct address *address, struct prob
     return problem_fix(
         problem,
         "write 192.0.2.1, 192.0.2.1:2053, \"::1\" or \"[::1]:2053\"; a host name will not do");
-}
-
-static bool is_host_name(struct text text)
-{
-    for (size_t i = 0; i < text.length; i++)
-        if (!isalnum((uint8_t)text.data[i]) &&
-            (!i || !strchr("-._:", text.data[i]) || !text.data[i]))
-            return false;
-    return text.length && text.length < NAME_SIZE;
-}
-
-bool config_parse_forwarder(struct text text, struct arena *arena, struct upstream *upstream,
-                            struct problem *problem)
-{
-    static const char scheme[] = "tls://";
-    struct text whole = text_trim(text);
-    *upstream = (struct upstream){0};
-    if (!text_starts_with(whole, scheme) && !text_has(whole, '/') && !text_has(whole, '#'))
-        return config_parse_address(whole, &upstream->address, problem);
-    struct text rest =
-        text_from(whole, text_starts_with(whole, scheme) ? strlen(scheme) : whole.length);
-    size_t mark = text_find(rest, '#');
-    bool valid = address_parse(text_before(rest, mark), DNS_TLS_PORT, &upstream->address);
-    struct address_text host = address_host_text(&upstream->address);
-    struct text name = mark < rest.length ? text_from(rest, mark + 1) : text_of(host.text);
-    name.length -= text_ends_with(name, ".");
-    if (!valid || (mark < rest.length && !is_host_name(name))) {
-        problem_set(problem, "'%.*s' is neither an IP address nor tls://ADDRESS#NAME",
-                    TEXT_ARGS(whole));
-        size_t sign = text_find(whole, '#');
-        if (sign < whole.length &&
-            text_to_number(text_from(whole, sign + 1), UINT16_MAX, &(uint64_t){0}))
-            return problem_fix(problem, "a port follows a colon: %.*s:%.*s",
-                               TEXT_ARGS(text_before(whole, sign)),
-                               TEXT_ARGS(text_from(whole, sign + 1)));
-        return problem_fix(problem,
-                           "write 192.0.2.53, 192.0.2.53:5353, or tls://9.9.9.9#dns.quad9.net with "
-                           "the name on the server's certificate");
-    }
-    upstream->tls_name = arena_copy_text(arena, name.data, name.length);
-    return upstream->tls_name || problem_set(problem, "out of memory");
 }
 
 struct access_list config_read_clients(struct config_reading *reading, const char *what,

@@ -4,6 +4,7 @@
 enum {
     DNS_PORT = 53,
     DNS_TLS_PORT = 853,
+    HTTPS_PORT = 443,
     HEADER_SIZE = 12,
     MESSAGE_MAX_SIZE = 65535,
     CLASSIC_UDP_SIZE = 512,

@@ -41,7 +41,7 @@ bool query_parse(struct query *query, const uint8_t *wire, size_t size)
     query->tsig_at = 0;
     read_sections(query, &cursor);
     unsigned opcode = header_opcode(&query->header);
-    query->has_cookie = false;
+    query->has_cookie = query->wants_padding = false;
     query->is_empty =
         !query->has_questions && !cursor.fault && !query->tsig_at && opcode == OPCODE_QUERY;
     if (opcode != OPCODE_QUERY && opcode != OPCODE_NOTIFY && opcode != OPCODE_UPDATE)

@@ -13,6 +13,7 @@ struct query {
     unsigned rcode;              /* not NOERROR: the query is to be turned down with this... */
     const char *reason;          /* ...for this reason, if one is to be given */
     bool is_empty;               /* well-formed, but with no question */
+    bool wants_padding;          /* set by whoever knows that the way back is encrypted */
     bool has_cookie;             /* set by policy/cookie.h */
     uint8_t cookie[COOKIE_SIZE]; /* for the reply */
 };

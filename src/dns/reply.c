@@ -4,6 +4,8 @@
 
 #include "dns/writer.h"
 
+enum { REPLY_PADDING_BLOCK = 468 }; /* RFC 8467 */
+
 void reply_reset(struct reply *reply)
 {
     reply->rcode = RCODE_NOERROR;
@@ -132,6 +134,8 @@ size_t reply_write(const struct reply *reply, const struct query *query, const u
             writer_add_cookie(&writer, query->cookie, COOKIE_SIZE);
         if (reply->error_text)
             writer_add_extended_error(&writer, reply->error, reply->error_text);
+        if (query->wants_padding)
+            writer_add_padding(&writer, REPLY_PADDING_BLOCK);
     }
     return writer_finish(&writer, query->header.id, (uint16_t)flags);
 }

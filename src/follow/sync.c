@@ -6,6 +6,7 @@
 #include "follow/catalog_zone.h"
 #include "follow/manifest.h"
 #include "follow/store.h"
+#include "presentation/name_text.h"
 #include "xfer/connection.h"
 
 /* A lost SYN is tried again as a new connection, and so without the kernel's back-off. */
@@ -142,14 +143,21 @@ static void sync_with_catalog(struct sync *sync)
     sync->from = pull->from;
     sync->problem = pull->problem;
     const struct zone *catalog = pull->zone ? pull->zone : pull->old;
-    if (pull->succeeded && catalog && pull->setting->primary_key && catalog_zone_has_parts(catalog))
-        sync_with_hearth(sync);
-    else if (pull->zone && !(sync->next = replica_of_catalog(pull->zone, &problem)))
+    /* Another server that passes on a hearth's catalog offers the parts, but has none. */
+    bool has_parts = pull->succeeded && catalog && pull->setting->primary_key &&
+                     catalog_zone_has_parts(catalog) && !sync_with_hearth(sync);
+    if (!has_parts && pull->zone && !(sync->next = replica_of_catalog(pull->zone, &problem)))
         problem_describe(&sync->problem,
                          "the catalog is broken, so the zones stay as they were: %.300s",
                          problem.what);
-    else
+    else if (!has_parts)
         sync->succeeded = pull->succeeded;
+    if (!pull->succeeded &&
+        (strstr(pull->problem.what, "NOTAUTH") || strstr(pull->problem.what, "REFUSED")))
+        problem_describe(
+            &sync->problem,
+            "%.150s for %.100s; check its 'transfer', the key, and the name in 'catalog'",
+            pull->problem.what, name_display(pull->origin).text);
     zone_release(pull->zone);
 }
 

@@ -1,167 +1,103 @@
 #include "net/tcp.h"
 
-#include <stdlib.h>
-#include <unistd.h>
-
 #include "base/limits.h"
+#include "dns/cursor.h"
 #include "dns/protocol.h"
-#include "net/frame.h"
 
 struct tcp_client {
-    struct tcp_service *service;
-    struct list link;
-    struct address address;
-    struct bufferevent *stream; /* NULL once closed */
-    struct event *timer;
-    size_t holds;
+    struct stream stream;
     struct tcp_producer producer;
-    bool hung_up; /* it sends no more, but may still be reading */
 };
 
-static void end_stream(struct tcp_client *client)
+static void end_producer(struct stream *stream)
 {
+    struct tcp_client *client = CONTAINER_OF(stream, struct tcp_client, stream);
     if (client->producer.next)
         client->producer.end(client->producer.context);
     client->producer.next = NULL;
 }
 
-static void close_client(struct tcp_client *client)
-{
-    end_stream(client);
-    if (client->stream)
-        bufferevent_free(client->stream);
-    if (client->timer)
-        event_free(client->timer);
-    client->stream = NULL;
-    list_remove(&client->link);
-    client->service->count--;
-    if (!client->holds)
-        free(client);
-}
-
-/* Only a whole message counts, or a byte now and then would hold a connection for ever. */
-static void note_activity(struct tcp_client *client)
-{
-    event_add(client->timer, &(struct timeval){.tv_sec = LIMIT_TCP_IDLE_SECONDS});
-    list_remove(&client->link);
-    list_append(&client->service->clients, &client->link);
-}
-
-static size_t backlog(const struct tcp_client *client)
-{
-    return evbuffer_get_length(bufferevent_get_output(client->stream));
-}
-
 static bool has_room(const struct tcp_client *client)
 {
-    return !client->producer.next && client->holds < LIMIT_TCP_PIPELINE &&
-           backlog(client) < LIMIT_TCP_BACKLOG_BYTES;
+    return !client->producer.next && client->stream.holds < LIMIT_TCP_PIPELINE &&
+           stream_backlog(&client->stream) < LIMIT_TCP_BACKLOG_BYTES;
 }
 
 /* True if it made progress. */
 static bool produce(struct tcp_client *client)
 {
     bool produced = false;
-    for (size_t size; client->producer.next && backlog(client) < LIMIT_TCP_BACKLOG_BYTES;
+    for (size_t size; client->producer.next && !client->stream.output.failed &&
+                      stream_backlog(&client->stream) < LIMIT_TCP_BACKLOG_BYTES;
          produced = true) {
         const uint8_t *wire = client->producer.next(client->producer.context, &size);
-        if (wire && frame_write(client->stream, wire, size))
-            continue;
-        /* With a message missing, the client must not be left waiting for the rest. */
-        client->hung_up |= wire != NULL;
-        end_stream(client);
+        if (wire)
+            tcp_send(client, wire, size);
+        else
+            end_producer(&client->stream);
     }
     return produced;
 }
 
-static void serve(struct bufferevent *stream, void *context)
+static enum stream_next serve(struct stream *stream)
 {
-    struct tcp_client *client = context;
-    bool served = produce(client);
-    size_t size;
-    for (const uint8_t *wire; has_room(client) && (wire = frame_peek(stream, &size));
-         served = true) {
+    struct tcp_client *client = CONTAINER_OF(stream, struct tcp_client, stream);
+    const struct tcp_service *service = CONTAINER_OF(stream->service, struct tcp_service, streams);
+    struct cursor rest = cursor_over(stream->input.data, stream->input.size);
+    bool has_produced = produce(client);
+    size_t used = 0;
+    for (; has_room(client); used = rest.at) {
+        size_t size = cursor_u16(&rest);
+        const uint8_t *wire = cursor_take(&rest, size);
+        if (!wire)
+            break;
         if (size < HEADER_SIZE) {
-            client->hung_up = true;
-            frame_drop(stream, evbuffer_get_length(bufferevent_get_input(stream)));
+            stream->has_ended = true;
+            used = stream->input.size;
             break;
         }
-        client->service->on_message(client->service->context, client, wire, size);
-        frame_drop(stream, size);
+        service->on_message(service->context, client, wire, size);
         produce(client);
     }
-    if (served)
-        note_activity(client);
-    bool wanted = has_room(client) && !client->hung_up;
-    if (client->hung_up && !client->holds && !backlog(client))
-        close_client(client);
-    else if (!wanted)
-        bufferevent_disable(stream, EV_READ);
-    else if (!(bufferevent_get_enabled(stream) & EV_READ))
-        bufferevent_enable(stream, EV_READ);
+    stream_consume(stream, used);
+    if (used || has_produced)
+        stream_note_activity(stream);
+    return !has_room(client)                     ? STREAM_WAIT
+           : stream->has_ended && !stream->holds ? STREAM_FINISH
+                                                 : STREAM_READ;
 }
 
-static void on_event(struct bufferevent *stream, short what, void *context)
+void tcp_open(struct tcp_service *service, struct event_base *base, bool uses_tls)
 {
-    struct tcp_client *client = context;
-    client->hung_up = true;
-    if (what == (BEV_EVENT_EOF | BEV_EVENT_READING))
-        serve(stream, client);
-    else
-        close_client(client);
+    service->streams = (struct stream_service){.base = base,
+                                               .stream_size = sizeof(struct tcp_client),
+                                               .serve = serve,
+                                               .on_close = end_producer,
+                                               .limit = LIMIT_TCP_CLIENTS,
+                                               .idle_seconds = uses_tls ? LIMIT_TLS_IDLE_SECONDS
+                                                                        : LIMIT_TCP_IDLE_SECONDS,
+                                               .uses_tls = uses_tls,
+                                               .protocols = "\3dot"};
+    stream_service_open(&service->streams);
 }
 
-static void on_idle(evutil_socket_t fd, short what, void *context)
+bool tcp_is_encrypted(const struct tcp_client *client)
 {
-    (void)fd, (void)what;
-    struct tcp_client *client = context;
-    if (client->holds)
-        note_activity(client);
-    else
-        close_client(client);
-}
-
-void tcp_accept(void *context, int fd, const union socket_address *peer)
-{
-    struct tcp_service *service = context;
-    if (service->count == LIMIT_TCP_CLIENTS)
-        close_client(CONTAINER_OF(service->clients.next, struct tcp_client, link));
-    struct tcp_client *client = malloc(sizeof *client);
-    struct bufferevent *stream =
-        client ? bufferevent_socket_new(service->base, fd, BEV_OPT_CLOSE_ON_FREE) : NULL;
-    if (!stream) {
-        free(client);
-        close(fd);
-        return;
-    }
-    *client = (struct tcp_client){.service = service,
-                                  .address = address_from_socket(peer),
-                                  .stream = stream,
-                                  .timer = evtimer_new(service->base, on_idle, client)};
-    list_append(&service->clients, &client->link);
-    service->count++;
-    bufferevent_setcb(stream, serve, serve, on_event, client);
-    if (client->timer && bufferevent_enable(stream, EV_READ) == 0)
-        note_activity(client);
-    else
-        close_client(client);
-}
-
-void tcp_close_all(struct tcp_service *service)
-{
-    while (service->count)
-        close_client(CONTAINER_OF(list_pop(&service->clients), struct tcp_client, link));
+    return client->stream.service->uses_tls;
 }
 
 const struct address *tcp_client_address(const struct tcp_client *client)
 {
-    return &client->address;
+    return &client->stream.address;
 }
 
 void tcp_send(struct tcp_client *client, const uint8_t *wire, size_t size)
 {
-    if (client->stream)
-        frame_write(client->stream, wire, size);
+    if (client->stream.fd < 0)
+        return;
+    buffer_add_u16(&client->stream.output, (uint16_t)size);
+    buffer_add(&client->stream.output, wire, size);
+    stream_wake(&client->stream);
 }
 
 void tcp_stream(struct tcp_client *client, struct tcp_producer producer)
@@ -171,14 +107,10 @@ void tcp_stream(struct tcp_client *client, struct tcp_producer producer)
 
 void tcp_hold(struct tcp_client *client)
 {
-    client->holds++;
+    stream_hold(&client->stream);
 }
 
 void tcp_release(struct tcp_client *client)
 {
-    /* The reply that was just queued wakes `serve` once it is written. */
-    if (!--client->holds && !client->stream)
-        free(client);
-    else if (client->stream)
-        note_activity(client);
+    stream_release(&client->stream);
 }

@@ -1,26 +1,21 @@
-/* Clients over TCP (RFC 7766): pipelined, answered in any order, and bounded in every way. The
- * service owns its clients, and runs on the event loop. */
+/* DNS clients over TCP (RFC 7766) or TLS (RFC 7858): pipelined, answered in any order, and bounded
+ * in every way. The service owns its clients, and runs on the event loop. */
 #pragma once
 
-#include <event2/event.h>
-
-#include "base/address.h"
-#include "base/list.h"
+#include "net/stream.h"
 
 struct tcp_client;
 
 struct tcp_service {
-    struct event_base *base;
+    struct stream_service streams; /* the context for stream_accept */
     void (*on_message)(void *context, struct tcp_client *client, const uint8_t *wire, size_t size);
     void *context;
-    struct list clients; /* the one idle for longest first */
-    size_t count;
 };
 
-/* An acceptor_handler, whose context is the service. */
-void tcp_accept(void *context, int fd, const union socket_address *peer);
-void tcp_close_all(struct tcp_service *service);
+/* Set `on_message` and `context` first. stream_service_close ends it. */
+void tcp_open(struct tcp_service *service, struct event_base *base, bool uses_tls);
 
+bool tcp_is_encrypted(const struct tcp_client *client);
 const struct address *tcp_client_address(const struct tcp_client *client);
 /* Does nothing if the client has gone. */
 void tcp_send(struct tcp_client *client, const uint8_t *wire, size_t size);

@@ -20,20 +20,20 @@ enum {
     IDLE_SECONDS = 30,
     STALLED_MS = 1500, /* a NAT may have dropped the connection without a word */
     MAX_CLOSED_IN_A_ROW = 3,
-
 };
 
 struct tls_connection {
     struct list link, queries;
     struct tls_pool *pool;
     struct bufferevent *stream;
-    struct event *idle;
+    struct doh_client *doh; /* NULL: plain DNS over TLS */
+    struct event *idle, *flush;
     uint64_t silent_since; /* 0: nothing has been asked since the last reply */
     bool has_answered, has_connected;
     bool for_time_server; /* its certificate need not be valid yet */
     bool retired;         /* it takes no new queries */
-    struct address address;
-    char name[];
+    struct upstream to;
+    struct arena texts;
 };
 
 static bool load_authorities(SSL_CTX *context, const char *pem)
@@ -96,6 +96,10 @@ static void free_connection(struct tls_connection *connection)
         bufferevent_free(connection->stream);
     if (connection->idle)
         event_free(connection->idle);
+    if (connection->flush)
+        event_free(connection->flush);
+    doh_client_free(connection->doh);
+    arena_free(&connection->texts);
     free(connection);
 }
 
@@ -121,25 +125,6 @@ static void retire(struct tls_connection *connection)
     close_when_idle(connection);
 }
 
-static void on_data(struct bufferevent *stream, void *context)
-{
-    struct tls_connection *connection = context;
-    size_t size;
-    for (const uint8_t *wire; (wire = frame_peek(stream, &size)); frame_drop(stream, size)) {
-        connection->silent_since = 0;
-        connection->has_answered = true;
-        /* Two queries may have one ID; the resolver tells them apart by their question. */
-        for (struct list *link = connection->queries.next; link != &connection->queries;
-             link = link->next) {
-            struct tls_query *query = CONTAINER_OF(link, struct tls_query, link);
-            if (size >= 2 && !memcmp(query->wire, wire, 2) &&
-                resolver_receive(query->exchange, wire, size, clock_nanoseconds()))
-                break;
-        }
-    }
-    event_active(connection->pool->wake, EV_TIMEOUT, 0);
-}
-
 static void explain_failure(struct tls_connection *connection, short what, char *why, size_t size)
 {
     const char *cause =
@@ -152,15 +137,111 @@ static void explain_failure(struct tls_connection *connection, short what, char 
         snprintf(why, size, "TLS: %s", cause);
         return;
     }
-    snprintf(why, size, "its certificate is refused for %s: %s", connection->name,
+    snprintf(why, size, "its certificate is refused for %s: %s", connection->to.tls_name,
              X509_verify_cert_error_string(verify_result));
     if (log_is_due(&connection->pool->next_warning, clock_milliseconds())) {
-        log_warning("tls://%s: %s; check the name after '#', resolver.ca-file and the clock",
-                    address_text(&connection->address).text, why);
+        log_warning("%s://%s: %s; check the name after '#', resolver.ca-file and the clock",
+                    connection->doh ? "https" : "tls", address_text(&connection->to.address).text,
+                    why);
     }
 }
 
 static bool dispatch(struct tls_pool *pool, const struct upstream *to, struct tls_query *query);
+
+/* A server may close a connection at any time (RFC 7766, 6.2.4). The query is in no list. */
+static void ask_again(struct tls_connection *connection, struct tls_query *query, bool may_retry,
+                      const char *why)
+{
+    query->closed_in_a_row =
+        connection->has_answered && connection->retired ? 0 : query->closed_in_a_row + 1;
+    query->connection = NULL;
+    if (!may_retry || query->closed_in_a_row > MAX_CLOSED_IN_A_ROW ||
+        !dispatch(connection->pool, &connection->to, query))
+        connection->pool->on_failure(connection->pool, query->exchange, why);
+}
+
+static void on_doh_end(struct doh_query *doh)
+{
+    struct tls_query *query = CONTAINER_OF(doh, struct tls_query, doh);
+    struct tls_connection *connection = query->connection;
+    struct tls_pool *pool = connection->pool;
+    struct buffer reply = doh->reply;
+    char why[64] = "its reply over HTTPS is to another question";
+    doh->reply = (struct buffer){0};
+    list_remove(&query->link);
+    query->connection = NULL;
+    connection->retired |= doh_client_is_ending(connection->doh);
+    close_when_idle(connection);
+    if (doh->status) {
+        connection->silent_since = 0;
+        connection->has_answered = true;
+    }
+    if (doh->status / 100 != 2)
+        snprintf(why, sizeof why, "it answered with the HTTP status %u", doh->status);
+    if (!doh->status)
+        ask_again(connection, query, true, "it reset the HTTP/2 stream");
+    else if (doh->status / 100 != 2 || !reply.size ||
+             !pool->on_reply(pool, query->exchange, reply.data, reply.size))
+        pool->on_failure(pool, query->exchange, why);
+    buffer_free(&reply);
+}
+
+static void take_messages(struct tls_connection *connection)
+{
+    size_t size;
+    for (const uint8_t *wire; (wire = frame_peek(connection->stream, &size));
+         frame_drop(connection->stream, size)) {
+        connection->silent_since = 0;
+        connection->has_answered = true;
+        /* Two queries may have one ID; the resolver tells them apart by their question. */
+        for (struct list *link = connection->queries.next; link != &connection->queries;
+             link = link->next) {
+            struct tls_query *query = CONTAINER_OF(link, struct tls_query, link);
+            if (size >= 2 && !memcmp(query->wire, wire, 2) &&
+                connection->pool->on_reply(connection->pool, query->exchange, wire, size))
+                break;
+        }
+    }
+}
+
+/* False if the connection is lost. */
+static bool take_input(struct tls_connection *connection)
+{
+    if (!connection->doh) {
+        take_messages(connection);
+        return true;
+    }
+    bool is_open = doh_client_run(connection->doh, bufferevent_get_input(connection->stream),
+                                  bufferevent_get_output(connection->stream));
+    if (doh_client_is_ending(connection->doh))
+        retire(connection);
+    return is_open;
+}
+
+static void abandon(struct tls_connection *connection, bool may_retry, const char *why)
+{
+    connection->retired = true;
+    while (!list_is_empty(&connection->queries))
+        ask_again(connection, CONTAINER_OF(list_pop(&connection->queries), struct tls_query, link),
+                  may_retry, why);
+    free_connection(connection);
+}
+
+static void on_data(struct bufferevent *stream, void *connection)
+{
+    (void)stream;
+    if (!take_input(connection))
+        abandon(connection, true, "it ended the HTTP/2 connection");
+}
+
+/* Frames are made from the loop, as the library cannot make them inside its own callbacks. */
+static void on_flush(evutil_socket_t fd, short what, void *context)
+{
+    (void)fd, (void)what;
+    struct tls_connection *connection = context;
+    if (connection->has_connected)
+        on_data(connection->stream, connection);
+}
 
 /* A write fails as soon as the server has closed, while its last replies are still unread. */
 static void read_last_replies(struct tls_connection *connection)
@@ -169,58 +250,85 @@ static void read_last_replies(struct tls_connection *connection)
     uint8_t data[4096];
     for (int size; (size = SSL_read(bufferevent_openssl_get_ssl(connection->stream), data,
                                     sizeof data)) > 0 &&
-                   evbuffer_add(input, data, (size_t)size) == 0;)
-        on_data(connection->stream, connection);
+                   evbuffer_add(input, data, (size_t)size) == 0 && take_input(connection);) {
+    }
     ERR_clear_error();
-    on_data(connection->stream, connection);
+    take_input(connection);
+}
+
+static bool speaks_http2(const struct tls_connection *connection)
+{
+    const unsigned char *name;
+    unsigned length;
+    SSL_get0_alpn_selected(bufferevent_openssl_get_ssl(connection->stream), &name, &length);
+    return length;
 }
 
 static void on_event(struct bufferevent *stream, short what, void *context)
 {
-    (void)stream;
     struct tls_connection *connection = context;
     char why[400];
     connection->has_connected |= what & BEV_EVENT_CONNECTED;
-    if (!(what & (BEV_EVENT_EOF | BEV_EVENT_ERROR)))
-        return;
-    explain_failure(connection, what, why, sizeof why);
-    connection->retired = true;
-    if (connection->has_connected)
-        read_last_replies(connection);
-    while (!list_is_empty(&connection->queries)) {
-        struct tls_query *query =
-            CONTAINER_OF(list_pop(&connection->queries), struct tls_query, link);
-        /* A server may close a connection at any time (RFC 7766, 6.2.4). */
-        query->closed_in_a_row = connection->has_answered ? 0 : query->closed_in_a_row + 1;
-        bool again = connection->has_connected && query->closed_in_a_row <= MAX_CLOSED_IN_A_ROW;
-        query->connection = NULL;
-        if (!again || !dispatch(connection->pool,
-                                &(struct upstream){connection->address, connection->name}, query))
-            resolver_give_up(query->exchange, why, clock_nanoseconds());
+    if (what & (BEV_EVENT_EOF | BEV_EVENT_ERROR)) {
+        explain_failure(connection, what, why, sizeof why);
+        connection->retired = true;
+        if (connection->has_connected)
+            read_last_replies(connection);
+        abandon(connection, connection->has_connected, why);
+    } else if (connection->doh && !speaks_http2(connection)) {
+        abandon(connection, false, "it does not speak HTTP/2");
+    } else if (connection->doh) {
+        on_data(stream, connection);
     }
-    event_active(connection->pool->wake, EV_TIMEOUT, 0);
-    free_connection(connection);
+}
+
+static bool prepare_doh(struct tls_connection *connection, const char *path)
+{
+    const char *name = connection->to.tls_name;
+    size_t size = strlen(name) + sizeof "[]:65535";
+    char *authority = arena_alloc(&connection->texts, size);
+    connection->to.path = arena_copy_text(&connection->texts, path, strlen(path));
+    connection->flush = evtimer_new(connection->pool->base, on_flush, connection);
+    if (!authority || !connection->to.path || !connection->flush)
+        return false;
+    int length = snprintf(authority, size, strchr(name, ':') ? "[%s]" : "%s", name);
+    if (connection->to.address.port != HTTPS_PORT)
+        snprintf(authority + length, size - (size_t)length, ":%u", connection->to.address.port);
+    return (connection->doh = doh_client_new(authority, connection->to.path, on_doh_end));
+}
+
+static SSL *prepare(struct tls_connection *connection, const struct upstream *to)
+{
+    errno = ENOMEM;
+    connection->to.address = to->address;
+    connection->to.tls_name =
+        arena_copy_text(&connection->texts, to->tls_name, strlen(to->tls_name));
+    connection->idle = evtimer_new(connection->pool->base, on_idle, connection);
+    if (!connection->to.tls_name || !connection->idle ||
+        (to->path && !prepare_doh(connection, to->path)))
+        return NULL;
+    SSL *session = new_session(connection->pool, to->tls_name);
+    if (session && connection->for_time_server)
+        allow_for_slow_clock(session);
+    if (session && to->path)
+        SSL_set_alpn_protos(session, (const unsigned char *)"\2h2", 3);
+    errno = ENOMEM;
+    return session;
 }
 
 static struct tls_connection *open_connection(struct tls_pool *pool, const struct upstream *to,
                                               bool for_time_server)
 {
-    size_t name_size = strlen(to->tls_name) + 1;
-    struct tls_connection *connection = calloc(1, sizeof *connection + name_size);
+    struct tls_connection *connection = calloc(1, sizeof *connection);
     if (!connection)
         return NULL;
     connection->pool = pool;
-    connection->address = to->address;
     connection->for_time_server = for_time_server;
-    memcpy(connection->name, to->tls_name, name_size);
     list_init(&connection->queries);
     list_append(&pool->connections, &connection->link);
-    connection->idle = evtimer_new(pool->base, on_idle, connection);
-    SSL *session = connection->idle ? new_session(pool, to->tls_name) : NULL;
-    if (session && for_time_server)
-        allow_for_slow_clock(session);
+    SSL *session = prepare(connection, to);
     int fd = session ? socket_connect(&to->address, SOCK_STREAM) : -1;
-    int error = session && fd < 0 ? errno : ENOMEM;
+    int error = fd < 0 ? errno : ENOMEM;
     /* libevent takes the session even if it fails, but the socket only if it succeeds. */
     if (fd < 0)
         SSL_free(session);
@@ -245,8 +353,7 @@ static struct tls_connection *find_connection(struct tls_pool *pool, const struc
          link = link->next) {
         struct tls_connection *connection = CONTAINER_OF(link, struct tls_connection, link);
         if (connection->retired || connection->for_time_server != for_time_server ||
-            !address_equal(&connection->address, &to->address) ||
-            strcmp(connection->name, to->tls_name) != 0)
+            !upstream_equal(&connection->to, to))
             continue;
         if (!connection->silent_since || now - connection->silent_since < STALLED_MS)
             return connection;
@@ -261,7 +368,10 @@ static bool dispatch(struct tls_pool *pool, const struct upstream *to, struct tl
     struct tls_connection *connection = find_connection(pool, to, query->for_time_server, now);
     if (!connection)
         return false;
-    if (!frame_write(connection->stream, query->wire, query->size)) {
+    if (connection->doh)
+        event_active(connection->flush, EV_TIMEOUT, 0);
+    if (connection->doh ? !doh_client_ask(connection->doh, &query->doh)
+                        : !frame_write(connection->stream, query->wire, query->size)) {
         retire(connection);
         errno = ENOMEM;
         return false;
@@ -277,6 +387,7 @@ bool tls_send(struct tls_pool *pool, const struct outgoing *outgoing, struct tls
 {
     *query = (struct tls_query){.exchange = outgoing->exchange,
                                 .for_time_server = outgoing->for_time_server,
+                                .doh = {.wire = query->wire, .size = outgoing->size},
                                 .size = outgoing->size};
     memcpy(query->wire, outgoing->wire, outgoing->size);
     return dispatch(pool, &outgoing->to, query);
@@ -284,8 +395,11 @@ bool tls_send(struct tls_pool *pool, const struct outgoing *outgoing, struct tls
 
 void tls_cancel(struct tls_query *query)
 {
+    buffer_free(&query->doh.reply);
     if (!query->connection)
         return;
+    if (query->connection->doh)
+        doh_client_cancel(query->connection->doh, &query->doh);
     list_remove(&query->link);
     close_when_idle(query->connection);
 }

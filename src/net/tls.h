@@ -1,10 +1,12 @@
-/* DNS over TLS to upstream servers (RFC 7858). Queries to one server share a connection. The pool
- * owns the connections, and runs on the event loop. */
+/* DNS over TLS (RFC 7858) or HTTPS (RFC 8484) to upstream servers. Queries to one server share a
+ * connection. The pool owns the connections, and runs on the event loop. */
 #pragma once
 
 #include <event2/event.h>
 
-#include "resolve/resolver.h"
+#include "base/list.h"
+#include "net/doh_client.h"
+#include "resolve/host.h"
 
 struct tls_connection;
 
@@ -15,13 +17,17 @@ struct tls_query {
     struct exchange *exchange;
     bool for_time_server;
     unsigned closed_in_a_row; /* connections that it was sent on and that answered nothing */
+    struct doh_query doh;
     size_t size;
     uint8_t wire[OUTGOING_MAX_SIZE];
 };
 
 struct tls_pool {
     struct event_base *base;
-    struct event *wake;         /* made active after each call to the resolver */
+    /* False if the message is not the reply. Either may cancel the query. */
+    bool (*on_reply)(struct tls_pool *pool, struct exchange *exchange, const uint8_t *wire,
+                     size_t size);
+    void (*on_failure)(struct tls_pool *pool, struct exchange *exchange, const char *why);
     const char *authorities;    /* certificates as PEM text; NULL: the system's */
     struct ssl_ctx_st *context; /* made for the first connection */
     struct list connections;

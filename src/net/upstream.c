@@ -126,11 +126,11 @@ static void *send_query(void *context, const struct outgoing *query)
     if (!transmission)
         return NULL;
     *transmission = (struct transmission){.driver = context, .exchange = query->exchange};
-    if (query->transport == TRANSPORT_TLS &&
+    if (query->transport >= TRANSPORT_TLS &&
         tls_send(&transmission->driver->tls, query, &transmission->tls))
         return transmission;
     bool datagram = query->transport == TRANSPORT_UDP;
-    int fd = query->transport == TRANSPORT_TLS
+    int fd = query->transport >= TRANSPORT_TLS
                  ? -1
                  : socket_connect(&query->to.address, datagram ? SOCK_DGRAM : SOCK_STREAM);
     if (fd >= 0 && (datagram ? send_datagram(transmission, fd, query)
@@ -157,16 +157,38 @@ static bool has_zone(void *context, const uint8_t *name)
     return driver->has_zone && driver->has_zone(driver->context, name);
 }
 
+static struct host_addresses find_forwarder(void *context, const uint8_t *host)
+{
+    struct upstream_driver *driver = context;
+    return driver->find_forwarder ? driver->find_forwarder(driver->context, host)
+                                  : (struct host_addresses){0};
+}
+
+static bool on_tls_reply(struct tls_pool *pool, struct exchange *exchange, const uint8_t *wire,
+                         size_t size)
+{
+    upstream_wake(CONTAINER_OF(pool, struct upstream_driver, tls));
+    return resolver_receive(exchange, wire, size, clock_nanoseconds());
+}
+
+static void on_tls_failure(struct tls_pool *pool, struct exchange *exchange, const char *why)
+{
+    upstream_wake(CONTAINER_OF(pool, struct upstream_driver, tls));
+    resolver_give_up(exchange, why, clock_nanoseconds());
+}
+
 bool upstream_open(struct upstream_driver *driver, struct cache *cache,
                    const struct resolver_settings *settings)
 {
-    driver->resolver =
-        resolver_new((struct resolver_host){driver, send_query, close_flight, find_local, has_zone},
-                     cache, settings, random_key());
+    driver->resolver = resolver_new((struct resolver_host){driver, send_query, close_flight,
+                                                           find_local, has_zone, find_forwarder},
+                                    cache, settings, random_key());
     driver->timer = evtimer_new(driver->base, run_resolver, driver);
     driver->datagram = malloc(MESSAGE_MAX_SIZE);
-    driver->tls = (struct tls_pool){
-        .base = driver->base, .wake = driver->timer, .authorities = settings->authorities};
+    driver->tls = (struct tls_pool){.base = driver->base,
+                                    .on_reply = on_tls_reply,
+                                    .on_failure = on_tls_failure,
+                                    .authorities = settings->authorities};
     list_init(&driver->tls.connections);
     return driver->resolver && driver->timer && driver->datagram;
 }

@@ -13,12 +13,13 @@ struct upstream_driver {
     struct event *timer;
     struct cache_entry *(*local)(void *context, const uint8_t *name, uint16_t type, uint64_t now);
     bool (*has_zone)(void *context, const uint8_t *name);
+    struct host_addresses (*find_forwarder)(void *context, const uint8_t *host);
     void *context;
     uint8_t *datagram;
     struct tls_pool tls;
 };
 
-/* Set `base`, and if wanted `local`, `has_zone` and `context`, first. Call upstream_close in any
+/* Set `base`, and if wanted the three functions and `context`, first. Call upstream_close in any
  * case. */
 bool upstream_open(struct upstream_driver *driver, struct cache *cache,
                    const struct resolver_settings *settings);

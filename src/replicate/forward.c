@@ -41,7 +41,7 @@ static void on_readable(struct bufferevent *stream, void *context)
     if (!wire)
         return;
     if (size < HEADER_SIZE || memcmp(wire, operation->wire, 2) != 0 ||
-        (!operation->route.tcp && size > LIMIT_EDNS_BYTES)) {
+        (route_transport(&operation->route) == TRANSPORT_UDP && size > LIMIT_EDNS_BYTES)) {
         on_failure(stream, 0, update);
         return;
     }

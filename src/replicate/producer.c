@@ -28,7 +28,7 @@ struct producer {
 };
 
 /* The bytes of one transfer. */
-struct stream {
+struct part_stream {
     struct part_writer writer; /* holds its part; has ended from the start for the manifest */
     struct buffer bytes;
     size_t sent;
@@ -38,13 +38,13 @@ struct stream {
 
 struct request {
     const struct operation *operation;
-    struct stream *stream;
+    struct part_stream *stream;
     uint64_t id;
 };
 
 static void free_stream(void *context)
 {
-    struct stream *stream = context;
+    struct part_stream *stream = context;
     part_release(&stream->writer.part);
     buffer_free(&stream->bytes);
     free(stream);
@@ -53,7 +53,7 @@ static void free_stream(void *context)
 /* Records are numbered, so that any client can put them in order. */
 static void refill(void *context, struct buffer *sets)
 {
-    struct stream *stream = context;
+    struct part_stream *stream = context;
     uint8_t data[2 + RECORD_BYTES];
     uint8_t name[NAME_SIZE];
     char label[16];
@@ -73,7 +73,7 @@ static void refill(void *context, struct buffer *sets)
 }
 
 static void send_stream(struct producer *producer, struct operation *operation,
-                        struct stream *stream, uint32_t serial, bool is_wanted)
+                        struct part_stream *stream, uint32_t serial, bool is_wanted)
 {
     struct zone_builder builder;
     builder_init(&builder, stream->origin);
@@ -148,7 +148,7 @@ static void note_follower(struct producer *producer, const struct operation *ope
 }
 
 static void send_manifest(struct producer *producer, struct operation *operation,
-                          struct stream *stream)
+                          struct part_stream *stream)
 {
     struct message message;
     struct manifest_moment moment = environment_moment(operation->shared->environment);
@@ -177,7 +177,8 @@ static void pick_part(void *context, struct part *part)
     request->stream->writer.part = *part;
 }
 
-static void send_part(struct producer *producer, struct operation *operation, struct stream *stream)
+static void send_part(struct producer *producer, struct operation *operation,
+                      struct part_stream *stream)
 {
     struct buffer id = {0};
     if (encoding_decode(ENCODING_HEX,
@@ -208,7 +209,7 @@ bool producer_take_request(struct producer *producer, struct operation *operatio
     const char *objection = operation->route.tcp
                                 ? primary_objection(operation, &snapshot->config->transfer)
                                 : "this needs TCP";
-    struct stream *stream =
+    struct part_stream *stream =
         objection || snapshot->files->may_be_unmounted ? NULL : calloc(1, sizeof *stream);
     if (!stream) {
         operation_refuse(operation, objection ? RCODE_REFUSED : RCODE_SERVFAIL,

@@ -163,19 +163,52 @@ static bool any_on_loopback(struct upstreams servers)
     return false;
 }
 
+static struct host_addresses addresses_of(const struct task *task, const struct upstream *server)
+{
+    const struct resolver_host *host = &task->resolver->host;
+    struct host_addresses found = {{server->address}, !server->host, false, false};
+    if (server->host && host->find_forwarder)
+        found = host->find_forwarder(host->context, server->host);
+    for (size_t i = 0; i < found.count; i++)
+        found.items[i].port = server->address.port;
+    return found;
+}
+
 static void open_configured(struct task *task, enum cut_kind kind, const uint8_t *zone,
                             struct upstreams servers)
 {
     open_cut(task, kind, zone, any_on_loopback(servers));
     for (size_t i = 0; i < servers.count; i++) {
-        struct candidate *candidate = add_candidate(&task->cut, servers.items[i].address);
-        if (!candidate)
-            continue;
-        candidate->rank = (uint8_t)i;
-        candidate->tls = servers.items[i].tls_name;
-        candidate->recursive = kind == CUT_FORWARD || kind == CUT_DOMAIN ||
-                               (kind == CUT_START && task->resolver->start_is_recursive[i]);
+        struct host_addresses addresses = addresses_of(task, &servers.items[i]);
+        for (size_t j = 0; j < addresses.count; j++) {
+            struct candidate *candidate = add_candidate(&task->cut, addresses.items[j]);
+            if (!candidate)
+                continue;
+            candidate->rank = (uint8_t)i;
+            candidate->tls = servers.items[i].tls_name;
+            candidate->https = servers.items[i].path;
+            candidate->recursive = kind == CUT_FORWARD || kind == CUT_DOMAIN ||
+                                   (kind == CUT_START && task->resolver->start_is_recursive[i]);
+        }
     }
+}
+
+bool cut_awaits_forwarder(const struct task *task)
+{
+    enum { WAIT_BEFORE_NEXT_MS = 1500 };
+    struct upstreams servers =
+        settings_forwarders(task->resolver->settings, task->name, task->type);
+    bool is_pending = false;
+    bool is_first_try = false;
+    for (size_t i = 0; i < servers.count; i++) {
+        struct host_addresses addresses = addresses_of(task, &servers.items[i]);
+        if (addresses.count)
+            return is_first_try &&
+                   task->resolver->now + LIMIT_DEADLINE_MS < task->deadline + WAIT_BEFORE_NEXT_MS;
+        is_pending |= addresses.is_pending;
+        is_first_try |= addresses.is_pending && !addresses.has_failed;
+    }
+    return is_pending && task->resolver->now < task->deadline;
 }
 
 static void open_root(struct task *task)

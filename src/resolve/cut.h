@@ -16,3 +16,5 @@ void cut_add_addresses(struct task *task, const struct cache_entry *entry, const
 void cut_add_parent_glue(struct task *task, const uint8_t *host);
 /* Adds the servers that the zone names for itself. */
 void cut_add_child_servers(struct task *task);
+/* True while a forwarder's address is being looked up, and no other should be asked instead. */
+bool cut_awaits_forwarder(const struct task *task);

@@ -12,19 +12,12 @@
 
 enum { ALIVE_FOR_MS = 5000, STREAM_TIMEOUT_MS = 2000 };
 
-static const char *tls_name_among(struct upstreams servers, const struct address *address)
+static void describe_forwarder(const struct task *task, size_t rank, struct upstream *to)
 {
-    for (size_t i = 0; i < servers.count; i++)
-        if (address_equal(&servers.items[i].address, address))
-            return servers.items[i].tls_name;
-    return NULL;
-}
-
-static const char *tls_name_of(const struct task *task, const struct address *address)
-{
-    const struct resolver_settings *settings = task->resolver->settings;
-    const struct domain *domain = settings_find_domain(settings, task->name, task->type);
-    return tls_name_among(domain ? domain->servers : settings->forward, address);
+    struct upstreams servers =
+        settings_forwarders(task->resolver->settings, task->name, task->type);
+    to->tls_name = rank < servers.count ? servers.items[rank].tls_name : NULL;
+    to->path = rank < servers.count ? servers.items[rank].path : NULL;
 }
 
 static size_t write_exchange(struct exchange *exchange, const uint8_t *name, uint16_t type,
@@ -43,7 +36,7 @@ static size_t write_exchange(struct exchange *exchange, const uint8_t *name, uin
         writer_add_cookie(&writer, cookie, size);
         memcpy(exchange->cookie, cookie, CLIENT_COOKIE_SIZE);
     }
-    if (exchange->edns && exchange->transport == TRANSPORT_TLS)
+    if (exchange->edns && exchange->transport >= TRANSPORT_TLS)
         writer_add_padding(&writer, QUERY_PADDING_BLOCK);
     /* With CD a forwarder hands over what it would refuse, and we can say what is wrong with it. */
     return writer_finish(&writer, exchange->id,
@@ -66,12 +59,15 @@ struct exchange *exchange_send(struct task *task, struct exchange plan, const ui
     exchange->sent = resolver->now;
     exchange->id = (uint16_t)random_next(&resolver->random);
     uint8_t wire[OUTGOING_MAX_SIZE];
-    struct outgoing query = {exchange,       {exchange->to, NULL},
+    struct outgoing query = {exchange,       {.address = exchange->to},
                              plan.transport, task->budget->for_time_server,
                              wire,           write_exchange(exchange, name, type, wire)};
-    if (plan.transport == TRANSPORT_TLS)
-        query.to.tls_name = tls_name_of(task, &query.to.address);
-    exchange->handle = resolver->host.send(resolver->host.context, &query);
+    if (plan.transport >= TRANSPORT_TLS)
+        describe_forwarder(task, plan.candidate->rank, &query.to);
+    errno = ECANCELED;
+    exchange->handle = plan.transport < TRANSPORT_TLS || query.to.tls_name
+                           ? resolver->host.send(resolver->host.context, &query)
+                           : NULL;
     if (!exchange->handle) {
         free(exchange);
         return NULL;
@@ -90,7 +86,8 @@ static struct exchange plan_query(struct task *task, struct candidate *candidate
     struct exchange plan = {.candidate = candidate,
                             .recursion = candidate->recursive || candidate->needs_rd,
                             .is_retry = tries && !candidate->recursive};
-    plan.transport = candidate->tls                       ? TRANSPORT_TLS
+    plan.transport = candidate->https                     ? TRANSPORT_HTTPS
+                     : candidate->tls                     ? TRANSPORT_TLS
                      : candidate->needs_tcp || tries == 4 ? TRANSPORT_TCP
                                                           : TRANSPORT_UDP;
     bool suspect_edns = plan.transport == TRANSPORT_UDP && !health->speaks_edns &&
@@ -213,9 +210,10 @@ static void warn_of_clear_text(struct task *task, const struct candidate *chosen
          preferred < chosen && !chosen->tls; preferred++) {
         if (!preferred->tls || !log_is_due(&resolver->next_clear_text_warning, resolver->now))
             continue;
-        log_warning("tls://%s is not answering, so queries go to %s in clear text; list only "
-                    "tls:// servers to rule that out",
-                    address_text(&preferred->address).text, address_text(&chosen->address).text);
+        log_warning("%s://%s is not answering, so queries go to %s in clear text; list only tls:// "
+                    "or https:// servers to rule that out",
+                    preferred->https ? "https" : "tls", address_text(&preferred->address).text,
+                    address_text(&chosen->address).text);
     }
 }
 

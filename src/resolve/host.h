@@ -9,8 +9,6 @@
 
 struct exchange; /* one query to one server */
 
-enum transport { TRANSPORT_UDP, TRANSPORT_TCP, TRANSPORT_TLS };
-
 /* Queries over TLS are padded to a multiple of the block (RFC 8467). */
 enum { QUERY_PADDING_BLOCK = 128, OUTGOING_MAX_SIZE = 3 * QUERY_PADDING_BLOCK };
 
@@ -21,6 +19,16 @@ struct outgoing {
     bool for_time_server; /* see time_server.h */
     const uint8_t *wire;
     size_t size;
+};
+
+enum { HOST_MAX_ADDRESSES = 4 };
+
+/* What is known of a forwarder that is given by name. */
+struct host_addresses {
+    struct address items[HOST_MAX_ADDRESSES];
+    size_t count;
+    bool is_pending; /* a look-up is under way */
+    bool has_failed; /* the last one has */
 };
 
 /* None of these may call back into the resolver. */
@@ -35,4 +43,6 @@ struct resolver_host {
     struct cache_entry *(*local)(void *context, const uint8_t *name, uint16_t type, uint64_t now);
     /* Optional. True if the name is within a local zone, even one that leaves it to the outside. */
     bool (*has_zone)(void *context, const uint8_t *name);
+    /* Optional. Starts a look-up of that forwarder if one is due. */
+    struct host_addresses (*find_forwarder)(void *context, const uint8_t *host);
 };

@@ -16,7 +16,8 @@ enum {
     SINGLE_LABEL_STEPS = 4,
     MINIMISED_TIMEOUTS = 3,
     SUBQUERY_WAIT_MS = 800,
-    AUTHORITY_WAIT_MS = 1500
+    AUTHORITY_WAIT_MS = 1500,
+    FORWARDER_POLL_MS = 5
 };
 
 /* The name with one step more than `known` (RFC 9156, section 2.3). */
@@ -91,6 +92,10 @@ static void enter_cut(struct task *task)
 {
     task_set_error(task, EDE_NO_REACHABLE_AUTHORITY, "no server of %s has a usable address",
                    name_display(task->cut.zone).text);
+    if (!task->cut.candidate_count &&
+        (task->cut.kind == CUT_FORWARD || task->cut.kind == CUT_DOMAIN))
+        task_set_error(task, EDE_NO_REACHABLE_AUTHORITY,
+                       "the address of the forwarder could not be looked up; the log says why");
     choose_name(task, task->cut.zone);
     key_prefetch_start(task);
 }
@@ -239,6 +244,10 @@ static enum task_next run_out_of_servers(struct task *task)
 enum task_next iterator_advance(struct task *task)
 {
     struct resolver *resolver = task->resolver;
+    if (!task->begun && cut_awaits_forwarder(task)) {
+        timer_set(resolver, &task->timer, resolver->now + FORWARDER_POLL_MS);
+        return TASK_WAIT;
+    }
     if (!task->begun &&
         !begin(task, task->type == TYPE_DS && *task->name ? name_parent(task->name) : task->name))
         return TASK_DONE;

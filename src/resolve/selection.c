@@ -61,7 +61,7 @@ static void warn_of_failover(struct task *task, const struct candidate *preferre
                              const struct candidate *chosen)
 {
     struct resolver *resolver = task->resolver;
-    if ((!preferred->tls || chosen->tls) &&
+    if ((!preferred->tls || chosen->tls) && preferred->rank != chosen->rank &&
         log_is_due(&resolver->next_failover_warning, resolver->now))
         log_warning("the forwarder %s is not answering, so queries go to %s until it is back",
                     address_text(&preferred->address).text, address_text(&chosen->address).text);

@@ -80,7 +80,7 @@ struct candidate {
     struct address address;
     uint8_t rank; /* its place in a configured list */
     uint8_t tries, stream_tries;
-    bool tls, recursive;
+    bool tls, https, recursive;
     bool unusable;
     bool rejects_minimised; /* unusable, but perhaps only to a minimised name */
     bool needs_rd;          /* ask once more, for recursion, and take what comes */

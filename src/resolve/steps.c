@@ -22,7 +22,7 @@ void steps_report(const struct budget *budget, unsigned depth, const char *forma
 
 void steps_report_query(const struct exchange *exchange)
 {
-    static const char *const transports[] = {"", " over TCP", " over TLS"};
+    static const char *const transports[] = {"", " over TCP", " over TLS", " over HTTPS"};
     const struct task *task = exchange->task;
     uint16_t type = task_asked_type(task);
     task_report(task, "Querying %s for %s%s%s%s%s",

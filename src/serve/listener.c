@@ -64,7 +64,8 @@ static int open_tcp(struct listeners *listeners, struct listener *listener)
     int fd = socket_listen(&listener->address, SOCK_STREAM, false);
     if (fd < 0)
         return errno;
-    listener->tcp = acceptor_new(listeners->tcp.base, fd, tcp_accept, &listeners->tcp);
+    listener->tcp =
+        acceptor_new(listeners->tcp.streams.base, fd, stream_accept, &listeners->tcp.streams);
     return listener->tcp ? 0 : ENOMEM;
 }
 
@@ -196,7 +197,7 @@ static bool mark_wanted(struct listeners *listeners, const struct address *addre
 static bool must_keep_old(struct listeners *listeners, struct problem *problem)
 {
     bool adds_absent = false;
-    bool has_present = false;
+    bool has_present = !listeners->wanted.size;
     bool drops_present = false;
     for (struct list *link = listeners->all.next; link != &listeners->all; link = link->next)
         listener_at(link)->is_wanted = false;
@@ -262,7 +263,7 @@ bool listeners_update(struct listeners *listeners, const struct config *config,
 
 bool listeners_report_absent(const struct config *config, struct buffer *addresses)
 {
-    bool has_present = false;
+    bool has_present = !config->listen_count;
     for (size_t i = 0; i < config->listen_count; i++) {
         struct wanted wanted = wanted_at(config, i);
         has_present |= !wanted.absence;
@@ -335,11 +336,11 @@ struct listeners *listeners_new(struct event_base *base, const struct worker_set
     struct listeners *listeners = malloc(sizeof *listeners);
     if (!listeners)
         return NULL;
-    *listeners = (struct listeners){
-        .workers = *workers,
-        .responder = responder,
-        .tcp = {.base = base, .on_message = requests_take_tcp, .context = workers->requests}};
-    list_init(&listeners->tcp.clients);
+    *listeners =
+        (struct listeners){.workers = *workers,
+                           .responder = responder,
+                           .tcp = {.on_message = requests_take_tcp, .context = workers->requests}};
+    tcp_open(&listeners->tcp, base, false);
     list_init(&listeners->all);
     return listeners;
 }
@@ -355,6 +356,6 @@ void listeners_free(struct listeners *listeners)
     if (!listeners)
         return;
     listeners_stop(listeners);
-    tcp_close_all(&listeners->tcp);
+    stream_service_close(&listeners->tcp.streams);
     free(listeners);
 }

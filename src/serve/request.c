@@ -283,29 +283,33 @@ static void take_handed_over(void *context, struct list *item)
     free_request(request);
 }
 
-void requests_take_tcp(void *requests, struct tcp_client *client, const uint8_t *wire, size_t size)
+void requests_take(struct requests *requests, const struct route *route, const uint8_t *wire,
+                   size_t size)
 {
-    const struct requests_setup *setup = &((struct requests *)requests)->setup;
+    const struct requests_setup *setup = &requests->setup;
     struct query_context context;
     struct query query;
     struct reply reply;
     if (!query_parse(&query, wire, size))
         return;
-    bool knows_client =
-        environment_begin_query(setup->environment, &context, *tcp_client_address(client));
+    bool knows_client = environment_begin_query(setup->environment, &context, route_address(route));
     cookies_verify_client(&context, &query);
     bool answered =
         (knows_client || !query_is_plain(&query)) && answer_query(&context, &query, &reply);
     requests_prefetch(requests, &context, query.question.type);
-    struct route route = {.tcp = client};
     if (answered)
         responder_reply(
-            setup->responder, &route,
+            setup->responder, route,
             &(struct answered){&context, &query, &reply, wire, size, NULL, context.now});
     else if (query_is_operation(&query))
-        setup->on_operation(setup->context, &route, wire, size);
+        setup->on_operation(setup->context, route, wire, size);
     else
-        requests_start(requests, &route, wire, size, NULL);
+        requests_start(requests, route, wire, size, NULL);
+}
+
+void requests_take_tcp(void *requests, struct tcp_client *client, const uint8_t *wire, size_t size)
+{
+    requests_take(requests, &(struct route){.tcp = client}, wire, size);
 }
 
 size_t requests_pending(const struct requests *requests)

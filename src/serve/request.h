@@ -36,6 +36,9 @@ void requests_prefetch(struct requests *requests, const struct query_context *co
 /* Takes a well-formed query. `tsig`, unless it is NULL, is copied to sign the reply. */
 void requests_start(struct requests *requests, const struct route *route, const uint8_t *wire,
                     size_t size, const struct tsig *tsig);
+/* Takes any message that has come to the event loop. */
+void requests_take(struct requests *requests, const struct route *route, const uint8_t *wire,
+                   size_t size);
 /* The `on_message` of a TCP service whose context is the requests. */
 void requests_take_tcp(void *requests, struct tcp_client *client, const uint8_t *wire, size_t size);
 /* How many wait for the resolver. */

@@ -44,6 +44,10 @@ uint8_t *responder_buffer(struct responder *responder)
 void responder_send(struct responder *responder, const struct route *route, const uint8_t *wire,
                     size_t size)
 {
+    if (route->doh) {
+        doh_send(route->doh, wire, size);
+        return;
+    }
     if (route->tcp) {
         tcp_send(route->tcp, wire, size);
         return;
@@ -64,15 +68,21 @@ void responder_reply(struct responder *responder, const struct route *route,
     const struct query *query = &with_cookie;
     if (!query->has_cookie)
         cookies_verify_client(answered->context, &with_cookie);
-    size_t limit = route->tcp ? MESSAGE_MAX_SIZE : answer_udp_limit(query);
+    enum transport transport = route_transport(route);
+    with_cookie.wants_padding =
+        transport >= TRANSPORT_TLS &&
+        edns_find_option(&query->edns, EDNS_OPTION_PADDING, &(struct rdata){0});
+    size_t limit = transport == TRANSPORT_UDP ? answer_udp_limit(query) : MESSAGE_MAX_SIZE;
     size_t room = answered->tsig ? tsig_room(answered->tsig) : 0;
     size_t size = reply_write(answered->reply, query, answered->wire, answered->size,
                               responder->wire, MAX_OF(limit, room + QUERY_MAX_SIZE) - room);
     if (answered->tsig)
         size = tsig_sign(answered->tsig, responder->wire, size, (uint64_t)time(NULL));
-    counters_add_query(responder->counters, answered->context->source, query, answered->reply);
+    counters_add_query(responder->counters, answered->context->source, transport, query,
+                       answered->reply);
     uint64_t waited_ns = clock_nanoseconds() - answered->received_ns;
     counters_add_latency(responder->counters, waited_ns, 1);
-    query_log_add(responder->query_log, answered->context, query, answered->reply, waited_ns);
+    query_log_add(responder->query_log, answered->context, query, answered->reply, transport,
+                  waited_ns);
     responder_send(responder, route, responder->wire, size);
 }

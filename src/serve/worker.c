@@ -45,9 +45,10 @@ static void answer_datagram(struct worker *worker, size_t index)
         return;
     if ((knows_client || !query_is_plain(query)) && answer_query(context, query, &worker->reply)) {
         queue_reply(worker, index, &datagram);
-        counters_add_query(&worker->counters, context->source, query, &worker->reply);
+        counters_add_query(&worker->counters, context->source, TRANSPORT_UDP, query,
+                           &worker->reply);
         worker->answered++;
-        query_log_add(worker->setup.query_log, context, query, &worker->reply, 0);
+        query_log_add(worker->setup.query_log, context, query, &worker->reply, TRANSPORT_UDP, 0);
     } else {
         requests_hand_over(worker->setup.requests, worker->socket, &datagram);
     }

@@ -21,6 +21,12 @@ bool configure_bind(struct server *server, const struct config *config, struct p
         log_problem(&of_http);
         log_warning("DNS is served all the same, and 'http' is tried again every few seconds");
     }
+    secure_load_certificate(server->secure, config);
+    if (!secure_update(server->secure, config, &of_http)) {
+        log_problem(&of_http);
+        log_warning("the other addresses are served all the same, and this one is tried again "
+                    "every few seconds");
+    }
     return true;
 }
 
@@ -68,6 +74,7 @@ void configure_retry_sockets(struct server *server)
         listeners_start_workers(server->listeners, config);
     }
     web_update(server->web, config, &reported);
+    secure_update(server->secure, config, &reported);
 }
 
 static bool is_touched(const uint8_t *name, const void *context)
@@ -91,6 +98,9 @@ static void move_sockets(struct server *server, const struct config *old,
     listeners_start_workers(server->listeners, config);
     if (!web_update(server->web, config, &problem))
         problem_render(&problem, refusals);
+    if (!secure_update(server->secure, config, &problem))
+        problem_render(&problem, refusals);
+    secure_check_certificate(server->secure);
     if (strcmp(old->state, config->state) != 0) {
         process_check_state(config->state);
         commands_listen(server->commands, config->state);

@@ -4,7 +4,7 @@
 #include <time.h>
 
 #include "base/limits.h"
-#include "net/download.h"
+#include "http/download.h"
 #include "os/clock.h"
 #include "os/thread.h"
 #include "snapshot/lists.h"

@@ -7,6 +7,7 @@
 #include "replicate/dispatch.h"
 #include "serve/listener.h"
 #include "server/backup_job.h"
+#include "server/bootstrap.h"
 #include "server/cache_saver.h"
 #include "server/fetcher.h"
 #include "server/hosts_poller.h"
@@ -20,6 +21,7 @@ struct server {
     struct cache cache;
     struct upstream_driver upstream;
     struct publisher *publisher;
+    struct bootstrap *bootstrap;
     struct environment *environment;
     struct device_tracker *devices;
     struct rrl *rrl;
@@ -32,6 +34,7 @@ struct server {
     struct consumer *consumer;
     struct requests *requests;
     struct listeners *listeners;
+    struct secure *secure;
     struct dispatcher *dispatcher;
     struct fetcher *fetcher;
     struct hosts_poller *hosts_poller;

@@ -50,13 +50,12 @@ static void hand_over(const char *state, const struct passwd *user)
         fstat(dirfd(folder), &status) == 0 && status.st_uid == 0 && !(status.st_mode & S_IWOTH);
     for (const struct dirent *entry; only_ours && (entry = readdir(folder));)
         only_ours = is_ours(entry->d_name);
-    /* Nobody but their owner can read these. */
-    static const char *const private_files[] = {"cache", "allowed"};
-    for (size_t i = 0; only_ours && i < COUNT_OF(private_files); i++)
-        if (fchownat(dirfd(folder), private_files[i], user->pw_uid, user->pw_gid,
-                     AT_SYMLINK_NOFOLLOW) &&
-            errno != ENOENT)
-            log_warning("cannot give %s/%s to %s: %s", state, private_files[i], user->pw_name,
+    /* Some of the files only their owner can read. */
+    rewinddir(folder);
+    for (const struct dirent *entry; only_ours && (entry = readdir(folder));)
+        if (strcmp(entry->d_name, ".") != 0 && strcmp(entry->d_name, "..") != 0 &&
+            fchownat(dirfd(folder), entry->d_name, user->pw_uid, user->pw_gid, AT_SYMLINK_NOFOLLOW))
+            log_warning("cannot give %s/%s to %s: %s", state, entry->d_name, user->pw_name,
                         strerror(errno));
     if (only_ours && fchown(dirfd(folder), user->pw_uid, user->pw_gid))
         log_warning("cannot give %s to %s: %s", state, user->pw_name, strerror(errno));

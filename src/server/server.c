@@ -82,6 +82,12 @@ static bool bind_and_drop_privileges(struct event_loop *loop, const struct confi
         if (config->user && config->path && access(config->path, R_OK) != 0)
             log_warning("the user %s cannot read %s, so a reload will not see changes to it",
                         config->user, config->path);
+        if (config->user && secure_state(loop->server.secure).expires &&
+            (access(config->certificate_key, R_OK) != 0 || access(config->certificate, R_OK) != 0))
+            log_warning("the certificate is in use, but the user %s cannot read it or its key, so "
+                        "a renewal takes a restart; "
+                        "or let that user's group read both",
+                        config->user);
         return true;
     }
     loop->has_mistake = is_bound;

@@ -1,5 +1,6 @@
 #include "server/wiring.h"
 
+#include "net/libevent.h"
 #include "server/configure.h"
 #include "server/dry_run.h"
 
@@ -14,6 +15,11 @@ static bool has_zone(void *context, const uint8_t *name)
 {
     const struct snapshot *snapshot = publisher_current(((struct server *)context)->publisher);
     return catalog_closest(&snapshot->catalog, name);
+}
+
+static struct host_addresses find_forwarder(void *server, const uint8_t *host)
+{
+    return bootstrap_find(((struct server *)server)->bootstrap, host);
 }
 
 static bool is_within(const uint8_t *name, const void *origin)
@@ -40,6 +46,11 @@ static void on_operation(void *server, const struct route *route, const uint8_t 
     dispatcher_take(((struct server *)server)->dispatcher, route, wire, size);
 }
 
+static void on_https(struct http_request *request, void *server)
+{
+    web_serve(request, ((struct server *)server)->web);
+}
+
 static void on_reloaded(void *server, const struct reloaded *reloaded)
 {
     configure_after_reload(server, reloaded);
@@ -64,19 +75,23 @@ static void on_flushed(void *server, struct control_caller *caller, struct contr
 
 static bool open_answering(struct server *server, const struct config *config)
 {
-    server->upstream = (struct upstream_driver){
-        .base = server->base, .local = find_local, .has_zone = has_zone, .context = server};
+    server->upstream = (struct upstream_driver){.base = server->base,
+                                                .local = find_local,
+                                                .has_zone = has_zone,
+                                                .find_forwarder = find_forwarder,
+                                                .context = server};
     if (!cache_init(&server->cache, &server->epoch, config->cache) ||
         !upstream_open(&server->upstream, &server->cache, &config->resolver))
         return false;
     server->publisher = publisher_new(server->base, &server->epoch, on_publish, server);
+    server->bootstrap = bootstrap_new(&server->upstream, server->publisher, &server->epoch);
     server->environment = environment_new(server->publisher, &server->cache, &server->epoch);
     server->devices = device_tracker_new(server->base, server->environment);
     server->rrl = rrl_new();
     server->stats = stats_new();
     server->query_log = query_log_new();
-    return server->publisher && server->environment && server->devices && server->rrl &&
-           server->stats && server->query_log;
+    return server->publisher && server->bootstrap && server->environment && server->devices &&
+           server->rrl && server->stats && server->query_log;
 }
 
 static bool open_serving(struct server *server)
@@ -92,11 +107,14 @@ static bool open_serving(struct server *server)
     struct worker_setup workers = {server->environment, &server->epoch,    server->rrl,
                                    server->stats,       server->query_log, server->requests};
     server->listeners = listeners_new(server->base, &workers, server->responder);
+    server->secure = secure_new(&(struct secure_setup){server->base, server->publisher,
+                                                       server->requests, on_https, server});
     server->dispatcher = dispatcher_new(&(struct dispatcher_setup){
         server->environment, server->responder, server->requests, server->publisher,
         server->primary, server->secondaries, server->producer, server->consumer, server->base});
     return server->responder && server->primary && server->secondaries && server->producer &&
-           server->consumer && server->requests && server->listeners && server->dispatcher;
+           server->consumer && server->requests && server->listeners && server->secure &&
+           server->dispatcher;
 }
 
 static bool open_maintenance(struct server *server)
@@ -120,7 +138,7 @@ static bool open_admin(struct server *server)
     struct admin_subjects subjects = {server->environment, &server->cache,      &server->upstream,
                                       server->stats,       server->query_log,   server->rrl,
                                       server->requests,    server->secondaries, server->unblocker,
-                                      server->producer,    server->consumer};
+                                      server->producer,    server->consumer,    server->secure};
     server->explainer = explainer_new(&subjects);
     server->commands = server->explainer ? commands_new(&(struct commands_setup){
                                                server->base, subjects, server->explainer,
@@ -133,7 +151,7 @@ static bool open_admin(struct server *server)
 bool wiring_open(struct server *server, const struct config *config)
 {
     epoch_init(&server->epoch);
-    server->base = event_base_new();
+    server->base = libevent_new_base();
     return server->base && open_answering(server, config) && open_serving(server) &&
            open_maintenance(server) && open_admin(server);
 }
@@ -157,6 +175,7 @@ void wiring_close(struct server *server)
     dispatcher_free(server->dispatcher);
     /* Requests hold TCP clients, which are the listeners'. */
     requests_free(server->requests);
+    secure_free(server->secure);
     listeners_free(server->listeners);
     consumer_free(server->consumer);
     producer_free(server->producer);
@@ -170,6 +189,7 @@ void wiring_close(struct server *server)
     environment_free(server->environment);
     /* The resolver borrows its settings from the publisher's snapshot. */
     upstream_close(&server->upstream);
+    bootstrap_free(server->bootstrap);
     publisher_free(server->publisher);
     if (server->cache.table)
         cache_free(&server->cache);

@@ -16,12 +16,14 @@ static inline void count(counter *value, uint64_t more)
 }
 
 void counters_add_query(struct counters *counters, enum answer_source source,
-                        const struct query *query, const struct reply *reply)
+                        enum transport transport, const struct query *query,
+                        const struct reply *reply)
 {
     size_t type = query->has_questions ? 0 : COUNT_OF(counted_types);
     while (type < COUNT_OF(counted_types) && counted_types[type] != query->question.type)
         type++;
     count(&counters->queries[source][MIN_OF(reply->rcode, COUNTED_RCODES - 1U)][type], 1);
+    count(&counters->transports[transport], 1);
 }
 
 void counters_add_latency(struct counters *counters, uint64_t nanoseconds, size_t queries)
@@ -41,6 +43,8 @@ void counters_merge(struct counters *sum, const struct counters *more)
                 count(&sum->queries[source][rcode][type], more->queries[source][rcode][type]);
     for (size_t bucket = 0; bucket < LATENCY_BUCKETS; bucket++)
         count(&sum->latencies[bucket], more->latencies[bucket]);
+    for (size_t transport = 0; transport < TRANSPORT_COUNT; transport++)
+        count(&sum->transports[transport], more->transports[transport]);
     count(&sum->nanoseconds, more->nanoseconds);
 }
 

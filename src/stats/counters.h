@@ -13,12 +13,14 @@ typedef _Atomic uint64_t counter;
 struct counters {
     struct list link;
     counter queries[SOURCE_COUNT][COUNTED_RCODES][COUNTED_TYPES];
+    counter transports[TRANSPORT_COUNT];
     counter latencies[LATENCY_BUCKETS]; /* the last is for all that are slower */
     counter nanoseconds;
 };
 
 void counters_add_query(struct counters *counters, enum answer_source source,
-                        const struct query *query, const struct reply *reply);
+                        enum transport transport, const struct query *query,
+                        const struct reply *reply);
 void counters_add_latency(struct counters *counters, uint64_t nanoseconds, size_t queries);
 void counters_merge(struct counters *sum, const struct counters *more);
 uint64_t counters_of_source(const struct counters *counters, enum answer_source source);

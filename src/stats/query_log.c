@@ -41,16 +41,19 @@ void query_log_configure(struct query_log *log, const struct config *config)
 }
 
 static void log_and_count(struct query_log *log, const struct query_context *context,
-                          const struct query *query, const struct reply *reply)
+                          const struct query *query, const struct reply *reply,
+                          enum transport transport)
 {
     const struct question *question = &query->question;
     struct address_text client = address_host_text(&context->client);
     const uint8_t *device = devices_name_of(context->devices, context->snapshot, &context->client);
-    log_always("query: %s %s %s %s %s%s%s", client.text,
+    log_always("query: %s %s %s %s %s%s%s%s%s", client.text,
                query->has_questions ? name_text(question->name).text : "-",
                query->has_questions ? rrtype_text(question->type).text : "-",
                rcode_text(reply->rcode).text, answer_source_names[context->source],
-               device ? " " : "", device ? name_display(device).text : "");
+               device ? " " : "", device ? name_display(device).text : "",
+               transport >= TRANSPORT_TLS ? " over " : "",
+               transport >= TRANSPORT_TLS ? transport_names[transport] : "");
     top_counter_add(&log->clients, client.text);
     if (query->has_questions) {
         uint8_t name[NAME_SIZE];
@@ -60,13 +63,14 @@ static void log_and_count(struct query_log *log, const struct query_context *con
 }
 
 void query_log_add(struct query_log *log, const struct query_context *context,
-                   const struct query *query, const struct reply *reply, uint64_t waited_ns)
+                   const struct query *query, const struct reply *reply, enum transport transport,
+                   uint64_t waited_ns)
 {
     const struct config *config = context->snapshot->config;
     if (config->log_queries)
-        log_and_count(log, context, query, reply);
+        log_and_count(log, context, query, reply, transport);
     if (config->recent_queries && query->has_questions)
-        recent_add(&log->recent, context, &query->question, reply, waited_ns);
+        recent_add(&log->recent, context, &query->question, reply, transport, waited_ns);
 }
 
 void query_log_write_top(struct query_log *log, struct json *json)

@@ -16,7 +16,8 @@ void query_log_configure(struct query_log *log, const struct config *config);
 
 /* The wait is 0 for a query that was answered at once. */
 void query_log_add(struct query_log *log, const struct query_context *context,
-                   const struct query *query, const struct reply *reply, uint64_t waited_ns);
+                   const struct query *query, const struct reply *reply, enum transport transport,
+                   uint64_t waited_ns);
 /* Adds the most frequent names and clients to an open object. */
 void query_log_write_top(struct query_log *log, struct json *json);
 struct recent *query_log_recent(struct query_log *log);

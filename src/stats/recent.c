@@ -47,7 +47,8 @@ static void keep_answer(struct recent_query *slot, const struct reply *reply)
 }
 
 void recent_add(struct recent *recent, const struct query_context *context,
-                const struct question *question, const struct reply *reply, uint64_t waited_ns)
+                const struct question *question, const struct reply *reply,
+                enum transport transport, uint64_t waited_ns)
 {
     const struct block_match *block = context->source == SOURCE_BLOCKED ? &context->block : NULL;
     pthread_mutex_lock(&recent->lock);
@@ -63,6 +64,7 @@ void recent_add(struct recent *recent, const struct query_context *context,
         slot->type = question->type;
         slot->rcode = (uint16_t)reply->rcode;
         slot->source = (uint8_t)context->source;
+        slot->transport = (uint8_t)transport;
         slot->block_cause = block ? (uint8_t)block->cause : 0;
         keep_answer(slot, reply);
         name_copy(slot->name, question->name);

@@ -19,7 +19,7 @@ struct recent_query {
     uint16_t answer_type;
     uint8_t answer_size; /* of the first records of the last set, which are in `answer` */
     bool has_more;       /* records that did not fit */
-    uint8_t source, block_cause;
+    uint8_t source, block_cause, transport;
     uint8_t answer[RECENT_ANSWER_BYTES];
     uint8_t name[NAME_SIZE];
 };
@@ -37,7 +37,8 @@ void recent_init(struct recent *recent);
 /* Keeps the newest. 0 frees the ring. False, with nothing changed, when memory runs out. */
 bool recent_resize(struct recent *recent, uint32_t capacity);
 void recent_add(struct recent *recent, const struct query_context *context,
-                const struct question *question, const struct reply *reply, uint64_t waited_ns);
+                const struct question *question, const struct reply *reply,
+                enum transport transport, uint64_t waited_ns);
 /* The numbers of the oldest query, and of the next to come. */
 void recent_range(struct recent *recent, uint64_t *oldest, uint64_t *next);
 /* False if that one has given way. */

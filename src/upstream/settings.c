@@ -6,15 +6,12 @@
 #include "dns/name.h"
 #include "dns/protocol.h"
 
-#define V4(...)                                                                                    \
-    {                                                                                              \
-        {{__VA_ARGS__}, 0, DNS_PORT, 4}, NULL                                                      \
-    }
-#define PAIR(word) (word) >> 8, (word)&0xff
-#define V6(a, b, c, g, h)                                                                          \
-    {                                                                                              \
-        {{PAIR(a), PAIR(b), PAIR(c), 0, 0, 0, 0, 0, 0, PAIR(g), PAIR(h)}, 0, DNS_PORT, 16}, NULL   \
-    }
+// clang-format off
+#define V4(...) {.address = {{__VA_ARGS__}, 0, DNS_PORT, 4}}
+#define PAIR(word) (word) >> 8, (word) & 0xff
+#define V6(a, b, c, g, h) \
+    {.address = {{PAIR(a), PAIR(b), PAIR(c), 0, 0, 0, 0, 0, 0, PAIR(g), PAIR(h)}, 0, DNS_PORT, 16}}
+// clang-format on
 
 struct upstreams root_servers(void)
 {
@@ -62,15 +59,32 @@ const struct domain *settings_find_domain(const struct resolver_settings *settin
     return settings_closest_domain(settings, DOMAIN_OF_SINGLE_LABELS);
 }
 
+struct upstreams settings_forwarders(const struct resolver_settings *settings, const uint8_t *name,
+                                     uint16_t type)
+{
+    const struct domain *domain = settings_find_domain(settings, name, type);
+    return domain ? domain->servers : settings->forward;
+}
+
+const char *const transport_names[] = {"udp", "tcp", "tls", "https"};
+
+static bool texts_equal(const char *a, const char *b)
+{
+    return !strcmp(a ? a : "", b ? b : "");
+}
+
+bool upstream_equal(const struct upstream *a, const struct upstream *b)
+{
+    return address_equal(&a->address, &b->address) && texts_equal(a->tls_name, b->tls_name) &&
+           texts_equal(a->path, b->path) &&
+           (a->host && b->host ? name_equal(a->host, b->host) : a->host == b->host);
+}
+
 static bool upstreams_equal(struct upstreams a, struct upstreams b)
 {
-    for (size_t i = 0; i < a.count && i < b.count; i++) {
-        const char *a_name = a.items[i].tls_name;
-        const char *b_name = b.items[i].tls_name;
-        if (!address_equal(&a.items[i].address, &b.items[i].address) ||
-            strcmp(a_name ? a_name : "", b_name ? b_name : "") != 0)
+    for (size_t i = 0; i < a.count && i < b.count; i++)
+        if (!upstream_equal(&a.items[i], &b.items[i]))
             return false;
-    }
     return a.count == b.count;
 }
 
@@ -147,6 +161,8 @@ static uint64_t digest_upstreams(uint64_t digest, struct upstreams servers)
         const char *name = server->tls_name ? server->tls_name : "";
         digest = hash_more(digest, &server->address, sizeof server->address);
         digest = hash_more(digest, name, strlen(name));
+        if (server->path)
+            digest = hash_more(digest, server->path, strlen(server->path));
     }
     return hash_mix(digest, servers.count);
 }

@@ -5,9 +5,15 @@
 #include "base/address.h"
 #include "zone/zone.h"
 
+enum transport { TRANSPORT_UDP, TRANSPORT_TCP, TRANSPORT_TLS, TRANSPORT_HTTPS, TRANSPORT_COUNT };
+/* As in "udp". */
+extern const char *const transport_names[TRANSPORT_COUNT];
+
 struct upstream {
-    struct address address;
-    const char *tls_name; /* NULL: clear text */
+    struct address address; /* with `host`, only the port */
+    const char *tls_name;   /* NULL: clear text */
+    const char *path;       /* NULL unless it is HTTPS */
+    const uint8_t *host;    /* NULL unless its address is to be looked up */
 };
 
 struct upstreams {
@@ -39,6 +45,7 @@ struct resolver_settings {
 };
 
 struct upstreams root_servers(void);
+bool upstream_equal(const struct upstream *a, const struct upstream *b);
 /* The deepest domain that the name is in, or NULL. */
 const struct domain *settings_closest_domain(const struct resolver_settings *settings,
                                              const uint8_t *name);
@@ -46,6 +53,9 @@ const struct domain *settings_closest_domain(const struct resolver_settings *set
  */
 const struct domain *settings_find_domain(const struct resolver_settings *settings,
                                           const uint8_t *name, uint16_t type);
+/* The recursive servers that get the question; none if it is resolved by iteration. */
+struct upstreams settings_forwarders(const struct resolver_settings *settings, const uint8_t *name,
+                                     uint16_t type);
 /* True if both send queries for the name to the same servers. */
 bool settings_route_alike(const struct resolver_settings *a, const struct resolver_settings *b,
                           const uint8_t *name);

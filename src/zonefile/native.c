@@ -97,7 +97,8 @@ static bool is_config_key(struct text key)
     static const char *const config_keys[] = {
         "listen",     "zones",          "resolver", "state",    "block",  "views", "hosts",
         "keys",       "watch",          "workers",  "user",     "http",   "log",   "cache",
-        "rate-limit", "multi-question", "http-key", "transfer", "follow", NULL};
+        "rate-limit", "multi-question", "http-key", "transfer", "follow", "tls",   "proxies",
+        NULL};
     return text_is_among(key, config_keys);
 }
 

@@ -1,6 +1,7 @@
 """Writes each target's first inputs into a folder of its own. They come from the other tests."""
 
 import ast
+import base64
 import functools
 import re
 import struct
@@ -13,7 +14,7 @@ import dns.message
 import dns.update
 import dns.zone
 
-from helpers import samples
+from helpers import samples, secure
 from helpers.commands import TOP
 from helpers.keys import KEY
 from helpers.lab import Lab
@@ -87,6 +88,22 @@ def updates():
         yield update.to_wire()
 
 
+def http_seeds():
+    query, frame = message([soa(1)]), secure.frame
+    path = "/dns-query?dns=" + base64.urlsafe_b64encode(query).decode()
+    get = secure.fields({":method": "GET", ":scheme": "https", ":authority": "a", ":path": path[:99]})
+    start = frame(secure.SETTINGS, 0, 0)
+    return {
+        "http1": [f"GET {path} HTTP/1.1\r\nAccept: a, */*\r\nX-Forwarded-For: 1.1.1.1, ::1\r\nX-Real-IP: ::\r\n\r\n",
+                  b"POST / HTTP/1.1\nContent-Type: application/dns-message\nContent-Length: 30\n\n" + query,
+                  "POST http://a/ HTTP/1.0\nTransfer-Encoding: chunked\n\n1;a\nb\n0\nc: d\n\n"],
+        "http2": [MARK.join([secure.PREFACE + start, frame(secure.HEADERS, 4, 1, secure.POST),
+                             frame(secure.DATA, 1, 1, query), *more, frame(secure.HEADERS, 5, 3, get)])
+                  for more in ([], [frame(secure.RST_STREAM, 0, 1, bytes(4))], [frame(secure.GOAWAY, 0, 0, bytes(8))])],
+        "forwarder": [MARK.join([start, frame(secure.HEADERS, 4, 1, b"\x88"), frame(secure.DATA, 1, 1, query), last])
+                      for last in (frame(secure.RST_STREAM, 0, 5, bytes(4)), frame(secure.GOAWAY, 0, 0, bytes(8)))]}
+
+
 def seeds(lab):
     signed = [sign(lab, "z.", SIGNED, "ED25519", options)[0] for options in ([], ["-n", "-p"])]
     signed_records = [[(str(name), dns.rdatatype.to_text(rdata.rdtype), rdata.to_wire()) for name, _, rdata in
@@ -98,14 +115,14 @@ def seeds(lab):
                                                              "ED25519", "ED448")]
     zones = [dns.zone.from_text(text, "z") for text in keys]
     lists = matching(r"^(\|\||0\.0\.0\.0 |address=|\s*local-zone|/\^)|CNAME \.$")
-    return {
+    return http_seeds() | {
         "message": [*queries(), *map(message, groups)],
         "record": [f"{rdtype} {text}" for rdtype, text in RECORDS],
         "native": matching(r"records:") + [f"records:\n  x: {{{rdtype}: '{text}'}}" for rdtype, text in RECORDS],
         "master": signed + matching(r" SOA ") + [HEAD + text for text in matching(r"^\$| (A|TXT|CNAME) ")]
         + [f"{HEAD}x {rdtype} {text}" for rdtype, text in RECORDS],
         "octodns": [text for text in matching(r"\btype: ") if "records:" not in text],
-        "config": matching(r"^(listen|zones|resolver|cache|keys|views|block|hosts|log|workers):"),
+        "config": matching(r"^(listen|zones|resolver|cache|keys|views|block|hosts|log|workers|tls|proxies):"),
         "list": lists + [text.encode("utf-16", "replace") for text in lists],
         "leases": matching(r"10\.0\.0\.\d+[\s/]") + [
             head.splitlines()[0] + row for head in matching(r"\Aaddress,") for row in (

@@ -49,7 +49,7 @@ function button(className, words, label, action) {
 function rowOf(query) {
   const { name, type, client } = query;
   const absolute = name === "." ? name : `${name}.`;
-  const who = element("td", "client", query.device || client);
+  const who = element("td", "client", query.device || client, query.transport === "udp" ? "" : element("span", "quiet", ` ${query.transport}`));
   who.title = [client, query.view && `in the view ${query.view}`].filter(Boolean).join(", ");
   if (query.device) deviceNames.set(client, query.device);
   return element("tr", `from-${query.source}`,

@@ -4,11 +4,10 @@ import json
 import subprocess
 
 import pytest
-from selenium import webdriver
-from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.common.by import By
 from selenium.webdriver.common.keys import Keys
 
+from helpers.browser import chromium
 from helpers.commands import get, sh
 from helpers.mock import Mock
 from helpers.servers import until
@@ -29,15 +28,8 @@ def server(lab):
 
 
 @pytest.fixture
-def browser(lab, monkeypatch):
-    monkeypatch.setenv("no_proxy", "*")
-    options = webdriver.ChromeOptions()
-    # Chromium's sandbox refuses root, which the tests are inside their namespace.
-    for argument in ("--headless", "--no-sandbox", "--disable-dev-shm-usage", "--no-proxy-server",
-                     f"--user-data-dir={lab.folder}/browser"):
-        options.add_argument(argument)
-    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
-    with webdriver.Chrome(service=Service("/usr/bin/chromedriver"), options=options) as driver:
+def browser(lab):
+    with chromium(lab) as driver:
         yield driver
 
 

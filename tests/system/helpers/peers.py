@@ -18,6 +18,7 @@ class Setup:
     start_name: str = "ns.root."
     trust_anchor: Path | None = None  # validate from the DS record in this file
     state: Path | None = None  # for what a resolver keeps across a restart
+    certificate: str | None = None  # serve TLS 1,000 ports higher, and HTTPS 2,000; its key is this with `.key`
     # These are in the server's own syntax.
     options: str = ""  # for the `server` clause of NSD or Unbound, or BIND's `options`
     zone_options: str = ""  # for each zone of NSD
@@ -110,6 +111,10 @@ controls {{ }};
 
 def _unbound(s: Setup, d: Path) -> list[str]:
     options = s.options + (f'\ntrust-anchor-file: "{s.trust_anchor}"' if s.trust_anchor else "")
+    if s.certificate:
+        options += "".join(f"\ninterface: {s.address}@{s.port + more}\n{kind}-port: {s.port + more}"
+                           for kind, more in (("tls", 1000), ("https", 2000)))
+        options += f'\ntls-service-pem: "{s.certificate}"\ntls-service-key: "{s.certificate}.key"'
     return ["unbound", "-d", "-c", _write(d / "unbound.conf", f"""server:
  interface: {s.address}@{s.port}
  username: ""
@@ -149,6 +154,19 @@ def _pdns(s: Setup, d: Path) -> list[str]:
             f"--lua-config-file={_write(d / 'anchor.lua', anchor)}"]
 
 
+def _dnsdist(s: Setup, d: Path) -> list[str]:
+    """It forwards to `start`, and needs a `certificate`. Its security poll would ask for a name of its makers'."""
+    files = f"'{s.certificate}', '{s.certificate}.key'"
+    return ["dnsdist", "--supervised", "--disable-syslog", "-C", _write(d / "dnsdist.conf", f"""setSecurityPollSuffix('')
+setLocal('{s.address}:{s.port}')
+setMaxTCPClientThreads(1)
+addTLSLocal('{s.address}:{s.port + 1000}', {files})
+addDOHLocal('{s.address}:{s.port + 2000}', {files})
+newServer('{s.start}'):setUp()
+getPool(''):setCache(newPacketCache(20000))
+""")]
+
+
 def _dnsmasq(s: Setup, d: Path) -> list[str]:
     """dnsmasq cannot iterate: `start` is the server that it forwards to."""
     return ["dnsmasq", "-k", "-C", "/dev/null", "--no-resolv", "--no-hosts", "--bind-interfaces", "--user=root",
@@ -157,4 +175,4 @@ def _dnsmasq(s: Setup, d: Path) -> list[str]:
 
 
 COMMANDS = {"nsd": _nsd, "knot": _knot, "gdnsd": _gdnsd, "bind": _bind, "unbound": _unbound, "dnsmasq": _dnsmasq,
-            "kresd": _kresd, "pdns": _pdns}
+            "kresd": _kresd, "pdns": _pdns, "dnsdist": _dnsdist}

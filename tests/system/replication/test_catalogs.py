@@ -53,6 +53,18 @@ def test_a_peer_follows_hearths_catalog(lab, kind):
     assert status(peer.ask("c.example", "SOA")) == "REFUSED"
 
 
+def test_hearth_follows_a_peer_that_passes_on_a_hearths_catalog(lab):
+    lab.hearth({"a.example.yaml": "records: {www: 10.0.0.1}"}, keys=KEYS, transfer={"to": "127.0.0.3", "key": "k"})
+    knot = start(lab, "knot", lab.new_folder("knot"), "    master: hearth\nzone:\n" + "".join(
+        f"  - domain: {name}\n    template: peer\n" for name in ("catalog.invalid", "a.example")))
+    until(lambda: knot.values("www.a.example") and knot.values("catalog.invalid", "SOA"))
+    server = lab.hearth(address="127.0.0.4", keys=KEYS, follow={"primary": "127.0.0.3", "key": "k", "catalog": "other"})
+    assert server.wait_for("for other; check its 'transfer'")
+    server.configure(follow={"primary": "127.0.0.3", "key": "k"})
+    server.reload()
+    assert until(lambda: server.values("www.a.example")) == ["10.0.0.1"]
+
+
 def follower_of(lab, **zones):
     return lab.hearth(zones, keys=KEYS, follow={"primary": "127.0.0.3", "key": "k", "catalog": "cat.example"})
 

@@ -16,28 +16,23 @@ import dns.query
 import dns.rcode
 import pytest
 
-from helpers import hierarchy
+from helpers import hierarchy, peers
 from helpers.commands import sh
 from helpers.mock import Mock, answer, any_address
 from helpers.replies import extended_error, flags, status, values
+from helpers.secure import certificate
 from helpers.servers import until
 
 HOME = {"home.arpa.yaml": "records: {nas: 192.168.1.10, gate.vpn: 10.8.0.1}"}
 
 
-def certificate(folder, name):
-    sh("openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-nodes", "-subj", "/CN=x",
-       "-addext", "subjectAltName=DNS:dns.example,IP:127.0.0.2", "-keyout", f"{name}.key", "-out", name, cwd=folder)
-    return str(folder / name)
-
-
 @pytest.fixture
 def ca(lab):
-    """An Unbound on 127.0.0.2, with TLS; gives the file that vouches for it."""
+    """An Unbound on 127.0.0.2, with TLS and HTTPS; gives the file that vouches for it."""
     hierarchy.start(lab)
     path = certificate(lab.folder, "right.pem")
     lab.unbound("127.0.0.2", hierarchy.ROOT, f'interface: 127.0.0.2@853\ntls-service-pem: "{path}"\n'
-                                             f'tls-service-key: "{path}.key"\nede: yes')
+                                             f'tls-service-key: "{path}.key"\nede: yes\ninterface: 127.0.0.2@443')
     return path
 
 
@@ -45,7 +40,8 @@ def connections(port):
     return sh("ss", "-Htn", "state", "all", f"dport = :{port}").splitlines()
 
 
-@pytest.mark.parametrize("forward", ["127.0.0.2", "tls://127.0.0.2#dns.example", "TLS://127.0.0.2:853"])
+@pytest.mark.parametrize("forward", ["127.0.0.2", "tls://127.0.0.2#dns.example", "TLS://127.0.0.2:853",
+                                     "https://127.0.0.2/dns-query#dns.example"])
 def test_forwards_to_unbound(lab, ca, forward):
     server = lab.hearth(HOME, resolver={"forward": ["127.0.0.9" if forward[0] == "1" else "tls://127.0.0.9", forward],
                                         "ca-file": ca})
@@ -53,7 +49,7 @@ def test_forwards_to_unbound(lab, ca, forward):
     assert status(server.ask("no.shop.com")) == "NXDOMAIN" and len(server.values("big.shop.com", "TXT", tcp=True)) == 20
     with ThreadPoolExecutor(20) as pool:
         assert list(pool.map(lambda n: server.values(f"h{n}.hosts.shop.com"), range(100))) == [["192.0.2.7"]] * 100
-    assert len(connections(853)) == (forward[0] != "1")
+    assert len(connections(853) + connections(443)) == (forward[0] != "1")
 
 
 @pytest.mark.parametrize("name, trusted, words", [("other.example", "right", "hostname mismatch"),
@@ -68,6 +64,59 @@ def test_a_wrong_certificate_is_refused(lab, ca, name, trusted, words):
     server.configure(resolver={"forward": "tls://127.0.0.2#dns.example", "ca-file": ca})
     server.reload()
     assert server.values("a.hosts.shop.com") == ["192.0.2.7"]
+
+
+@pytest.mark.parametrize("kind", ["unbound", "dnsdist"])
+def test_https_forwarding_outlasts_a_restart(lab, kind):
+    path = certificate(lab.folder, "right.pem")
+    Mock(lab, "127.0.0.3")
+
+    def start():
+        setup = peers.Setup("127.0.0.2", start="127.0.0.3", certificate=path,
+                            clauses='forward-zone:\n name: "."\n forward-addr: 127.0.0.3' * (kind == "unbound"))
+        return lab.peer(kind, lab.new_folder(kind), setup)
+    peer = start()
+    server = lab.hearth(resolver={"forward": "https://127.0.0.2:2053/dns-query#dns.example", "ca-file": path})
+    for round in range(3):
+        with ThreadPoolExecutor(30) as pool:
+            assert list(pool.map(server.values, [f"h{n}.r{round}.example" for n in range(150)])) == \
+                [["192.0.2.1"]] * 150
+        assert len(sh("ss", "-Htn", "dport = :2053").splitlines()) == 1
+        peer.stop()
+        if round == 1:
+            assert status(server.ask("away.example")) == "SERVFAIL"
+        peer = start()
+
+
+def test_https_forwarders_that_fail_are_passed_over(lab, ca):
+    wrong = ["https://127.0.0.9", "https://127.0.0.2/elsewhere", "https://127.0.0.1:853"]
+    lab.hearth(port=54, listen=["127.0.0.1:54", "tls://127.0.0.1"], tls={"certificate": ca, "key": f"{ca}.key"})
+    server = lab.hearth(resolver={"forward": [*wrong, "tls://127.0.0.2"], "ca-file": ca})
+    assert server.values("a.hosts.shop.com") == ["192.0.2.7"]
+    for forward, words in zip(wrong[1:], ("HTTP status 404", "HTTP/2")):
+        server.configure(resolver={"forward": forward, "ca-file": ca})
+        server.reload()
+        assert words in extended_error(server.ask("b.hosts.shop.com"))[1]
+
+
+@pytest.mark.parametrize("scheme", ["tls", "https"])
+@pytest.mark.parametrize("known_to", ["a zone", "the starting server"])
+def test_a_forwarder_by_name_is_looked_up_by_hearth(lab, ca, scheme, known_to):
+    root = Mock(lab, "127.0.0.4", lambda query: answer(query, "dns.example. 60 A 127.0.0.2"))
+    zones = {"dns.example.yaml": "records: {'@': 127.0.0.2}"} if known_to == "a zone" else {}
+    server = lab.hearth(zones, resolver={"forward": f"{scheme}://dns.example", "start": "127.0.0.4", "ca-file": ca})
+    assert server.values("a.hosts.shop.com") == ["192.0.2.7"]
+    assert bool(root.asked) == (not zones) and not [name for name in root.asked if "com." in name]
+
+
+def test_a_forwarder_whose_name_is_unknown_is_tried_again(lab, ca):
+    root = Mock(lab, "127.0.0.4", lambda query: answer(query, rcode=5))
+    server = lab.hearth(resolver={"forward": "https://dns.example", "start": "127.0.0.4", "ca-file": ca})
+    assert status(server.ask("a.hosts.shop.com")) == "SERVFAIL"
+    assert server.wait_for("cannot look up the forwarder dns.example")
+    root.respond = lambda query: answer(query, "dns.example. 60 A 127.0.0.2")
+    names = (f"h{n}.hosts.shop.com" for n in itertools.count())
+    until(lambda: server.values(next(names)))
 
 
 def test_falling_back_to_a_listed_plain_server_is_not_silent(lab):

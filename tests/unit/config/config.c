@@ -127,6 +127,12 @@ TEST(the_state_folder_is_found_in_a_file_with_mistakes)
     arena_free(&arena);
 }
 
+TEST(a_second_url_on_one_address_is_not_dropped_in_silence)
+{
+    load("resolver: {forward: ['https://10.0.0.1/a', 'https://10.0.0.1/b', 'tls://10.0.0.1']}");
+    ck_assert_uint_eq(occurrences(messages, "10.0.0.1:443 is listed in two ways"), 1);
+}
+
 static const struct mistake mistakes[] = {
     {"listen: [127.0.0.1:99999]", "1:10", "not an IP address"},
     {"listen: []", "1:9", "at least one"},
@@ -138,8 +144,11 @@ static const struct mistake mistakes[] = {
     {"workers: 0", "1:10", "auto"},
     {"log: {level: loud}", "1:14", "the levels are"},
     {"zones: [{name: a}]", "1:9", "has no file"},
-    {"resolver: {forward: 'https://dns.example'}", "1:21", "tls://ADDRESS#NAME"},
-    {"resolver: {forward: 'tls://dns.example'}", "1:21", "tls://9.9.9.9#"},
+    {"resolver: {forward: 'http://dns.example'}", "1:21", "https://dns.quad9.net/dns-query"},
+    {"resolver: {forward: 'tls://9.9.9.999'}", "1:21", "tls://9.9.9.9#"},
+    {"listen: 'tls://127.0.0.1'", "1:9", "add tls: {"},
+    {"tls: {certificate: a}", "1:6", "needs 'key'"},
+    {"proxies: any", "1:10", "every client could claim"},
     {"multi-question: yes", "1:17", "'split'"},
     {"resolver: {domains: {a: 10.0.0.1, a.: 10.0.0.2}}", "1:35", "twice"},
     {"resolver: {domains: [a]}", "1:21", "write"},

@@ -11,10 +11,10 @@ TEST(a_workers_counts_outlast_it_and_are_sampled_by_source)
     struct reply reply = {0};
     struct buffer out = {0};
     stats_add_counters(stats, &worker);
-    counters_add_query(&worker, SOURCE_ZONE, &query, &reply);
-    counters_add_query(stats_loop_counters(stats), SOURCE_ZONE, &query, &reply);
+    counters_add_query(&worker, SOURCE_ZONE, TRANSPORT_UDP, &query, &reply);
+    counters_add_query(stats_loop_counters(stats), SOURCE_ZONE, TRANSPORT_UDP, &query, &reply);
     stats_sample(stats);
-    counters_add_query(&worker, SOURCE_CACHE, &query, &reply);
+    counters_add_query(&worker, SOURCE_CACHE, TRANSPORT_UDP, &query, &reply);
     stats_remove_counters(stats, &worker);
     stats_sample(stats);
     stats_sum(stats, &sum);

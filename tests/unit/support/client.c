@@ -75,8 +75,9 @@ const char *ask(const char *words)
     environment_begin_query(server.environment, &context, asking.client);
     if (!answer_query(&context, &query, &reply))
         return printed("resolver: %s", name_display(context.missing).text);
-    counters_add_query(stats_loop_counters(server.stats), context.source, &query, &reply);
-    query_log_add(server.query_log, &context, &query, &reply, 0);
+    counters_add_query(stats_loop_counters(server.stats), context.source, TRANSPORT_UDP, &query,
+                       &reply);
+    query_log_add(server.query_log, &context, &query, &reply, TRANSPORT_UDP, 0);
     last_reply = parsed_message(out, reply_write(&reply, &query, wire, size, out, sizeof out));
     return summary_of(last_reply);
 }
@@ -131,17 +132,18 @@ struct text exchange_on(int fd, const void *data, size_t size)
 
 static const char *over_tcp(struct buffer wire, const union socket_address *peer)
 {
-    struct tcp_service service = {server.base, requests_take_tcp, server.requests, {0}, 0};
+    struct tcp_service service = {.on_message = requests_take_tcp, .context = server.requests};
     struct buffer framed = {0};
     struct buffer answers = {0};
     int ends[2];
     ck_assert(!socketpair(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK, 0, ends));
-    list_init(&service.clients);
-    tcp_accept(&service, ends[0], peer);
+    tcp_open(&service, server.base, false);
+    stream_accept(&service.streams, ends[0], peer);
     buffer_add_u16(&framed, (uint16_t)wire.size);
     buffer_add(&framed, wire.data, wire.size);
     struct text stream = exchange_on(ends[1], framed.data, framed.size);
     buffer_free(&framed);
+    stream_service_close(&service.streams);
     ck_assert_msg(stream.length, "no reply");
     for (struct cursor rest = cursor_over((const uint8_t *)stream.data, stream.length);
          cursor_left(&rest);) {

@@ -107,5 +107,5 @@ struct admin_subjects server_subjects(void)
     return (struct admin_subjects){server.environment, &server.cache,      &server.upstream,
                                    server.stats,       server.query_log,   server.rrl,
                                    server.requests,    server.secondaries, server.unblocker,
-                                   server.producer,    server.consumer};
+                                   server.producer,    server.consumer,    server.secure};
 }

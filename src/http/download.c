@@ -1,4 +1,4 @@
-#include "net/download.h"
+#include "http/download.h"
 
 #ifdef HAVE_LIBCURL
 #define CURL_DISABLE_TYPECHECK

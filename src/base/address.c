@@ -158,8 +158,10 @@ bool prefix_contains(const struct prefix *prefix, const struct address *address)
 {
     size_t whole = prefix->bits / 8;
     unsigned rest = prefix->bits % 8;
-    if (prefix->address.size != address->size ||
-        memcmp(prefix->address.bytes, address->bytes, whole) != 0)
+    if (prefix->address.size != address->size)
         return false;
+    for (size_t i = 0; i < whole; i++)
+        if (prefix->address.bytes[i] != address->bytes[i])
+            return false;
     return !rest || (prefix->address.bytes[whole] ^ address->bytes[whole]) >> (8 - rest) == 0;
 }

@@ -74,6 +74,34 @@ struct cache_entry *cache_find_answer(struct cache *cache, const uint8_t *name, 
     return best;
 }
 
+uint32_t cache_prefetch_chain(struct cache *cache, const uint8_t *name)
+{
+    uint32_t hash = (uint32_t)hash_keyed(&cache->key, name, name_length(name));
+    __builtin_prefetch(chain_of(cache, hash));
+    return hash;
+}
+
+/* The chains are walked side by side, as each step of one must wait for the last. */
+void cache_prefetch_entries(struct cache *cache, const uint32_t *hashes, size_t count)
+{
+    enum { MOST = 64, STEPS = 4 };
+    const chain_link *links[MOST];
+    count = MIN_OF(count, (size_t)MOST);
+    for (size_t i = 0; i < count; i++)
+        links[i] = chain_of(cache, hashes[i]);
+    for (size_t step = 0, kept; step < STEPS; step++, count = kept) {
+        kept = 0;
+        for (size_t i = 0; i < count; i++) {
+            const struct cache_entry *entry = *links[i];
+            if (!entry)
+                continue;
+            __builtin_prefetch(entry);
+            __builtin_prefetch(entry->data);
+            links[kept++] = &entry->next;
+        }
+    }
+}
+
 struct cache_entry *cache_find_infra(struct cache *cache, enum entry_kind kind, const uint8_t *name,
                                      uint16_t type, uint64_t valid_at)
 {

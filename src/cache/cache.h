@@ -34,6 +34,11 @@ struct cache_entry *cache_find_answer(struct cache *cache, const uint8_t *name, 
 struct cache_entry *cache_find_infra(struct cache *cache, enum entry_kind kind, const uint8_t *name,
                                      uint16_t type, uint64_t valid_at);
 
+/* These two bring what a search for a name will read into the CPU's cache. The first gives the hash
+ * for the second. */
+uint32_t cache_prefetch_chain(struct cache *cache, const uint8_t *name);
+void cache_prefetch_entries(struct cache *cache, const uint32_t *hashes, size_t count);
+
 /* Marks the entry as used. The stamp is clock time in nanoseconds. */
 static inline void cache_touch(struct cache_entry *entry, uint64_t stamp)
 {

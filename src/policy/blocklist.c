@@ -8,13 +8,26 @@
 struct block_tables {
     struct block_patterns patterns;
     struct buffer disabled; /* sorted identities */
-    size_t capacity;
-    struct name_rule rules[]; /* those of one name lie in one run of slots */
+    uint64_t *filter;       /* a Bloom filter, which spares most searches the run of slots */
+    size_t capacity, filter_words;
+    _Alignas(uint64_t) struct name_rule rules[]; /* those of one name lie in one run of slots */
 };
 
 static size_t first_slot(const struct block_tables *tables, const struct name_rule *rule)
 {
     return (size_t)((uint64_t)rule->hash[1] * tables->capacity >> 32);
+}
+
+static uint64_t *filter_word(const struct block_tables *tables, const struct name_rule *rule)
+{
+    return tables->filter + ((uint64_t)rule->hash[1] * tables->filter_words >> 32);
+}
+
+static uint64_t filter_bits(const struct name_rule *rule)
+{
+    uint32_t hash = rule->hash[0];
+    return UINT64_C(1) << (hash & 63) | UINT64_C(1) << (hash >> 6 & 63) |
+           UINT64_C(1) << (hash >> 12 & 63);
 }
 
 static size_t next_slot(const struct block_tables *tables, size_t slot)
@@ -35,7 +48,8 @@ void blocklist_search(const struct blocklist *list, const struct block_query *qu
     const uint8_t *closest = NULL; /* with a rule that nests */
     for (const uint8_t *name = query->name; *name; name = name_parent(name)) {
         struct name_rule key = name_rule_for(name, name_length(name));
-        for (size_t slot = first_slot(tables, &key); tables->rules[slot].line;
+        bool may_be_listed = !(filter_bits(&key) & ~*filter_word(tables, &key));
+        for (size_t slot = first_slot(tables, &key); may_be_listed && tables->rules[slot].line;
              slot = next_slot(tables, slot)) {
             const struct name_rule *rule = &tables->rules[slot];
             if (!has_same_name(rule, &key) || !(rule->flags & wanted))
@@ -50,6 +64,12 @@ void blocklist_search(const struct blocklist *list, const struct block_query *qu
     }
     if (list->patterns)
         block_patterns_search(&tables->patterns, query, visit, context);
+}
+
+void blocklist_prefetch(const struct blocklist *list, const uint8_t *name)
+{
+    struct name_rule key = name_rule_for(name, name_length(name));
+    __builtin_prefetch(filter_word(list->tables, &key));
 }
 
 static int compare_identities(const void *left, const void *right)
@@ -78,6 +98,7 @@ static bool add_rule(struct block_tables *tables, const struct name_rule *rule)
         is_new = false;
     }
     tables->rules[slot] = *rule;
+    *filter_word(tables, rule) |= filter_bits(rule);
     return is_new;
 }
 
@@ -86,14 +107,19 @@ static bool make_tables(struct blocklist *list, struct list_reader *reader)
 {
     enum { AHEAD = 16 };
     size_t count = BUFFER_COUNT(&reader->names, struct name_rule);
-    size_t capacity = count + count / 3 + 1;
-    size_t size = sizeof(struct block_tables) + capacity * sizeof(struct name_rule);
+    /* An even number of slots leaves the filter after them aligned. */
+    size_t capacity = (count + count / 3 + 2) & ~(size_t)1;
+    size_t words = count / 8 + 1;
+    size_t size = sizeof(struct block_tables) + capacity * sizeof(struct name_rule) +
+                  words * sizeof(uint64_t);
     if (reader->names.failed || reader->disabled.failed || reader->patterns.failed ||
         !(list->tables = calloc(1, size)))
         return false;
     struct block_tables *tables = list->tables;
     pages_prefer_huge(tables, size);
     tables->capacity = capacity;
+    tables->filter = (uint64_t *)(void *)(tables->rules + capacity);
+    tables->filter_words = words;
     tables->patterns = reader->patterns;
     tables->disabled = reader->disabled;
     list->patterns = reader->patterns.count;

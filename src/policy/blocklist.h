@@ -1,4 +1,4 @@
-/* One block list. Names are kept as 64-bit hashes, so a million take 16 MB; the chance that a given
+/* One block list. Names are kept as 64-bit hashes, so a million take 17 MB; the chance that a given
  * other name is taken for one of them is one in ten million million. Lists are immutable, and
  * counted by reference. Any thread may search one. */
 #pragma once
@@ -27,5 +27,8 @@ void blocklist_release(struct blocklist *list);
 /* Visits each rule that matches. With `is_exact`, a plain name covers only itself. */
 void blocklist_search(const struct blocklist *list, const struct block_query *query, bool is_exact,
                       block_visitor *visit, void *context);
+/* Starts the memory access of a search for the name. Its parents are seldom new to the CPU's cache.
+ */
+void blocklist_prefetch(const struct blocklist *list, const uint8_t *name);
 /* True if the list has a $badfilter rule for that one. */
 bool blocklist_disables(const struct blocklist *list, uint64_t identity);

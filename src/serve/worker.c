@@ -4,6 +4,7 @@
 #include <time.h>
 
 #include "answer/answer.h"
+#include "answer/read_ahead.h"
 #include "os/clock.h"
 #include "os/thread.h"
 
@@ -56,6 +57,18 @@ static void answer_datagram(struct worker *worker, size_t index)
         requests_prefetch(worker->setup.requests, context, query->question.type);
 }
 
+static void prepare(const struct worker *worker, size_t count)
+{
+    struct cursor messages[UDP_BATCH];
+    if (count < 2 || !worker->context.snapshot->config->resolver_enabled)
+        return;
+    for (size_t i = 0; i < count; i++) {
+        struct datagram datagram = udp_batch_datagram(worker->batch, i);
+        messages[i] = cursor_over(datagram.data, datagram.size);
+    }
+    read_ahead(&worker->context, messages, count);
+}
+
 static void *run(void *argument)
 {
     struct worker *worker = argument;
@@ -65,6 +78,7 @@ static void *run(void *argument)
         environment_begin_query(worker->setup.environment, &worker->context, (struct address){0});
         uint64_t began = worker->context.now;
         worker->answered = 0;
+        prepare(worker, count);
         for (size_t i = 0; i < count; i++)
             answer_datagram(worker, i);
         epoch_leave(&worker->reader);

@@ -55,6 +55,9 @@ void recent_add(struct recent *recent, const struct query_context *context,
     if (recent->capacity) {
         struct recent_query *slot = &recent->ring[recent->next++ % recent->capacity];
         recent->oldest = MAX_OF(recent->oldest, recent->next - recent->capacity);
+        /* The unlocking waits for these stores, so the next slot is fetched ahead. */
+        __builtin_prefetch(&recent->ring[recent->next % recent->capacity], 1);
+        __builtin_prefetch(recent->ring[recent->next % recent->capacity].name, 1);
         slot->time_ns = context->now;
         slot->wait_us = (uint32_t)(waited_ns / 1000);
         slot->client = context->client;

@@ -1,6 +1,6 @@
 AM_CPPFLAGS = -I$(srcdir)/src -I. -D_GNU_SOURCE $(PATHS) \
 	$(YAML_CFLAGS) $(EVENT_CFLAGS) $(OPENSSL_CFLAGS) $(IDN2_CFLAGS) $(CURL_CFLAGS) $(PCRE2_CFLAGS) \
-	$(NGHTTP2_CFLAGS) $(CHECK_CFLAGS)
+	$(NGHTTP2_CFLAGS) $(JANSSON_CFLAGS) $(CHECK_CFLAGS)
 AM_CFLAGS = -std=c11 -pthread -Wall -Wextra -Wshadow -Wconversion -Wformat=2 \
 	-Wstrict-prototypes -Wmissing-prototypes -Wvla $(WERROR) $(HARDENING_CFLAGS) $(SPEED_CFLAGS)
 AM_LDFLAGS = -pthread $(HARDENING_LDFLAGS)

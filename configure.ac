@@ -65,6 +65,8 @@ dnl The same, when a block list first has a regular expression.
 PKG_CHECK_MODULES([PCRE2], [libpcre2-8], [AC_DEFINE([HAVE_LIBPCRE2])],
   [AC_MSG_WARN([without PCRE2 (libpcre2-dev), regular expressions in block lists are skipped])])
 dnl The same, for HTTP/2.
+PKG_CHECK_MODULES([JANSSON], [jansson >= 2.7], [AC_DEFINE([HAVE_JANSSON])],
+  [AC_MSG_WARN([without Jansson (libjansson-dev), there are no names from Docker or Traefik, and no ACME challenges over HTTP])])
 PKG_CHECK_MODULES([NGHTTP2], [libnghttp2 >= 1.41], [AC_DEFINE([HAVE_LIBNGHTTP2])],
   [AC_MSG_WARN([without libnghttp2 (libnghttp2-dev), only HTTP/1.1 is served, and there is no https:// forwarder])])
 AC_SEARCH_LIBS([dlopen], [dl])

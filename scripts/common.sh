@@ -3,7 +3,7 @@
 
 # shellcheck disable=SC2034
 BUILD_PACKAGES=(gcc libc6-dev make autoconf automake pkg-config libyaml-dev libevent-dev
-    libssl-dev libidn2-dev libcurl4-openssl-dev libpcre2-dev libnghttp2-dev)
+    libssl-dev libidn2-dev libcurl4-openssl-dev libpcre2-dev libnghttp2-dev libjansson-dev)
 FUZZER_FLAGS='-fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=all -fno-omit-frame-pointer'
 
 as_root() {
@@ -34,7 +34,7 @@ install_missing() {
     [ -z "$own_policy" ] || as_root rm $policy
     for package in "${missing[@]}"; do
         case $package in
-        nsd | knot | unbound | gdnsd | bind9 | pdns-recursor | prometheus | dnsdist | stubby | nginx-light)
+        nsd | knot | unbound | gdnsd | bind9 | pdns-recursor | prometheus | dnsdist | stubby | ddclient | nginx-light)
             package=${package%-light}
             as_root systemctl disable "${package/bind9/named}" >/dev/null 2>&1 || true
             ;;

@@ -155,7 +155,11 @@ void page_serve(const struct page *page, struct http_request *request, const cha
         "data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'");
     if (!access_allows(&snapshot->config->allow, environment_links(page->subjects.environment),
                        &client))
-        http_reply_text(request, HTTP_FORBIDDEN, "this client is not in resolver.allow\n");
+        http_reply_text(request, HTTP_FORBIDDEN,
+                        address_is_wildcard(&client)
+                            ? "this address is in 'proxies', but the request names no client in "
+                              "X-Forwarded-For\n"
+                            : "this client is not in resolver.allow\n");
     else if (!is_our_host(snapshot, http_field(request, "Host")))
         http_reply_text(request, HTTP_FORBIDDEN,
                         "open this page by its address, or by a name in one of your zones\n");

@@ -51,7 +51,7 @@ static void write_following(const struct admin_subjects *subjects, struct buffer
     struct consumer_state state = pairing_own_state(subjects);
     buffer_printf(out, "\nthe primary %s: %s", address_text(&state.primary).text,
                   (const char *[]){"not asked yet", "agrees", "this server is behind it",
-                                   "AWAY, or it cannot be followed"}[state.agreement]);
+                                   "AWAY"}[state.agreement]);
     if (!snapshot->replica)
         buffer_add_text(out, "; there is no copy yet");
     else if (state.agreement != AGREEMENT_UNKNOWN)

@@ -121,7 +121,20 @@ static void write_hosts(const struct snapshot *snapshot, struct buffer *out)
         buffer_add_printable(out, text_of(snapshot->config->hosts[i].path));
         buffer_printf(out, ": %zu addresses in %s", snapshot->hosts[i].addresses,
                       name_display(snapshot->config->hosts[i].zone).text);
+        if (snapshot->hosts[i].skipped)
+            buffer_printf(out, ", %zu names skipped", snapshot->hosts[i].skipped);
         end_with_failure(out, snapshot->hosts[i].failure);
+    }
+    buffer_add_text(out, snapshot->prefixes.size ? "\nprefixes:\n" : "");
+    for (size_t i = 0; i < BUFFER_COUNT(&snapshot->prefixes, struct interface_prefix); i++) {
+        const struct interface_prefix *one =
+            BUFFER_ITEMS(&snapshot->prefixes, struct interface_prefix) + i;
+        if (one->prefix.size)
+            buffer_printf(out, "  %s: %s/64\n", one->interface,
+                          address_host_text(&one->prefix).text);
+        else
+            buffer_printf(out, "  %s: NONE, so the addresses that need it are left out\n",
+                          one->interface);
     }
 }
 
@@ -134,7 +147,18 @@ static void add_hosts(const struct snapshot *snapshot, struct json *json)
         json_string(json, "source", snapshot->config->hosts[i].path);
         json_string(json, "zone", name_display(snapshot->config->hosts[i].zone).text);
         json_number(json, "addresses", state->addresses);
+        json_number(json, "skipped", state->skipped);
         json_string(json, "error", *state->failure ? state->failure : NULL);
+        json_close(json, '}');
+    }
+    json_close(json, ']');
+    json_open(json, "prefixes", '[');
+    for (size_t i = 0; i < BUFFER_COUNT(&snapshot->prefixes, struct interface_prefix); i++) {
+        const struct interface_prefix *one =
+            BUFFER_ITEMS(&snapshot->prefixes, struct interface_prefix) + i;
+        json_open(json, NULL, '{');
+        json_string(json, "interface", one->interface);
+        json_string(json, "prefix", one->prefix.size ? address_host_text(&one->prefix).text : NULL);
         json_close(json, '}');
     }
     json_close(json, ']');

@@ -22,4 +22,5 @@ struct admin_subjects {
     const struct producer *producer;
     const struct consumer *consumer;
     const struct secure *secure;
+    struct publisher *publisher;
 };

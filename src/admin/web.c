@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <stdlib.h>
 
+#include "admin/http_updates.h"
 #include "admin/metrics.h"
 #include "admin/page.h"
 #include "http/proxy.h"
@@ -16,6 +17,7 @@ struct web {
     struct admin_subjects subjects;
     struct explainer *explainer;
     struct passwords passwords;
+    struct http_updates updates;
     struct http_server server;
     struct acceptor *acceptor; /* NULL: not listening */
     struct address address;
@@ -46,14 +48,18 @@ static void serve_dns(struct web *web, struct http_request *request, enum proxy_
                         "in clear text, this is only for the addresses in 'proxies'\n");
         return;
     }
-    bool is_unknown = proxy == PROXY_UNCLEAR || (proxy == PROXY_SILENT && !request->is_encrypted);
+    bool is_unknown = proxy == PROXY_UNCLEAR || proxy == PROXY_SILENT;
     if (is_unknown && log_is_due(&web->next_proxy_warning, clock_milliseconds()))
         log_warning(
             "the proxy %s %s, so the client counts as a stranger; have it set X-Forwarded-For",
             address_host_text(&request->peer).text,
             proxy == PROXY_SILENT ? "names no client" : "names no address, or two that differ");
-    struct doh_request *doh = doh_begin(request, is_unknown ? (struct address){.size = 4} : client,
-                                        is_unknown || proxy == PROXY_NAMED);
+    if (proxy == PROXY_NONE && http_field(request, "x-forwarded-for").length &&
+        log_is_due(&web->next_proxy_warning, clock_milliseconds()))
+        log_warning(
+            "%s names a client, but is not in 'proxies', so all its queries count as its own",
+            address_host_text(&request->peer).text);
+    struct doh_request *doh = doh_begin(request, client, proxy != PROXY_NONE);
     if (!doh)
         return;
     requests_take(web->subjects.requests, &(struct route){.doh = doh}, doh->query.data,
@@ -92,6 +98,9 @@ void web_serve(struct http_request *request, void *context)
                           environment_links(environment), &client);
     if (text_is(http_path(request), DOH_PATH))
         serve_dns(web, request, proxy, client);
+    else if (http_updates_have_path(http_path(request)))
+        http_updates_serve(&web->updates, request, client,
+                           proxy == PROXY_NONE || proxy == PROXY_NAMED);
     else if (request->is_encrypted)
         http_reply_text(request, HTTP_NOT_FOUND, "DNS over HTTPS is at " DOH_PATH "\n");
     else
@@ -158,6 +167,7 @@ struct web *web_new(struct event_base *base, const struct admin_subjects *subjec
     *web = (struct web){.base = base,
                         .subjects = *subjects,
                         .explainer = explainer,
+                        .updates = {.publisher = subjects->publisher, .passwords = &web->passwords},
                         .server = {.handle = web_serve, .context = web}};
     http_server_open(&web->server, base, false);
     return web;

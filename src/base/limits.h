@@ -20,7 +20,12 @@ enum {
     LIMIT_UNKEYED_PATTERNS =
         1000, /* regular expressions among them; each is tried for every query */
     LIMIT_REGEX_STEPS = 2000,
-    LIMIT_LEASES = 65536,      /* in one file; each change rebuilds all their records */
+    LIMIT_LEASES = 65536, /* in one file; each change rebuilds all their records */
+    /* Each name of a container or a router has a label in its zone, and a zone has room for 32,767.
+     */
+    LIMIT_SERVICE_NAMES = 16384,
+    /* Docker lists about 3 KiB for each container. */
+    LIMIT_LISTING_BYTES = 32 << 20,
     LIMIT_DIAGNOSTICS = 1000,  /* beyond this the file is not a zone with mistakes in it */
     LIMIT_RRSET_BYTES = 65000, /* a record set has to fit one message, with its question */
 

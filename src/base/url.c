@@ -1,5 +1,9 @@
 #include "base/url.h"
 
+#include <stdio.h>
+
+#include "base/hash.h"
+
 static size_t span_until(struct text text, const char *stops)
 {
     size_t length = 0;
@@ -76,4 +80,17 @@ const char *url_redacted(struct arena *arena, const char *url)
     const char *copy = out.failed ? NULL : arena_copy_text(arena, buffer_text(&out), out.size);
     buffer_free(&out);
     return copy;
+}
+
+const char *url_redacted_distinct(struct arena *arena, const char *url)
+{
+    const char *redacted = url_redacted(arena, url);
+    if (!redacted || !strcmp(redacted, url))
+        return redacted;
+    /* Two URLs may differ only in their secrets. */
+    size_t size = strlen(redacted) + sizeof "#ffff";
+    char *marked = arena_alloc(arena, size);
+    if (marked)
+        snprintf(marked, size, "%s#%04x", redacted, hash_quick(url, strlen(url)) & 0xffff);
+    return marked;
 }

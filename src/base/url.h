@@ -10,3 +10,5 @@
 void url_mask_secrets(char *text, size_t size);
 /* A copy of the URL with `***` for each secret. NULL when memory runs out. */
 const char *url_redacted(struct arena *arena, const char *url);
+/* The same, with a few bits of a hash if anything was taken out. */
+const char *url_redacted_distinct(struct arena *arena, const char *url);

@@ -93,20 +93,11 @@ static bool check_lists(const struct config *config, struct diagnostics *list, s
 static void check_certificate(const struct config *config, struct diagnostics *list,
                               struct buffer *out)
 {
-    struct certificate certificate;
-    struct problem problem;
-    struct position file = {.source = &(struct source){.path = config->certificate}};
-    if (!certificate_load(&certificate, config->certificate, config->certificate_key, &problem)) {
-        diagnose_file(list, config->path, &problem);
-    } else if (!certificate_is_in_time(&certificate, time(NULL), &problem)) {
-        (certificate.not_after < time(NULL) ? diagnose_problem : diagnose_as_warning)(list, file,
-                                                                                      &problem);
-    } else {
-        buffer_add_printable(out, text_of(config->certificate));
-        buffer_printf(out, ": ok, valid until %s\n",
-                      date_text((uint32_t)certificate.not_after).text);
-    }
-    certificate_free(&certificate);
+    time_t expiry = certificate_check(config->certificate, config->certificate_key, false, list);
+    if (!expiry)
+        return;
+    buffer_add_printable(out, text_of(config->certificate));
+    buffer_printf(out, ": ok, valid until %s\n", date_text((uint32_t)expiry).text);
 }
 
 static int check_zones(const struct config *config, struct diagnostics *list)

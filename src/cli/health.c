@@ -12,14 +12,16 @@
 enum { OPTION_CONFIG };
 enum { TIMEOUT_MS = 2000, ADDRESSES_TO_TRY = 2 };
 
-/* The server knows best, as flags or a broken edit may set it apart from its config. */
-static void find_addresses(const char *path, struct buffer *addresses)
+/* The server knows best, as flags or a broken edit may set it apart from its config. False if it
+ * does not say. */
+static bool find_addresses(const char *path, struct buffer *addresses)
 {
     struct arena arena = {0};
     struct problem problem;
     struct control_reply reply = {0};
     const char *state = config_find_state(path, &arena, &problem);
-    if (state && control_call(state, "addresses", &reply, &problem)) {
+    bool has_replied = state && control_call(state, "addresses", &reply, &problem);
+    if (has_replied) {
         struct address address;
         for (struct text rest = text_of(buffer_text(&reply.results)); rest.length;)
             if (address_parse(text_take_line(&rest), DNS_PORT, &address))
@@ -36,6 +38,7 @@ static void find_addresses(const char *path, struct buffer *addresses)
     diagnostics_free(&list);
     control_reply_free(&reply);
     arena_free(&arena);
+    return has_replied;
 }
 
 static bool answers(struct address address, struct problem *problem)
@@ -60,8 +63,10 @@ static int run(const struct arguments *arguments)
 {
     struct buffer addresses = {0};
     struct problem problem = {.what = "cannot tell where hearth listens"};
-    bool is_well = false;
-    find_addresses(option_value(arguments, OPTION_CONFIG), &addresses);
+    bool is_well =
+        find_addresses(option_value(arguments, OPTION_CONFIG), &addresses) && !addresses.size;
+    if (is_well)
+        puts("hearth runs, and listens only for TLS or HTTPS");
     size_t count = MIN_OF(BUFFER_COUNT(&addresses, struct address), (size_t)ADDRESSES_TO_TRY);
     for (size_t i = 0; i < count && !is_well; i++)
         is_well = answers(BUFFER_ITEMS(&addresses, struct address)[i], &problem);

@@ -2,7 +2,6 @@
 #include "base/hash.h"
 #include "base/url.h"
 #include "config/hints.h"
-#include "config/shared_keys.h"
 
 static struct schedule read_schedule(struct config_reading *reading, const struct yaml_value *value)
 {
@@ -36,8 +35,9 @@ static struct list_setting read_source(struct config_reading *reading,
     struct list_setting list = {.source = config_read_text(reading, "a list", value),
                                 .is_followed = reading->is_followed};
     if (list.source && block_is_url(list.source)) {
-        list.shared = reading->is_followed ? list.source
-                                           : shared_keys_url(&reading->config->arena, list.source);
+        list.shared = reading->is_followed
+                          ? list.source
+                          : url_redacted_distinct(&reading->config->arena, list.source);
         if (!list.shared || !(list.shown = url_redacted(&reading->config->arena, list.source)))
             diagnose_error(reading->list, value->at, "out of memory");
     } else if (list.source && strstr(list.source, "://")) {

@@ -190,9 +190,35 @@ static void settle_anchors(struct config *config, struct diagnostics *list)
     }
 }
 
+static bool share_socket(const struct address *a, const struct address *b)
+{
+    return a->port == b->port && a->size == b->size &&
+           (address_is_wildcard(a) || address_is_wildcard(b) || address_equal(a, b));
+}
+
+static void check_secure_ports(const struct config *config, struct diagnostics *list)
+{
+    for (size_t i = 0; i < config->secure_listen_count; i++) {
+        const struct secure_address *one = &config->secure_listen[i];
+        bool clashes = share_socket(&one->address, &config->http);
+        for (size_t j = 0; j < config->listen_count; j++)
+            clashes |= share_socket(&one->address, &config->listen[j]);
+        for (size_t j = 0; j < i; j++)
+            clashes |= one->transport != config->secure_listen[j].transport &&
+                       share_socket(&one->address, &config->secure_listen[j].address);
+        struct problem problem;
+        problem_describe(&problem,
+                         "%s://%s needs a port that nothing else in 'listen' or 'http' has",
+                         transport_names[one->transport], address_text(&one->address).text);
+        if (clashes)
+            diagnose_file(list, config->path, &problem);
+    }
+}
+
 static void settle_defaults(struct config *config, struct diagnostics *list)
 {
     settle_anchors(config, list);
+    check_secure_ports(config, list);
     /* Whoever blocks names or has views needs to see what they did. */
     if (!config->recent_is_set &&
         (config->view_count || config->http_key || block_rules_may_block(&config->block.main)))

@@ -26,6 +26,7 @@ struct update_setting {
     const uint8_t **names; /* none: all. Each is relative, unless it ends in the zone's name. */
     uint16_t *types;       /* none: all */
     size_t name_count, type_count;
+    bool takes_http; /* the key is also a password */
 };
 
 struct zone_setting {
@@ -77,9 +78,12 @@ struct address_policy {
 };
 
 struct hosts_setting {
-    enum hosts_kind { HOSTS_FILE } kind;
+    enum hosts_kind { HOSTS_FILE, HOSTS_DOCKER, HOSTS_TRAEFIK } kind;
     const char *path; /* never NULL: it identifies the source, also in messages */
     const uint8_t *zone;
+    const char *url; /* with its credentials, and no final slash; NULL for a file or a socket */
+    struct address *addresses;
+    size_t address_count;
 };
 
 struct secure_address {

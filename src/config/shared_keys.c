@@ -2,7 +2,6 @@
 
 #include <stdio.h>
 
-#include "base/hash.h"
 #include "base/url.h"
 #include "presentation/rdata_text.h"
 
@@ -33,26 +32,13 @@ bool config_sets(const struct config *config, const char *shared_key)
     return find(config->own ? config->own : config, shared_key);
 }
 
-const char *shared_keys_url(struct arena *arena, const char *url)
-{
-    const char *redacted = url_redacted(arena, url);
-    if (!redacted || !strcmp(redacted, url))
-        return redacted;
-    /* Two URLs may differ only in their secrets. */
-    size_t size = strlen(redacted) + sizeof "#ffff";
-    char *marked = arena_alloc(arena, size);
-    if (marked)
-        snprintf(marked, size, "%s#%04x", redacted, hash_quick(url, strlen(url)) & 0xffff);
-    return marked;
-}
-
 static void emit_text(struct emitter *emitter, struct text text)
 {
     struct text trimmed = text_trim(text);
     if (emitter->has_lists &&
         (text_starts_with(trimmed, "http://") || text_starts_with(trimmed, "https://"))) {
         const char *url = arena_copy_text(&emitter->config->arena, trimmed.data, trimmed.length);
-        url = url ? shared_keys_url(&emitter->config->arena, url) : NULL;
+        url = url ? url_redacted_distinct(&emitter->config->arena, url) : NULL;
         emitter->out.failed |= !url;
         text = text_of(url ? url : "");
     }

@@ -12,6 +12,3 @@ bool shared_keys_note_flags(struct config *config, const struct config_flags *fl
 /* Reads one of the primary's, whose config is at `path`. */
 void shared_keys_read(struct config *config, const char *path, const struct shared_setting *setting,
                       struct diagnostics *list);
-/* A list's URL as followers know it: without credentials, as transfers are not encrypted. NULL when
- * memory runs out. */
-const char *shared_keys_url(struct arena *arena, const char *url);

@@ -54,7 +54,7 @@ static const struct yaml_item *read_limits(struct config_reading *reading,
 static void read_update(struct config_reading *reading, const struct yaml_value *value,
                         struct update_setting *update)
 {
-    static const char *const keys[] = {"key", "names", "types", NULL};
+    static const char *const keys[] = {"key", "names", "types", "http", NULL};
     if (!yaml_expect(value, YAML_MAP, "update", reading->list) ||
         !yaml_check_keys(value, keys, reading->list))
         return;
@@ -63,6 +63,8 @@ static void read_update(struct config_reading *reading, const struct yaml_value 
         diagnose_fix(reading->list, "add 'key: NAME'");
     }
     update->key = config_read_key_name(reading, yaml_get(value, "key"));
+    if (yaml_get(value, "http"))
+        yaml_to_bool(yaml_get(value, "http"), "http", &update->takes_http, reading->list);
     const struct yaml_value *names = yaml_get(value, "names");
     const struct yaml_value *types = yaml_get(value, "types");
     struct yaml_item single;

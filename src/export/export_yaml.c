@@ -82,16 +82,28 @@ static bool join_text(struct export *export, struct rdata rdata)
     return same;
 }
 
+static bool is_odd(const uint8_t *name)
+{
+    uint8_t address[4];
+    return strpbrk(name_text(name).text, ":,") ||
+           ipv4_parse(text_of(name_display(name).text), address);
+}
+
 static bool has_odd_name(uint16_t type, struct rdata rdata)
 {
     const struct rrtype *row = rdata_has_text(type, rdata) ? rrtype_find(type) : NULL;
     struct cursor cursor = cursor_over(rdata.data, rdata.size);
     for (const struct field *field = row ? row->fields : NULL; field && field->kind; field++) {
         struct rdata value = rdata_take_field(&cursor, field->kind);
-        uint8_t address[4];
-        if (field_is_name(field->kind) &&
-            (strpbrk(name_text(value.data).text, ":,") ||
-             ipv4_parse(text_of(name_display(value.data).text), address)))
+        if (field->kind == FIELD_HOST_IDENTITY && value.size >= 4) {
+            /* The names of rendezvous servers follow the tag and the key. */
+            struct cursor names = cursor_over(value.data, value.size);
+            cursor_take(&names, 4U + value.data[0] + load_u16(value.data + 2));
+            for (const uint8_t *name; cursor_left(&names) && (name = cursor_plain_name(&names));)
+                if (is_odd(name))
+                    return true;
+        }
+        if (field_is_name(field->kind) && is_odd(value.data))
             return true;
     }
     return false;
@@ -226,6 +238,8 @@ void export_yaml(const struct zone *zone, struct buffer *out)
     if (zone->options.overlay)
         buffer_printf(out, "overlay: %s\n",
                       zone->options.overlay == OVERLAY_TYPES ? "types" : "true");
+    if (*zone->options.prefix)
+        buffer_printf(out, "prefix: '%s'\n", zone->options.prefix);
     add_soa_settings(&export);
     buffer_add_text(out, "records:\n");
     size_t start = out->size;

@@ -1,99 +1,163 @@
 #include "http/download.h"
 
+bool download_run(struct download *download, struct problem *problem)
+{
+    enum { CANCEL_WITHIN_MS = 100 };
+    download_begin(download);
+    while (download_wait(download, CANCEL_WITHIN_MS)) {
+    }
+    return download_end(download, problem);
+}
+
 #ifdef HAVE_LIBCURL
 #define CURL_DISABLE_TYPECHECK
 #include <curl/curl.h>
-#include <dlfcn.h>
+#include <stdlib.h>
 
 #include "base/text.h"
+#include "os/library.h"
 
-enum { CONNECT_SECONDS = 30, WHOLE_SECONDS = 600, MAX_REDIRECTS = 10 };
+enum { CONNECT_SECONDS = 30, WHOLE_SECONDS = 600, LOCAL_SECONDS = 10, MAX_REDIRECTS = 10 };
+
+// clang-format off
+#define CURL_FUNCTIONS(X) \
+    X(easy_init) X(easy_setopt) X(easy_cleanup) X(multi_init) X(multi_add_handle) \
+    X(multi_perform) X(multi_poll) X(multi_info_read) X(multi_remove_handle) X(multi_cleanup)
+// clang-format on
+#define CURL_MEMBER(name) __typeof__(curl_##name) *(name);
+#define CURL_ROW(name) {"curl_" #name, (void **)&transfer->name},
 
 /* libcurl and its thirty libraries would double the memory of a hearth that has no URL to fetch,
  * so it is loaded when the first one is. */
-struct curl {
-    CURL *(*init)(void);
-    CURLcode (*set)(CURL *handle, CURLoption option, ...);
-    CURLcode (*perform)(CURL *handle);
-    void (*cleanup)(CURL *handle);
-};
-
-static bool load_curl(struct curl *curl)
-{
-    void *library = dlopen("libcurl.so.4", RTLD_NOW | RTLD_NODELETE);
-    if (!library)
-        return false;
-    *(void **)&curl->init = dlsym(library, "curl_easy_init");
-    *(void **)&curl->set = dlsym(library, "curl_easy_setopt");
-    *(void **)&curl->perform = dlsym(library, "curl_easy_perform");
-    *(void **)&curl->cleanup = dlsym(library, "curl_easy_cleanup");
-    dlclose(library);
-    return curl->init && curl->set && curl->perform && curl->cleanup;
-}
-
-struct fetch {
-    struct buffer *content;
-    size_t limit;
-    const atomic_bool *cancelled;
-    bool too_large;
+struct curl_transfer {
+    CURL *handle;
+    CURLM *multi;
+    bool is_too_large;
+    char error[CURL_ERROR_SIZE];
+    CURL_FUNCTIONS(CURL_MEMBER)
 };
 
 static size_t on_data(char *data, size_t size, size_t count, void *context)
 {
-    struct fetch *fetch = context;
-    fetch->too_large = fetch->content->size + size * count > fetch->limit;
-    buffer_add(fetch->content, data, fetch->too_large ? 0 : size * count);
-    return fetch->too_large || fetch->content->failed ? 0 : size * count;
+    struct download *download = context;
+    download->transfer->is_too_large = download->content.size + size * count > download->limit;
+    buffer_add(&download->content, data, download->transfer->is_too_large ? 0 : size * count);
+    return download->transfer->is_too_large || download->content.failed ? 0 : size * count;
 }
 
-static int on_progress(void *context, curl_off_t expected, curl_off_t got, curl_off_t to_send,
-                       curl_off_t sent)
+static size_t on_field(char *data, size_t size, size_t count, void *context)
 {
-    (void)got, (void)to_send, (void)sent;
-    struct fetch *fetch = context;
-    fetch->too_large |= expected > (curl_off_t)fetch->limit;
-    return *fetch->cancelled || fetch->too_large;
+    struct download *download = context;
+    struct text value = {data, size * count};
+    download->has_head = true;
+    if (text_is(text_take_until(&value, ':'), "x-next-page"))
+        text_to_number(text_trim(value), UINT32_MAX, &download->next_page);
+    return size * count;
 }
 
-bool download(const char *url, size_t limit, const atomic_bool *cancelled, struct buffer *content,
-              struct problem *problem)
+static void set_options(struct download *download)
 {
-    struct curl curl;
-    CURL *handle = load_curl(&curl) ? curl.init() : NULL;
-    if (!handle)
-        return problem_set(problem, "libcurl cannot be loaded; on Debian, install libcurl4");
-    struct fetch fetch = {content, limit, cancelled, false};
-    char error[CURL_ERROR_SIZE] = "";
-    curl.set(handle, CURLOPT_URL, url);
-    curl.set(handle, CURLOPT_REDIR_PROTOCOLS_STR,
-             text_starts_with(text_of(url), "https") ? "https" : "http,https");
-    curl.set(handle, CURLOPT_FOLLOWLOCATION, 1L);
-    curl.set(handle, CURLOPT_MAXREDIRS, (long)MAX_REDIRECTS);
-    curl.set(handle, CURLOPT_FAILONERROR, 1L);
-    curl.set(handle, CURLOPT_NOSIGNAL, 1L);
-    curl.set(handle, CURLOPT_CONNECTTIMEOUT, (long)CONNECT_SECONDS);
-    curl.set(handle, CURLOPT_TIMEOUT, (long)WHOLE_SECONDS);
-    curl.set(handle, CURLOPT_ACCEPT_ENCODING, "");
-    curl.set(handle, CURLOPT_USERAGENT, "hearth/" PACKAGE_VERSION);
-    curl.set(handle, CURLOPT_ERRORBUFFER, error);
-    curl.set(handle, CURLOPT_WRITEFUNCTION, on_data);
-    curl.set(handle, CURLOPT_WRITEDATA, &fetch);
-    curl.set(handle, CURLOPT_XFERINFOFUNCTION, on_progress);
-    curl.set(handle, CURLOPT_XFERINFODATA, &fetch);
-    curl.set(handle, CURLOPT_NOPROGRESS, 0L);
-    CURLcode result = curl.perform(handle);
-    curl.cleanup(handle);
-    if (fetch.too_large)
-        return problem_set(problem, "it is larger than the limit of %zu MiB", limit >> 20);
-    return result == CURLE_OK || problem_set(problem, "%s", *error ? error : "the download failed");
+    struct curl_transfer *transfer = download->transfer;
+    CURL *handle = transfer->handle;
+    __typeof__(curl_easy_setopt) *set = transfer->easy_setopt;
+    set(handle, CURLOPT_URL, download->url);
+    set(handle, CURLOPT_UNIX_SOCKET_PATH, download->unix_socket);
+    set(handle, CURLOPT_PROXY, download->is_local ? "" : NULL);
+    set(handle, CURLOPT_REDIR_PROTOCOLS_STR,
+        text_starts_with(text_of(download->url), "https") ? "https" : "http,https");
+    set(handle, CURLOPT_FOLLOWLOCATION, (long)!download->is_local);
+    set(handle, CURLOPT_MAXREDIRS, (long)MAX_REDIRECTS);
+    set(handle, CURLOPT_FAILONERROR, 1L);
+    set(handle, CURLOPT_NOSIGNAL, 1L);
+    set(handle, CURLOPT_TCP_KEEPALIVE, 1L);
+    set(handle, CURLOPT_CONNECTTIMEOUT,
+        (long)(download->is_local ? LOCAL_SECONDS : CONNECT_SECONDS));
+    set(handle, CURLOPT_TIMEOUT,
+        (long)(download->is_endless ? 0
+               : download->is_local ? LOCAL_SECONDS
+                                    : WHOLE_SECONDS));
+    set(handle, CURLOPT_MAXFILESIZE_LARGE,
+        (curl_off_t)(download->is_endless ? 0 : download->limit));
+    set(handle, CURLOPT_ACCEPT_ENCODING, download->is_local ? NULL : "");
+    set(handle, CURLOPT_USERAGENT, "hearth/" PACKAGE_VERSION);
+    set(handle, CURLOPT_ERRORBUFFER, transfer->error);
+    set(handle, CURLOPT_WRITEFUNCTION, on_data);
+    set(handle, CURLOPT_WRITEDATA, download);
+    set(handle, CURLOPT_HEADERFUNCTION, on_field);
+    set(handle, CURLOPT_HEADERDATA, download);
+}
+
+void download_begin(struct download *download)
+{
+    struct curl_transfer *transfer = download->transfer = calloc(1, sizeof *transfer);
+    download->has_head = false;
+    download->next_page = 0;
+    if (!transfer)
+        return;
+    const struct library_function rows[] = {CURL_FUNCTIONS(CURL_ROW)};
+    if (!library_load("libcurl.so.4", rows, COUNT_OF(rows)) ||
+        !(transfer->handle = transfer->easy_init()) || !(transfer->multi = transfer->multi_init()))
+        return;
+    set_options(download);
+    transfer->multi_add_handle(transfer->multi, transfer->handle);
+}
+
+bool download_wait(struct download *download, int milliseconds)
+{
+    const struct curl_transfer *transfer = download->transfer;
+    int running = 0;
+    return transfer && transfer->multi && !*download->cancelled &&
+           !transfer->multi_poll(transfer->multi, NULL, 0, milliseconds, NULL) &&
+           !transfer->multi_perform(transfer->multi, &running) && running;
+}
+
+static bool has_succeeded(const struct download *download, struct problem *problem)
+{
+    const struct curl_transfer *transfer = download->transfer;
+    const CURLMsg *end = transfer->multi_info_read(transfer->multi, &(int){0});
+    if (transfer->is_too_large || (end && end->data.result == CURLE_FILESIZE_EXCEEDED))
+        return problem_set(problem, "it is larger than the limit of %zu MiB",
+                           download->limit >> 20);
+    return (end && end->data.result == CURLE_OK) ||
+           problem_set(problem, "%s", *transfer->error ? transfer->error : "the download failed");
+}
+
+bool download_end(struct download *download, struct problem *problem)
+{
+    struct curl_transfer *transfer = download->transfer;
+    bool is_whole =
+        transfer && transfer->multi
+            ? has_succeeded(download, problem)
+            : problem_set(problem, transfer
+                                       ? "libcurl cannot be loaded; on Debian, install libcurl4"
+                                       : "out of memory");
+    if (transfer && transfer->multi) {
+        transfer->multi_remove_handle(transfer->multi, transfer->handle);
+        transfer->multi_cleanup(transfer->multi);
+    }
+    if (transfer && transfer->handle)
+        transfer->easy_cleanup(transfer->handle);
+    free(transfer);
+    download->transfer = NULL;
+    return is_whole;
 }
 
 #else
 
-bool download(const char *url, size_t limit, const atomic_bool *cancelled, struct buffer *content,
-              struct problem *problem)
+void download_begin(struct download *download)
 {
-    (void)url, (void)limit, (void)cancelled, (void)content;
+    download->has_head = false;
+}
+
+bool download_wait(struct download *download, int milliseconds)
+{
+    (void)download, (void)milliseconds;
+    return false;
+}
+
+bool download_end(struct download *download, struct problem *problem)
+{
+    (void)download;
     return problem_set(
         problem,
         "this hearth was built without libcurl; install libcurl4-openssl-dev and build it again");

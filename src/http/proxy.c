@@ -35,12 +35,14 @@ enum proxy_result proxy_find_client(const struct http_request *request,
     /* A proxy that sets one of the two passes the other on from the client, so they must agree. */
     struct text real_text = http_field(request, "x-real-ip");
     struct address real = parse_hop(real_text);
+    *client = (struct address){.size = 4};
     if (!has_hops && !real_text.length)
         return PROXY_SILENT;
     if (!has_hops)
         named = real;
     bool agrees = !real_text.length || address_equal(&real, &named) ||
                   (real.size && access_allows(proxies, links, &real));
-    *client = named.size && agrees ? named : (struct address){.size = 4};
+    if (named.size && agrees)
+        *client = named;
     return named.size && agrees ? PROXY_NAMED : PROXY_UNCLEAR;
 }

@@ -5,10 +5,11 @@
 #include "policy/access.h"
 
 enum proxy_result {
-    PROXY_NONE,   /* the peer is no proxy, and is the client */
-    PROXY_SILENT, /* the peer is a proxy, but names nobody; it may be the client itself */
+    PROXY_NONE, /* the peer is no proxy, and is the client */
     PROXY_NAMED,
-    PROXY_UNCLEAR, /* what it names cannot be trusted, so the client is 0.0.0.0, a stranger */
+    /* With these two the client is 0.0.0.0, a stranger. */
+    PROXY_SILENT,
+    PROXY_UNCLEAR, /* what it names cannot be trusted */
 };
 
 enum proxy_result proxy_find_client(const struct http_request *request,

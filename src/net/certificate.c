@@ -83,6 +83,11 @@ static bool read_pem(SSL_CTX *context, const char *path,
         problem_suggest(&cause, "have the renewal copy the key and the chain to where hearth's "
                                 "user can read them, as in: "
                                 "install -m 640 -g hearth privkey.pem fullchain.pem /etc/hearth/");
+    if (!is_read && strstr(cause.what, "NUL")) {
+        problem_describe(&cause, "it is not in PEM form");
+        problem_suggest(&cause, "convert it: openssl x509 -inform der, openssl pkey -inform der, "
+                                "or for a .pfx or .p12 file openssl pkcs12 -nodes");
+    }
     BIO *pem =
         is_read ? BIO_new_mem_buf(source_text(&source).data, (int)source.content.size) : NULL;
     is_read = is_read && (pem ? read(context, pem, &cause) : problem_set(&cause, "out of memory"));
@@ -134,6 +139,41 @@ bool certificate_is_in_time(const struct certificate *certificate, time_t now,
         return problem_set(problem, "the certificate expires soon, in %s",
                            duration_text((uint64_t)left).text);
     return true;
+}
+
+static bool lacks_chain(const struct certificate *certificate)
+{
+    STACK_OF(X509) *chain = NULL;
+    SSL_CTX_get0_chain_certs(certificate->context, &chain);
+    return sk_X509_num(chain) <= 0 &&
+           X509_self_signed(SSL_CTX_get0_certificate(certificate->context), 0) != 1;
+}
+
+time_t certificate_check(const char *chain_path, const char *key_path, bool may_be_unreadable,
+                         struct diagnostics *list)
+{
+    struct certificate certificate;
+    struct problem problem;
+    struct position file = {.source = &(struct source){.path = chain_path}};
+    time_t now = time(NULL);
+    if (!certificate_load(&certificate, chain_path, key_path, &problem)) {
+        if (!may_be_unreadable || !strstr(problem.what, "Permission denied"))
+            diagnose_problem(list, (struct position){.source = &(struct source){.path = "tls"}},
+                             &problem);
+        return 0;
+    }
+    if (lacks_chain(&certificate)) {
+        diagnose_warning(
+            list, file,
+            "it has no intermediate certificate, which clients of a public authority need");
+        diagnose_fix(list, "give the whole chain, such as certbot's fullchain.pem");
+    }
+    bool is_in_time = certificate_is_in_time(&certificate, now, &problem);
+    if (!is_in_time)
+        (certificate.not_after < now ? diagnose_problem : diagnose_as_warning)(list, file,
+                                                                               &problem);
+    certificate_free(&certificate);
+    return is_in_time ? certificate.not_after : 0;
 }
 
 void certificate_free(struct certificate *certificate)

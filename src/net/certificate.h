@@ -4,7 +4,7 @@
 
 #include <time.h>
 
-#include "base/problem.h"
+#include "input/diagnostics.h"
 
 struct certificate {
     struct ssl_ctx_st *context; /* NULL: there is none */
@@ -16,4 +16,8 @@ bool certificate_load(struct certificate *certificate, const char *chain_path, c
 /* False, with the reason, if it is not valid now or is near its end. */
 bool certificate_is_in_time(const struct certificate *certificate, time_t now,
                             struct problem *problem);
+/* Reports what is wrong with the files, and otherwise returns the expiry. A server that has given
+ * up root may hold a key that it can no longer read. */
+time_t certificate_check(const char *chain_path, const char *key_path, bool may_be_unreadable,
+                         struct diagnostics *list);
 void certificate_free(struct certificate *certificate);

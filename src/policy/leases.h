@@ -13,7 +13,9 @@ struct lease {
     uint32_t expires; /* Unix time; 0: never */
     uint32_t line;
     struct mac mac;
-    bool is_device;          /* it chose the name itself; otherwise it is from a hosts file */
+    bool is_device;   /* it chose the name itself; otherwise it is from a hosts file */
+    bool is_proxied;  /* the address is a reverse proxy's, which many names share */
+    char service[80]; /* the container or router that has the name, as printable text; or empty */
     uint8_t name[NAME_SIZE]; /* in the zone and in lower case; the root if it is to be skipped */
 };
 

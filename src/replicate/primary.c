@@ -214,7 +214,7 @@ void primary_take_request(struct primary *primary, struct operation *operation)
     if (!entry || objection)
         operation_refuse(operation, RCODE_REFUSED, objection);
     else if (!operation->route.tcp && operation->query.question.type == TYPE_AXFR)
-        operation_refuse(operation, RCODE_NOTIMP, "AXFR needs TCP");
+        operation_refuse(operation, RCODE_NOTIMP, "AXFR needs TCP or TLS");
     else if (!entry->zone)
         operation_refuse(operation, RCODE_SERVFAIL, "the zone has not loaded");
     else

@@ -8,31 +8,24 @@
 #include "xfer/update.h"
 #include "zone/layer.h"
 
-struct update_job {
-    struct job job;
-    struct publisher *publisher;
-    struct operation *operation;
-    unsigned rcode;
-    struct problem why;
-    struct snapshot *next; /* NULL: nothing has changed */
-};
-
-static const struct update_setting *find_rights(const struct operation *operation,
+static const struct update_setting *find_rights(const struct update_request *update,
                                                 const struct zone_setting *setting)
 {
-    for (size_t i = 0; i < setting->update_count; i++)
-        if (operation_has_key(operation, setting->updates[i].key))
-            return &setting->updates[i];
+    for (const struct update_setting *rights = setting->updates;
+         rights && rights < setting->updates + setting->update_count; rights++)
+        if (update->operation ? operation_has_key(update->operation, rights->key)
+                              : rights->takes_http && name_equal(rights->key->name, update->key))
+            return rights;
     return NULL;
 }
 
 /* The serial reaches the disk first: if the rest then fails, it has only risen for nothing. */
-static unsigned commit(struct update_job *update, struct zone *source, struct changeset *changes)
+static unsigned commit(struct update_request *update, struct zone *source,
+                       struct changeset *changes)
 {
-    struct operation *operation = update->operation;
     struct composer *composer = publisher_composer(update->publisher);
-    const struct snapshot *current = operation_snapshot(operation);
-    struct name_text key = name_display(operation->tsig.key.name);
+    const struct snapshot *current = publisher_current(update->publisher);
+    struct name_text key = name_display(update->key);
     const uint8_t *origin = zone_origin(source);
     for (size_t i = 0; i < changeset_count(changes); i++)
         changeset_label(changes, changeset_at(changes, i),
@@ -55,34 +48,20 @@ static unsigned commit(struct update_job *update, struct zone *source, struct ch
     return RCODE_NOERROR;
 }
 
-static unsigned carry_out(struct update_job *update)
+static unsigned apply(struct update_request *update, struct zone *source, const struct zone *served,
+                      const struct update_setting *rights)
 {
     const struct operation *operation = update->operation;
-    struct problem *why = &update->why;
-    const struct snapshot *snapshot = operation_snapshot(operation);
-    const struct catalog_entry *entry = operation_zone(operation);
-    const struct zone_setting *setting = entry ? snapshot_setting(snapshot, entry->origin) : NULL;
-    const struct update_setting *rights = setting ? find_rights(operation, setting) : NULL;
-    struct zone *source = rights ? catalog_find(&snapshot->sources, entry->origin)->zone : NULL;
-    problem_describe(why, "%s",
-                     !setting                 ? "there is no such zone here"
-                     : setting->is_member     ? "only a signed update is passed on to the primary"
-                     : !setting->update_count ? "the zone takes no updates"
-                     : !rights                ? "it is not signed with one of the zone's keys"
-                     : !source                ? "the zone has not loaded"
-                                              : "the zone is signed, and hearth cannot sign");
-    if (!source || source->denials.size)
-        return !entry ? RCODE_NOTAUTH : rights && !source ? RCODE_SERVFAIL : RCODE_REFUSED;
-
-    struct message message;
+    struct message message = {0};
     struct changeset changes = {0};
     unsigned rcode = RCODE_FORMERR;
-    if (!message_parse(&message, operation->wire, operation->size) ||
-        operation->query.question.type != TYPE_SOA)
-        problem_describe(why, "%s",
+    if (operation && (!message_parse(&message, operation->wire, operation->size) ||
+                      operation->query.question.type != TYPE_SOA))
+        problem_describe(&update->why, "%s",
                          message.fault ? message.fault : "its zone section is not of type SOA");
     else
-        rcode = update_plan(source, entry->zone, &message, rights, &changes, why);
+        rcode = update_plan(source, served, operation ? &message : update->from_http, rights,
+                            &changes, &update->why);
     if (!rcode && (changeset_count(&changes) || changes.failed))
         rcode = commit(update, source, &changes);
     changeset_free(&changes);
@@ -92,43 +71,76 @@ static unsigned carry_out(struct update_job *update)
 
 static void run(struct job *job)
 {
-    struct update_job *update = CONTAINER_OF(job, struct update_job, job);
-    update->rcode = carry_out(update);
+    struct update_request *update = CONTAINER_OF(job, struct update_request, job);
+    const struct snapshot *snapshot = publisher_current(update->publisher);
+    const struct catalog_entry *entry = update->operation
+                                            ? operation_zone(update->operation)
+                                            : catalog_find(&snapshot->catalog, update->zone);
+    const struct zone_setting *setting = entry ? snapshot_setting(snapshot, entry->origin) : NULL;
+    const struct update_setting *rights = setting ? find_rights(update, setting) : NULL;
+    struct zone *source = rights ? catalog_find(&snapshot->sources, entry->origin)->zone : NULL;
+    problem_describe(&update->why, "%s",
+                     !setting                 ? "there is no such zone here"
+                     : setting->is_member     ? "only a signed update is passed on to the primary"
+                     : !setting->update_count ? "the zone takes no updates"
+                     : !rights && update->from_http ? "that key has no 'http: true' for the zone"
+                     : !rights                      ? "it is not signed with one of the zone's keys"
+                     : !source                      ? "the zone has not loaded"
+                               : "the zone's file is signed, and hearth cannot sign it again");
+    update->zone = entry ? entry->origin : NULL;
+    update->rcode = source && !source->denials.size ? apply(update, source, entry->zone, rights)
+                    : !entry                        ? RCODE_NOTAUTH
+                    : rights && !source             ? RCODE_SERVFAIL
+                                                    : RCODE_REFUSED;
 }
 
 static void finish(struct job *job)
 {
-    struct update_job *update = CONTAINER_OF(job, struct update_job, job);
-    struct operation *operation = update->operation;
+    struct update_request *update = CONTAINER_OF(job, struct update_request, job);
+    update->has_changed = update->next;
     if (update->next)
-        publisher_publish(update->publisher, update->next, operation_zone(operation)->origin);
+        publisher_publish(update->publisher, update->next, update->zone);
+    update->done(update);
+}
+
+void updates_submit(struct publisher *publisher, struct update_request *request)
+{
+    request->job = (struct job){.run = run, .finish = finish};
+    request->publisher = publisher;
+    request->next = NULL;
+    request->rcode = RCODE_SERVFAIL;
+    problem_describe(&request->why, "the server is stopping");
+    /* With no key it is refused before it needs the disk, so it takes no place in the queue. */
+    if (!request->key) {
+        run(&request->job);
+    } else if (publisher_job_count(publisher) >= LIMIT_PENDING_QUERIES) {
+        problem_describe(&request->why, "too many updates are waiting for the disk");
+    } else {
+        publisher_add_job(publisher, &request->job);
+        return;
+    }
+    finish(&request->job);
+}
+
+static void reply(struct update_request *update)
+{
     if (update->rcode)
-        operation_refuse(operation, update->rcode, update->why.what);
+        operation_refuse(update->operation, update->rcode, update->why.what);
     else
-        operation_finish(operation, RCODE_NOERROR, NULL);
+        operation_finish(update->operation, RCODE_NOERROR, NULL);
     free(update);
 }
 
 void updates_take(struct publisher *publisher, struct operation *operation)
 {
-    bool is_full =
-        operation->tsig.in_use && publisher_job_count(publisher) >= LIMIT_PENDING_QUERIES;
-    struct update_job *update = is_full ? NULL : malloc(sizeof *update);
+    struct update_request *update = malloc(sizeof *update);
     if (!update) {
-        operation_refuse(operation, RCODE_SERVFAIL,
-                         is_full ? "too many updates are waiting for the disk" : "out of memory");
+        operation_refuse(operation, RCODE_SERVFAIL, "out of memory");
         return;
     }
-    *update = (struct update_job){.job = {.run = run, .finish = finish},
-                                  .publisher = publisher,
-                                  .operation = operation,
-                                  .rcode = RCODE_SERVFAIL,
-                                  .why.what = "the server is stopping"};
-    if (operation->tsig.in_use) {
-        publisher_add_job(publisher, &update->job);
-        return;
-    }
-    /* With no key it is refused before it needs the disk, so it takes no place in the queue. */
-    run(&update->job);
-    finish(&update->job);
+    *update =
+        (struct update_request){.key = operation->tsig.in_use ? operation->tsig.key.name : NULL,
+                                .operation = operation,
+                                .done = reply};
+    updates_submit(publisher, update);
 }

@@ -26,6 +26,7 @@ struct secure {
     struct problem failure, listen_failure;
     bool has_reported;
     time_t warned_at;
+    time_t retry_at; /* when files that were not valid yet will be; or 0 */
 
     struct event *timer;
     struct job job;
@@ -54,13 +55,22 @@ static void read_files(struct secure *secure, const struct config *config)
                          &secure->problem);
 }
 
+static bool is_valid(const struct certificate *certificate, time_t now)
+{
+    return certificate->context && certificate->not_before <= now && now <= certificate->not_after;
+}
+
 /* Connections that are open hold the context that they began with. */
 static void take_certificate(struct secure *secure)
 {
     time_t now = time(NULL);
-    if (secure->next.context && secure->next.not_after < now &&
-        secure->certificate.not_after >= now) {
-        certificate_is_in_time(&secure->next, now, &secure->problem);
+    if (secure->next.context && !is_valid(&secure->next, now) &&
+        is_valid(&secure->certificate, now)) {
+        struct problem cause;
+        certificate_is_in_time(&secure->next, now, &cause);
+        problem_describe(&secure->problem, "the new files of tls.certificate are not taken: %.200s",
+                         cause.what);
+        secure->retry_at = secure->next.not_before > now ? secure->next.not_before : 0;
         certificate_free(&secure->next);
     }
     secure->failure = secure->next.context ? (struct problem){0} : secure->problem;
@@ -120,6 +130,10 @@ static void on_timer(evutil_socket_t fd, short what, void *context)
     struct secure *secure = context;
     if (secure->is_checking)
         return;
+    if (secure->retry_at && time(NULL) >= secure->retry_at) {
+        secure->retry_at = 0;
+        secure->stamp = 0;
+    }
     secure->is_checking = true;
     publisher_add_job(secure->setup.publisher, &secure->job);
 }

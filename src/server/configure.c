@@ -60,7 +60,7 @@ void configure_maintenance(struct server *server)
     fetcher_reset_backoff(server->fetcher);
     consumer_configure(server->consumer);
     fetcher_start_due(server->fetcher);
-    hosts_poller_configure(server->hosts_poller, config);
+    hosts_poller_configure(server->hosts_poller, publisher_current(server->publisher));
     query_log_configure(server->query_log, config);
 }
 

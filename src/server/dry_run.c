@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "net/certificate.h"
 #include "snapshot/preview.h"
 
 struct dry_run {
@@ -22,6 +23,9 @@ static void compare(struct job *job)
     if (!config)
         buffer_add_text(&run->changes.warnings,
                         "warning: a reload would keep the last good config\n");
+    if (config && config->secure_listen_count)
+        certificate_check(config->certificate, config->certificate_key, config->user,
+                          &run->diagnostics);
     run->is_complete = preview_changes(
         &run->changes, current, config ? config : config_hold(current->config), &run->diagnostics);
 }

@@ -55,10 +55,12 @@ void fetcher_reset_backoff(struct fetcher *fetcher)
 static void *run(void *context)
 {
     struct fetch *fetch = context;
-    struct buffer content = {0};
-    if (download(fetch->url, LIMIT_DOWNLOAD_BYTES, &fetch->cancelled, &content, &fetch->problem))
-        fetch->list = lists_take_download(fetch->config, fetch->url, &content, &fetch->problem);
-    buffer_free(&content);
+    struct download download = {
+        .url = fetch->url, .limit = LIMIT_DOWNLOAD_BYTES, .cancelled = &fetch->cancelled};
+    if (download_run(&download, &fetch->problem))
+        fetch->list =
+            lists_take_download(fetch->config, fetch->url, &download.content, &fetch->problem);
+    buffer_free(&download.content);
     mailbox_post(&fetch->fetcher->fetched, &fetch->link);
     return NULL;
 }

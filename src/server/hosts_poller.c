@@ -59,9 +59,9 @@ void hosts_poller_free(struct hosts_poller *poller)
     free(poller);
 }
 
-void hosts_poller_configure(struct hosts_poller *poller, const struct config *config)
+void hosts_poller_configure(struct hosts_poller *poller, const struct snapshot *snapshot)
 {
-    if (config->hosts_count)
+    if (snapshot->config->hosts_count || snapshot->prefixes.size)
         event_add(poller->timer, &(struct timeval){.tv_usec = POLL_MICROSECONDS});
     else
         event_del(poller->timer);

@@ -10,5 +10,5 @@ struct hosts_poller;
 struct hosts_poller *hosts_poller_new(struct event_base *base, struct publisher *publisher);
 /* The publisher must have stopped. */
 void hosts_poller_free(struct hosts_poller *poller);
-/* Runs the timer only while the config has `hosts`. */
-void hosts_poller_configure(struct hosts_poller *poller, const struct config *config);
+/* Runs the timer only while the config has `hosts`, or a zone `prefix`. */
+void hosts_poller_configure(struct hosts_poller *poller, const struct snapshot *snapshot);

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "net/certificate.h"
 #include "server/process.h"
 #include "server/watcher.h"
 
@@ -132,6 +133,9 @@ static void build(struct job *job)
         diagnostics_render(&reload->diagnostics, &mistakes);
         buffer_add_text(&reload->changes.warnings, "warning: keeping the last good config\n");
     }
+    if (config && config->secure_listen_count)
+        certificate_check(config->certificate, config->certificate_key, config->user,
+                          &reload->diagnostics);
     reload->next = composer_load(publisher_composer(reloader->setup.publisher),
                                  config ? config : config_hold(config_own(current->config)),
                                  current, &reload->diagnostics);

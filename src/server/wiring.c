@@ -138,7 +138,8 @@ static bool open_admin(struct server *server)
     struct admin_subjects subjects = {server->environment, &server->cache,      &server->upstream,
                                       server->stats,       server->query_log,   server->rrl,
                                       server->requests,    server->secondaries, server->unblocker,
-                                      server->producer,    server->consumer,    server->secure};
+                                      server->producer,    server->consumer,    server->secure,
+                                      server->publisher};
     server->explainer = explainer_new(&subjects);
     server->commands = server->explainer ? commands_new(&(struct commands_setup){
                                                server->base, subjects, server->explainer,

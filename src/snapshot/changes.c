@@ -62,7 +62,8 @@ static void compare_zones(struct changes *changes, const struct zone *old, const
 {
     struct name_text name = name_display(zone_origin(new));
     bool same_options = old->options.overlay == new->options.overlay &&
-                        old->options.reverse == new->options.reverse;
+                        old->options.reverse == new->options.reverse &&
+                        !strcmp(old->options.prefix, new->options.prefix);
     if (old->digest == new->digest && same_options &&
         (zone_serial(old) == zone_serial(new) || !has_serial(changes, new)))
         return;
@@ -71,7 +72,7 @@ static void compare_zones(struct changes *changes, const struct zone *old, const
     summarise(changes, "%s: +%zu -%zu records", name.text, added, removed);
     end_summary(changes, new);
     if (changes->is_preview && !same_options)
-        buffer_add_text(&changes->details, "  'overlay' or 'reverse' has changed\n");
+        buffer_add_text(&changes->details, "  'overlay', 'prefix' or 'reverse' has changed\n");
     if (changes->wants_records) {
         list_records(&changes->details, '-', old, new);
         list_records(&changes->details, '+', new, old);

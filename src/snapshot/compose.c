@@ -1,6 +1,7 @@
 #include "snapshot/compose.h"
 
 #include "dns/reverse_name.h"
+#include "snapshot/prefixes.h"
 #include "zone/layer.h"
 #include "zone/reverse_fill.h"
 
@@ -42,13 +43,19 @@ static struct zone *with_hosts(const struct snapshot *snapshot, const struct sna
                                size_t index, struct hosts *hosts)
 {
     const struct catalog_entry *source = catalog_at(&snapshot->sources, index);
-    if (!takes_hosts(snapshot->config, source))
+    bool has_hosts = takes_hosts(snapshot->config, source);
+    if (!has_hosts && !(source->zone && *source->zone->options.prefix))
         return zone_hold(source->zone);
     if (previous && previous->hosts_version == hosts->version &&
         catalog_at(&previous->sources, index)->zone == source->zone)
         return zone_hold(catalog_at(&previous->with_hosts, index)->zone);
     struct changeset changes = {0};
-    hosts_add_records(hosts, snapshot->config, source->zone, &changes);
+    if (has_hosts)
+        hosts_add_records(hosts, snapshot->config, source->zone, &changes);
+    if (*source->zone->options.prefix) {
+        prefixes_open_changes(source->zone, &changes);
+        prefixes_apply(&hosts->prefixes, source->zone->options.prefix, &changes);
+    }
     struct zone *zone = zone_change(source->zone, &changes);
     changeset_free(&changes);
     return zone;

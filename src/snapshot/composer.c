@@ -166,8 +166,11 @@ static struct snapshot *complete(struct snapshot *snapshot, const struct snapsho
     bool is_complete =
         has_sources && snapshot->lists &&
         compose_zones(snapshot, is_alike ? previous : NULL, &composer->hosts, &composer->serials) &&
-        views_compose(snapshot) && offers_compose(snapshot, previous, &composer->serials);
+        views_compose(snapshot, &composer->hosts.prefixes) &&
+        offers_compose(snapshot, previous, &composer->serials);
     serials_write(&composer->serials, snapshot->config->state);
+    buffer_add(&snapshot->prefixes, composer->hosts.prefixes.data, composer->hosts.prefixes.size);
+    is_complete &= !snapshot->prefixes.failed;
     for (size_t i = 0; is_complete && i < snapshot->config->view_count; i++)
         snapshot->views[i].offered = snapshot->offered;
     if (is_complete)

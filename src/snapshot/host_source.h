@@ -6,16 +6,21 @@
 #include "config/config.h"
 #include "policy/leases.h"
 
-struct host_source {
-    /* The state of one entry of `hosts`, from one load of the config to the next. NULL when memory
-     * runs out. */
-    void *(*open)(const struct hosts_setting *setting);
-    /* Called once after `open`, and then twice a second. If the source has changed, replaces
-     * `leases`, an array of struct lease, and returns true. After a failure, it leaves the names
-     * that were known, describes it and returns true; `failure` is empty while all is well. */
-    bool (*poll)(void *state, const struct hosts_setting *setting, struct buffer *leases,
-                 struct problem *failure);
-    void (*close)(void *state);
+struct host_names {
+    struct buffer leases;   /* of struct lease */
+    struct problem failure; /* empty while all is well */
+    size_t skipped;
 };
 
-extern const struct host_source hosts_file_source;
+struct host_source {
+    /* The state of one entry of `hosts`. NULL when memory runs out. */
+    void *(*open)(const struct hosts_setting *setting, const char *state_folder);
+    /* Called once after `open`, and then twice a second. If the source has changed, replaces the
+     * leases and returns true. After a failure, it leaves the names that were known, describes it
+     * and returns true. */
+    bool (*poll)(void *state, const struct hosts_setting *setting, struct host_names *names);
+    void (*close)(void *state);
+    bool outlasts_reload; /* if its entry is unchanged; otherwise it is opened anew */
+};
+
+extern const struct host_source hosts_file_source, hosts_service_source;

@@ -1,21 +1,24 @@
 #include "snapshot/hosts.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <time.h>
 
 #include "snapshot/host_source.h"
+#include "snapshot/prefixes.h"
 
 enum { HOST_TTL = 60 };
 
-static const struct host_source *const sources[] = {[HOSTS_FILE] = &hosts_file_source};
+static const struct host_source *const sources[] = {[HOSTS_FILE] = &hosts_file_source,
+                                                    [HOSTS_DOCKER] = &hosts_service_source,
+                                                    [HOSTS_TRAEFIK] = &hosts_service_source};
 
 /* One entry of the config's `hosts`. */
 struct hosts_entry {
-    uint64_t identity; /* a hash of its path and its zone */
+    uint64_t identity; /* a hash of its setting */
     const struct host_source *source;
     void *state;
-    struct buffer leases;
-    struct problem failure;
+    struct host_names names;
 };
 
 static struct hosts_entry *entry_at(const struct hosts *hosts, size_t index)
@@ -26,16 +29,20 @@ static struct hosts_entry *entry_at(const struct hosts *hosts, size_t index)
 void hosts_free(struct hosts *hosts)
 {
     for (size_t i = 0; i < BUFFER_COUNT(&hosts->entries, struct hosts_entry); i++) {
-        entry_at(hosts, i)->source->close(entry_at(hosts, i)->state);
-        buffer_free(&entry_at(hosts, i)->leases);
+        if (entry_at(hosts, i)->state)
+            entry_at(hosts, i)->source->close(entry_at(hosts, i)->state);
+        buffer_free(&entry_at(hosts, i)->names.leases);
     }
     buffer_free(&hosts->entries);
+    buffer_free(&hosts->prefixes);
 }
 
 static uint64_t identity_of(const struct hosts_setting *setting)
 {
-    return hash_more(hash_more(0, setting->path, strlen(setting->path)), setting->zone,
-                     name_length(setting->zone));
+    const char *place = setting->url ? setting->url : setting->path;
+    return hash_more(hash_more(hash_more(setting->kind, place, strlen(place)), setting->zone,
+                               name_length(setting->zone)),
+                     setting->addresses, setting->address_count * sizeof *setting->addresses);
 }
 
 /* After a reload that ran out of memory, the entries may be those of another config. */
@@ -48,36 +55,48 @@ static struct hosts_entry *find_entry(const struct hosts *hosts,
     return NULL;
 }
 
-static bool open_entry(struct hosts *hosts, const struct hosts_setting *setting)
+/* An entry that outlasts the reload gets its state later, when nothing can fail any more. */
+static bool open_entry(struct hosts *next, const struct hosts *old,
+                       const struct hosts_setting *setting, const char *state)
 {
     struct hosts_entry entry = {.identity = identity_of(setting), .source = sources[setting->kind]};
-    if (!buffer_reserve(&hosts->entries, sizeof entry) ||
-        !(entry.state = entry.source->open(setting)))
+    if (find_entry(next, setting))
+        return true;
+    if (!buffer_reserve(&next->entries, sizeof entry) ||
+        (!(entry.source->outlasts_reload && find_entry(old, setting) &&
+           old->state_hash == next->state_hash) &&
+         !(entry.state = entry.source->open(setting, state))))
         return false;
-    buffer_add(&hosts->entries, &entry, sizeof entry);
+    buffer_add(&next->entries, &entry, sizeof entry);
     return true;
 }
 
 bool hosts_configure(struct hosts *hosts, const struct config *config)
 {
-    struct hosts next = {0};
+    struct hosts next = {.state_hash = hash_more(0, config->state, strlen(config->state))};
     for (size_t i = 0; i < config->hosts_count; i++) {
-        if (!open_entry(&next, &config->hosts[i])) {
+        if (!open_entry(&next, hosts, &config->hosts[i], config->state)) {
             hosts_free(&next);
             return false;
         }
     }
     for (size_t i = 0; i < config->hosts_count; i++) {
-        struct hosts_entry *entry = entry_at(&next, i);
+        struct hosts_entry *entry = find_entry(&next, &config->hosts[i]);
         struct hosts_entry *before = find_entry(hosts, &config->hosts[i]);
         if (before) {
-            entry->leases = before->leases;
-            before->leases = (struct buffer){0};
+            entry->names = before->names;
+            before->names = (struct host_names){0};
+            before->identity = 0;
         }
-        entry->source->poll(entry->state, &config->hosts[i], &entry->leases, &entry->failure);
+        if (before && !entry->state) {
+            entry->state = before->state;
+            before->state = NULL;
+        }
+        entry->source->poll(entry->state, &config->hosts[i], &entry->names);
     }
     hosts_free(hosts);
     hosts->entries = next.entries;
+    hosts->state_hash = next.state_hash;
     return true;
 }
 
@@ -87,10 +106,10 @@ void hosts_poll(struct hosts *hosts, const struct config *config)
         hosts->next_expiry = 0;
         hosts->version++;
     }
+    hosts->version += prefixes_poll(&hosts->prefixes);
     for (size_t i = 0; i < config->hosts_count; i++) {
         struct hosts_entry *entry = find_entry(hosts, &config->hosts[i]);
-        if (entry &&
-            entry->source->poll(entry->state, &config->hosts[i], &entry->leases, &entry->failure))
+        if (entry && entry->source->poll(entry->state, &config->hosts[i], &entry->names))
             hosts->version++;
     }
 }
@@ -102,9 +121,10 @@ struct hosts_state *hosts_describe(const struct hosts *hosts, const struct confi
         const struct hosts_entry *entry = find_entry(hosts, &config->hosts[i]);
         if (!entry)
             continue;
-        for (size_t j = 0; j < BUFFER_COUNT(&entry->leases, struct lease); j++)
-            states[i].addresses += *BUFFER_ITEMS(&entry->leases, struct lease)[j].name != 0;
-        memcpy(states[i].failure, entry->failure.what, sizeof states[i].failure - 1);
+        for (size_t j = 0; j < BUFFER_COUNT(&entry->names.leases, struct lease); j++)
+            states[i].addresses += *BUFFER_ITEMS(&entry->names.leases, struct lease)[j].name != 0;
+        states[i].skipped = entry->names.skipped;
+        memcpy(states[i].failure, entry->names.failure.what, sizeof states[i].failure - 1);
     }
     return states;
 }
@@ -119,7 +139,7 @@ void hosts_list_bindings(struct hosts *hosts, struct buffer *bindings)
 {
     uint32_t now = (uint32_t)time(NULL);
     for (size_t i = 0; i < BUFFER_COUNT(&hosts->entries, struct hosts_entry); i++) {
-        const struct buffer *leases = &entry_at(hosts, i)->leases;
+        const struct buffer *leases = &entry_at(hosts, i)->names.leases;
         for (size_t j = 0; j < BUFFER_COUNT(leases, struct lease); j++) {
             const struct lease *lease = BUFFER_ITEMS(leases, struct lease) + j;
             if (!mac_is_set(lease->mac) || (lease->expires && lease->expires <= now))
@@ -157,43 +177,63 @@ static bool is_free(const struct zone *zone, const uint8_t *name)
            (match.kind == MATCH_EXACT && !claims_name(zone, match.node));
 }
 
-static bool is_from_hosts_file(const struct changeset *changes, const uint8_t *name)
+/* Of those that claim one name, the lowest rank has it. Each source of containers has a rank of its
+ * own. */
+enum { RANK_HOSTS_FILE, RANK_SERVICE, RANK_DEVICE = INT32_MAX };
+
+static uint64_t rank_of(const struct lease *lease, size_t source)
+{
+    return lease->is_device  ? RANK_DEVICE
+           : *lease->service ? RANK_SERVICE + source
+                             : RANK_HOSTS_FILE;
+}
+
+/* A change's `user_data` is its rank. */
+static bool is_taken(const struct changeset *changes, const uint8_t *name, uint64_t rank)
 {
     const struct change *ipv4 = changeset_find(changes, name, TYPE_A, 0);
     const struct change *ipv6 = changeset_find(changes, name, TYPE_AAAA, 0);
-    return (ipv4 && !ipv4->user_data) || (ipv6 && !ipv6->user_data);
+    return (ipv4 && ipv4->user_data < rank) || (ipv6 && ipv6->user_data < rank);
 }
 
-/* A change's `user_data` is set if a DHCP client chose the name. */
-static void add_lease(struct changeset *changes, const struct lease *lease, const char *path)
+static void add_lease(struct changeset *changes, const struct lease *lease, const char *path,
+                      uint64_t rank)
 {
+    char service[sizeof lease->service + 300];
     struct change *change = changeset_open(changes, NULL, lease->name,
                                            lease->address.size == 4 ? TYPE_A : TYPE_AAAA, 0);
     if (!change)
         return;
     change->ttl = HOST_TTL;
-    change->user_data = lease->is_device;
+    change->user_data = rank;
+    if (*lease->service)
+        snprintf(service, sizeof service, "%s at %.290s", lease->service, path);
     if (!change->data.size)
-        changeset_label(changes, change, (struct set_label){path, LABEL_HOST}, lease->line);
+        changeset_label(
+            changes, change,
+            *lease->service
+                ? (struct set_label){service, lease->is_proxied ? LABEL_PROXIED : LABEL_CONTAINER}
+                : (struct set_label){path, LABEL_HOST},
+            lease->line);
     change_add(change, (struct rdata){lease->address.bytes, lease->address.size});
 }
 
 static void add_leases(struct hosts *hosts, const struct config *config, const struct zone *zone,
-                       bool of_devices, struct changeset *changes)
+                       uint64_t lowest, uint64_t highest, struct changeset *changes)
 {
     uint32_t now = (uint32_t)time(NULL);
     for (size_t i = 0; i < config->hosts_count; i++) {
         const struct hosts_entry *entry = name_equal(config->hosts[i].zone, zone_origin(zone))
                                               ? find_entry(hosts, &config->hosts[i])
                                               : NULL;
-        for (size_t j = 0; entry && j < BUFFER_COUNT(&entry->leases, struct lease); j++) {
-            const struct lease *lease = BUFFER_ITEMS(&entry->leases, struct lease) + j;
-            if (lease->is_device != of_devices || (lease->expires && lease->expires <= now) ||
-                !is_free(zone, lease->name) ||
-                (of_devices && is_from_hosts_file(changes, lease->name)))
+        for (size_t j = 0; entry && j < BUFFER_COUNT(&entry->names.leases, struct lease); j++) {
+            const struct lease *lease = BUFFER_ITEMS(&entry->names.leases, struct lease) + j;
+            uint64_t rank = rank_of(lease, i);
+            if (rank < lowest || rank > highest || (lease->expires && lease->expires <= now) ||
+                !is_free(zone, lease->name) || is_taken(changes, lease->name, rank))
                 continue;
             note_expiry(hosts, lease);
-            add_lease(changes, lease, config->hosts[i].path);
+            add_lease(changes, lease, config->hosts[i].path, rank);
         }
     }
 }
@@ -201,6 +241,7 @@ static void add_leases(struct hosts *hosts, const struct config *config, const s
 void hosts_add_records(struct hosts *hosts, const struct config *config, const struct zone *zone,
                        struct changeset *changes)
 {
-    add_leases(hosts, config, zone, false, changes);
-    add_leases(hosts, config, zone, true, changes);
+    add_leases(hosts, config, zone, RANK_HOSTS_FILE, RANK_HOSTS_FILE, changes);
+    add_leases(hosts, config, zone, RANK_SERVICE, RANK_DEVICE - 1, changes);
+    add_leases(hosts, config, zone, RANK_DEVICE, RANK_DEVICE, changes);
 }

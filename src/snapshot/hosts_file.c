@@ -85,14 +85,13 @@ static void read_file(struct hosts_file *file, const struct hosts_setting *setti
     source_free(&source);
 }
 
-static void *open_file(const struct hosts_setting *setting)
+static void *open_file(const struct hosts_setting *setting, const char *state_folder)
 {
-    (void)setting;
+    (void)setting, (void)state_folder;
     return calloc(1, sizeof(struct hosts_file));
 }
 
-static bool poll_file(void *state, const struct hosts_setting *setting, struct buffer *leases,
-                      struct problem *failure)
+static bool poll_file(void *state, const struct hosts_setting *setting, struct host_names *names)
 {
     struct hosts_file *file = state;
     struct file_stamp stamp = file_stamp(setting->path);
@@ -103,8 +102,8 @@ static bool poll_file(void *state, const struct hosts_setting *setting, struct b
     if (file->has_been_read && (!has_settled || file_stamp_equal(&stamp, &file->read)))
         return false;
     file->has_been_read = true;
-    read_file(file, setting, leases, failure);
+    read_file(file, setting, &names->leases, &names->failure);
     return true;
 }
 
-const struct host_source hosts_file_source = {open_file, poll_file, free};
+const struct host_source hosts_file_source = {open_file, poll_file, free, false};

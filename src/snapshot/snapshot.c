@@ -38,6 +38,7 @@ void snapshot_free(void *snapshot)
     free_views(whole);
     free(whole->hosts);
     buffer_free(&whole->bindings);
+    buffer_free(&whole->prefixes);
     lists_free(whole->config, whole->lists);
     catalog_free(&whole->catalog);
     catalog_free(&whole->offered);

@@ -9,8 +9,13 @@
 
 /* How a source of names stood when the snapshot was made. */
 struct hosts_state {
-    size_t addresses;
+    size_t addresses, skipped;
     char failure[240]; /* or empty */
+};
+
+struct interface_prefix {
+    char interface[INTERFACE_NAME_SIZE];
+    struct address prefix; /* size 0: it has none */
 };
 
 struct snapshot {
@@ -22,8 +27,10 @@ struct snapshot {
     struct catalog with_hosts; /* the same with the names from hosts files */
     uint64_t hosts_version;
     struct hosts_state *hosts; /* one for each of the config's; NULL in a view */
-    struct buffer bindings;    /* empty in a view */
-    struct catalog catalog;    /* the zones as served, with automatic PTRs and serials */
+    struct buffer
+        prefixes; /* of struct interface_prefix, for each that a zone names; empty in a view */
+    struct buffer bindings; /* empty in a view */
+    struct catalog catalog; /* the zones as served, with automatic PTRs and serials */
     struct catalog
         offered; /* the zones that are only for transfers; see offers.h. Borrowed in a view. */
     struct replica *replica;    /* what `follow` has brought; or NULL */

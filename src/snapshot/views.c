@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "snapshot/backups.h"
+#include "snapshot/prefixes.h"
 #include "snapshot/zone_loader.h"
 #include "zone/layer.h"
 
@@ -33,7 +34,7 @@ bool views_open(struct snapshot *snapshot, const struct snapshot *previous,
     return snapshot->views;
 }
 
-static struct zone *lay_over(struct zone *main, const struct zone *own)
+static struct zone *lay_over(struct zone *main, const struct zone *own, struct buffer *prefixes)
 {
     struct changeset changes = {0};
     for (const struct zone_node *node = NULL; (node = zone_next_node(own, node));) {
@@ -52,6 +53,9 @@ static struct zone *lay_over(struct zone *main, const struct zone *own)
             }
         }
     }
+    if (*own->options.prefix || *main->options.prefix)
+        prefixes_apply(prefixes, *own->options.prefix ? own->options.prefix : main->options.prefix,
+                       &changes);
     struct zone *zone = zone_change(main, &changes);
     changeset_free(&changes);
     return zone;
@@ -73,7 +77,8 @@ static bool list_followed(const struct snapshot *snapshot, const struct view_set
     return added;
 }
 
-static bool compose_view(const struct snapshot *snapshot, struct snapshot *view)
+static bool compose_view(const struct snapshot *snapshot, struct snapshot *view,
+                         struct buffer *prefixes)
 {
     struct catalog followed = {0};
     const struct catalog *own = view->view->is_followed ? &followed : &view->files->catalog;
@@ -86,21 +91,28 @@ static bool compose_view(const struct snapshot *snapshot, struct snapshot *view)
         const struct catalog_entry *over = main->zone ? catalog_find(own, main->origin) : NULL;
         struct zone *zone = !over || !over->zone ? zone_hold(main->zone)
                             : own == &followed   ? zone_hold(over->zone)
-                                                 : lay_over(main->zone, over->zone);
+                                                 : lay_over(main->zone, over->zone, prefixes);
         added = (zone || !main->zone) && catalog_add(&view->catalog, main->origin, zone);
         zone_release(zone);
     }
-    for (size_t i = 0; added && i < catalog_count(own); i++)
-        added = catalog_find(&view->catalog, catalog_at(own, i)->origin) ||
-                catalog_add(&view->catalog, catalog_at(own, i)->origin, catalog_at(own, i)->zone);
+    for (size_t i = 0; added && i < catalog_count(own); i++) {
+        const struct catalog_entry *entry = catalog_at(own, i);
+        if (catalog_find(&view->catalog, entry->origin))
+            continue;
+        struct zone *zone = entry->zone && *entry->zone->options.prefix
+                                ? lay_over(entry->zone, entry->zone, prefixes)
+                                : zone_hold(entry->zone);
+        added = (zone || !entry->zone) && catalog_add(&view->catalog, entry->origin, zone);
+        zone_release(zone);
+    }
     catalog_free(&followed);
     return added;
 }
 
-bool views_compose(struct snapshot *snapshot)
+bool views_compose(struct snapshot *snapshot, struct buffer *prefixes)
 {
     for (size_t i = 0; i < snapshot->config->view_count; i++)
-        if (!compose_view(snapshot, &snapshot->views[i]))
+        if (!compose_view(snapshot, &snapshot->views[i], prefixes))
             return false;
     return true;
 }

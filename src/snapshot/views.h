@@ -8,4 +8,4 @@
 bool views_open(struct snapshot *snapshot, const struct snapshot *previous,
                 struct diagnostics *list);
 /* Makes each view's zones. Call it once the main catalog is complete. */
-bool views_compose(struct snapshot *snapshot);
+bool views_compose(struct snapshot *snapshot, struct buffer *prefixes);

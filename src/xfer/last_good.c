@@ -39,6 +39,8 @@ static void add_description(struct buffer *out, const struct last_good *copy)
     buffer_add_u16(out, (uint16_t)zone->file_count);
     for (size_t i = 0; i < zone->file_count; i++)
         frames_add_string(out, zone->files[i]);
+    if (*zone->options.prefix)
+        frames_add_string(out, zone->options.prefix);
     frames_end(out, start);
 }
 
@@ -124,6 +126,9 @@ bool last_good_parse(struct cursor *file, struct last_good *copy, struct problem
         const char *path = frames_read_string(&frame);
         is_whole = !frame.fault && zone_add_file(zone, path, file_count);
     }
+    if (is_whole && cursor_left(&frame))
+        is_whole = text_to_string(text_of(frames_read_string(&frame)), options.prefix,
+                                  sizeof options.prefix);
     if (is_whole) {
         zone->options = options;
         zone->is_restored = true;

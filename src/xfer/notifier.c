@@ -225,13 +225,19 @@ static void withdraw(struct secondary *secondary, const uint8_t *origin)
             return;
         }
     }
+}
+
+/* A zone that waits already keeps its place. NULL when memory runs out. */
+static struct announcement *announcement_for(struct secondary *secondary, const uint8_t *origin)
+{
     for (struct list *link = secondary->waiting.next; link != &secondary->waiting;
-         link = link->next) {
-        if (name_equal(zone_origin(CONTAINER_OF(link, struct announcement, link)->zone), origin)) {
-            free_announcement(CONTAINER_OF(link, struct announcement, link));
-            return;
-        }
-    }
+         link = link->next)
+        if (name_equal(zone_origin(CONTAINER_OF(link, struct announcement, link)->zone), origin))
+            return CONTAINER_OF(link, struct announcement, link);
+    struct announcement *announcement = calloc(1, sizeof *announcement);
+    if (announcement)
+        list_append(&secondary->waiting, &announcement->link);
+    return announcement;
 }
 
 void notifier_announce(struct notifier *notifier, struct config *config, struct zone *zone,
@@ -242,11 +248,14 @@ void notifier_announce(struct notifier *notifier, struct config *config, struct 
         if (!secondary)
             return;
         withdraw(secondary, zone_origin(zone));
-        struct announcement *announcement = malloc(sizeof *announcement);
+        struct announcement *announcement = announcement_for(secondary, zone_origin(zone));
         if (announcement) {
-            *announcement = (struct announcement){
-                .config = config_hold(config), .zone = zone_hold(zone), .key = setting->key};
-            list_append(&secondary->waiting, &announcement->link);
+            config_release(announcement->config);
+            zone_release(announcement->zone);
+            *announcement = (struct announcement){.link = announcement->link,
+                                                  .config = config_hold(config),
+                                                  .zone = zone_hold(zone),
+                                                  .key = setting->key};
         }
         send_waiting(secondary);
     }

@@ -28,7 +28,7 @@ struct layering {
     struct zone *old, *layer;
     const struct changeset *changeset;
     struct buffer plans, sets;
-    struct index by_name;
+    struct index by_name, by_label;
     uint32_t *earlier;
     bool failed;
 };
@@ -62,19 +62,21 @@ static uint32_t plan_node(struct layering *layering, const uint8_t *name)
 static uint16_t number_label(struct layering *layering, struct set_label label)
 {
     struct zone *layer = layering->layer;
-    size_t count = BUFFER_COUNT(&layer->labels, struct set_label);
-    size_t number = 0;
-    if (!label.text)
+    uint32_t count = layering->by_label.count;
+    if (!label.text || layering->failed)
         return 0;
-    while (number < count &&
-           strcmp(BUFFER_ITEMS(&layer->labels, struct set_label)[number].text, label.text) != 0)
-        number++;
-    if (number == count) {
-        label.text = arena_copy_text(&layer->arena, label.text, strlen(label.text));
-        buffer_add(&layer->labels, &label, label.text ? sizeof label : 0);
-        layering->failed |= !label.text || layer->labels.failed || count == FILE_IS_LABEL - 1;
+    struct index_search search =
+        index_search(&layering->by_label, hash_quick(label.text, strlen(label.text)));
+    while (index_next(&layering->by_label, &search)) {
+        struct set_label known = BUFFER_ITEMS(&layer->labels, struct set_label)[search.value];
+        if (known.kind == label.kind && !strcmp(known.text, label.text))
+            return (uint16_t)(search.value | FILE_IS_LABEL);
     }
-    return (uint16_t)(number | FILE_IS_LABEL);
+    label.text = arena_copy_text(&layer->arena, label.text, strlen(label.text));
+    buffer_add(&layer->labels, &label, label.text ? sizeof label : 0);
+    layering->failed |= !label.text || layer->labels.failed || count == FILE_IS_LABEL - 1 ||
+                        !index_add(&layering->by_label, search.hash, count);
+    return (uint16_t)(count | FILE_IS_LABEL);
 }
 
 static int compare_sets(const void *left, const void *right)
@@ -252,6 +254,7 @@ struct zone *zone_change(struct zone *zone, const struct changeset *changeset)
     buffer_free(&layering.plans);
     buffer_free(&layering.sets);
     index_free(&layering.by_name);
+    index_free(&layering.by_label);
     free(layering.earlier);
     if (built)
         return layering.layer;

@@ -12,13 +12,13 @@ static size_t entry_size(size_t address_size)
     return address_size + 4;
 }
 
-static bool gets_pointer(const struct zone *zone, struct rdata rdata)
+static bool gets_pointer(struct rdata rdata, bool takes_public)
 {
     struct address address = address_of(rdata.data, rdata.size, 0);
     bool is_localhost =
         address_is_loopback(&address) && (rdata.size == 16 || load_u32(rdata.data) == 0x7f000001);
     return !is_localhost && !address_is_wildcard(&address) &&
-           (zone->options.reverse == REVERSE_ALL || address_is_private(&address));
+           (takes_public || address_is_private(&address));
 }
 
 static int compare_entries(const void *a, const void *b, void *size)
@@ -26,16 +26,18 @@ static int compare_entries(const void *a, const void *b, void *size)
     return memcmp(a, b, *(size_t *)size);
 }
 
-/* Addresses from hosts files get PTRs in any zone. */
+/* Addresses from hosts files get PTRs in any zone. That of a reverse proxy keeps its own name. */
 static struct rrset addresses_of(const struct zone *zone, const struct zone_node *node,
-                                 uint16_t type)
+                                 uint16_t type, bool *takes_public)
 {
     for (struct set_walk walk = node_sets(node); set_walk_next(&walk);) {
-        uint16_t file = walk.header->file;
-        bool is_host =
-            file & FILE_IS_LABEL &&
-            BUFFER_ITEMS(&zone->labels, struct set_label)[file & ~FILE_IS_LABEL].kind == LABEL_HOST;
-        if (walk.set.type == type && (is_host || zone->options.reverse != REVERSE_NONE))
+        if (walk.set.type != type)
+            continue;
+        unsigned kind =
+            walk.header->file & FILE_IS_LABEL ? zone_label(zone, walk.header).kind : LABEL_FILE;
+        *takes_public = kind == LABEL_PREFIX || zone->options.reverse == REVERSE_ALL;
+        if (kind == LABEL_HOST || kind == LABEL_CONTAINER ||
+            (kind != LABEL_PROXIED && zone->options.reverse != REVERSE_NONE))
             return walk.set;
     }
     return (struct rrset){0};
@@ -44,9 +46,10 @@ static struct rrset addresses_of(const struct zone *zone, const struct zone_node
 static bool build_table(struct zone *zone, struct buffer *table, uint16_t type, size_t size)
 {
     for (const struct zone_node *node = NULL; (node = layer_next_node(zone, node));) {
-        struct rrset set = addresses_of(zone, node, type);
+        bool takes_public = false;
+        struct rrset set = addresses_of(zone, node, type, &takes_public);
         for (struct rdata rdata; !name_is_wildcard(node->name) && rrset_next(&set, &rdata);) {
-            if (!gets_pointer(zone, rdata))
+            if (!gets_pointer(rdata, takes_public))
                 continue;
             buffer_add(table, rdata.data, rdata.size);
             buffer_add_u32(table, zone_offset_of(zone, node));

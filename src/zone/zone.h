@@ -46,6 +46,9 @@ struct set_label {
         LABEL_FILE,
         LABEL_HOST,
         LABEL_UPDATE,
+        LABEL_CONTAINER,
+        LABEL_PROXIED, /* a container or router behind a reverse proxy */
+        LABEL_PREFIX,  /* as LABEL_FILE, with the prefix of an interface put in */
         LABEL_KINDS
     } kind; /* for an update, `text` is the key and the line the time */
 };
@@ -55,7 +58,10 @@ enum reverse_mode { REVERSE_NONE, REVERSE_PRIVATE, REVERSE_ALL };
 /* What an overlay answers for: every type of the names in its file, or only the types there. */
 enum overlay_mode { OVERLAY_NONE, OVERLAY_NAMES, OVERLAY_TYPES };
 
+enum { INTERFACE_NAME_SIZE = 16 };
+
 struct zone_options {
+    char prefix[INTERFACE_NAME_SIZE]; /* the interface; or empty */
     enum overlay_mode overlay;
     bool generated_serial;
     enum reverse_mode reverse;
@@ -178,6 +184,16 @@ static inline struct rrset node_rrset(const struct zone_node *node, uint16_t typ
 static inline bool set_is_written(const struct zone_set_header *header)
 {
     return header->line || header->file & FILE_IS_LABEL;
+}
+
+/* The text is NULL for a set that was generated or transferred. */
+static inline struct set_label zone_label(const struct zone *zone,
+                                          const struct zone_set_header *header)
+{
+    return header->file & FILE_IS_LABEL
+               ? BUFFER_ITEMS(&zone->labels, struct set_label)[header->file & ~FILE_IS_LABEL]
+           : header->line ? (struct set_label){zone->files[header->file], LABEL_FILE}
+                          : (struct set_label){NULL, LABEL_PLAIN};
 }
 
 /* The first of its sets that was written in a file, or NULL. */

@@ -1,12 +1,24 @@
 #include "zonefile/native.h"
 
+#include <ctype.h>
+
 #include "dns/protocol.h"
 #include "presentation/name_text.h"
 #include "zonefile/native_records.h"
 #include "zonefile/values.h"
 
-enum key { KEY_ZONE, KEY_TTL, KEY_SOA, KEY_RECORDS, KEY_REVERSE, KEY_OVERLAY, KEY_COUNT };
-static const char *const keys[] = {"zone", "ttl", "soa", "records", "reverse", "overlay", NULL};
+enum key {
+    KEY_ZONE,
+    KEY_TTL,
+    KEY_SOA,
+    KEY_RECORDS,
+    KEY_REVERSE,
+    KEY_OVERLAY,
+    KEY_PREFIX,
+    KEY_COUNT
+};
+static const char *const keys[] = {"zone",    "ttl",     "soa",    "records",
+                                   "reverse", "overlay", "prefix", NULL};
 
 struct native {
     struct draft *draft;
@@ -55,6 +67,22 @@ static void read_overlay(struct draft *draft, const struct yaml_value *value)
                      "or write 'types', to leave a name's other types to the outside");
 }
 
+static void read_prefix(struct draft *draft, const struct yaml_value *value)
+{
+    char *name = draft->options.prefix;
+    if (!yaml_expect(value, YAML_TEXT, "prefix", draft->diagnostics))
+        return;
+    bool is_name =
+        text_to_string(text_trim(value->text), name, sizeof draft->options.prefix) && *name;
+    for (size_t i = 0; is_name && name[i]; i++)
+        is_name = isgraph((uint8_t)name[i]) && !strchr("/:'\"", name[i]);
+    if (is_name)
+        return;
+    diagnose_error(draft->diagnostics, value->at, "this is not the name of an interface");
+    diagnose_fix(draft->diagnostics,
+                 "name the one whose IPv6 prefix the zone follows, as in 'prefix: eth0'");
+}
+
 static void read_setting(struct native *native, enum key key, const struct yaml_value *value)
 {
     struct draft *draft = native->draft;
@@ -69,6 +97,9 @@ static void read_setting(struct native *native, enum key key, const struct yaml_
         break;
     case KEY_REVERSE:
         read_reverse(draft, value);
+        break;
+    case KEY_PREFIX:
+        read_prefix(draft, value);
         break;
     case KEY_OVERLAY:
         read_overlay(draft, value);

@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include "base/limits.h"
+#include "discovery/listings.h"
 #include "fuzz.h"
 #include "http/parser.h"
 #include "http/proxy.h"
@@ -132,4 +133,27 @@ void fuzz_https_forwarder(struct text input)
         buffer_free(&queries[i].reply);
     evbuffer_free(from);
     evbuffer_free(to);
+}
+
+/* A listing of Docker or Traefik, a rule, or the file that keeps their names. */
+void fuzz_listing(struct text input)
+{
+    struct found found = {
+        .zone = (const uint8_t *)"\1z", .is_proxied = input.length & 1, .kind = "router"};
+    struct buffer file = framed_file(input);
+    struct buffer again = {0};
+    struct problem problem;
+    found_read(cursor_over(file.data, file.size), found.zone, &again, &problem);
+    file.size = again.size = 0;
+    found_add_rule(&found, input);
+    listings_read_containers(input, &found, &problem);
+    listings_read_routers(input, &found, &problem);
+    found_finish(&found, &problem);
+    found_write(&found.leases, &file);
+    require(found_read(cursor_over(file.data, file.size), found.zone, &again, &problem) &&
+                again.size == found.leases.size,
+            "every name is in the zone, and reads back");
+    buffer_free(&found.leases);
+    buffer_free(&again);
+    buffer_free(&file);
 }

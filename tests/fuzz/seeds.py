@@ -94,6 +94,9 @@ def http_seeds():
     get = secure.fields({":method": "GET", ":scheme": "https", ":authority": "a", ":path": path[:99]})
     start = frame(secure.SETTINGS, 0, 0)
     return {
+        "listing": [text.replace("'", '"') for text in matching(r"^\[\{'|Host\(")]
+        + ['[{"rule": "Host(`a.z`)", "Labels": {%s}}]' % text.replace("'", '"') for text in matching(r"^'\S+': '")]
+        + [b"hearth hosts 1\n" + MARK + b"\1a\1z\0s\0\4abcd"],
         "http1": [f"GET {path} HTTP/1.1\r\nAccept: a, */*\r\nX-Forwarded-For: 1.1.1.1, ::1\r\nX-Real-IP: ::\r\n\r\n",
                   b"POST / HTTP/1.1\nContent-Type: application/dns-message\nContent-Length: 30\n\n" + query,
                   "POST http://a/ HTTP/1.0\nTransfer-Encoding: chunked\n\n1;a\nb\n0\nc: d\n\n"],

@@ -135,7 +135,8 @@ static void inherit_settings(const struct replica *replica)
         own, replica->config_path, BUFFER_ITEMS(&replica->settings, struct shared_setting),
         BUFFER_COUNT(&replica->settings, struct shared_setting), &list);
     require(!config || (config->state == own->state && config->listen == own->listen &&
-                        !config->zone_count && !config->key_count && !config->resolver.authorities),
+                        config->zones == own->zones && !config->key_count &&
+                        !config->resolver.authorities),
             "a primary changes nothing that belongs to the machine");
     config_release(config);
     config_release(own);

@@ -157,7 +157,8 @@ def _pdns(s: Setup, d: Path) -> list[str]:
 def _dnsdist(s: Setup, d: Path) -> list[str]:
     """It forwards to `start`, and needs a `certificate`. Its security poll would ask for a name of its makers'."""
     files = f"'{s.certificate}', '{s.certificate}.key'"
-    return ["dnsdist", "--supervised", "--disable-syslog", "-C", _write(d / "dnsdist.conf", f"""setSecurityPollSuffix('')
+    return ["dnsdist", "--supervised", "--disable-syslog", "-C", _write(d / "dnsdist.conf", f"""
+setSecurityPollSuffix('')
 setLocal('{s.address}:{s.port}')
 setMaxTCPClientThreads(1)
 addTLSLocal('{s.address}:{s.port + 1000}', {files})

@@ -58,7 +58,8 @@ def test_hearth_follows_a_peer_that_passes_on_a_hearths_catalog(lab):
     knot = start(lab, "knot", lab.new_folder("knot"), "    master: hearth\nzone:\n" + "".join(
         f"  - domain: {name}\n    template: peer\n" for name in ("catalog.invalid", "a.example")))
     until(lambda: knot.values("www.a.example") and knot.values("catalog.invalid", "SOA"))
-    server = lab.hearth(address="127.0.0.4", keys=KEYS, follow={"primary": "127.0.0.3", "key": "k", "catalog": "other"})
+    server = lab.hearth(address="127.0.0.4", keys=KEYS,
+                        follow={"primary": "127.0.0.3", "key": "k", "catalog": "other"})
     assert server.wait_for("for other; check its 'transfer'")
     server.configure(follow={"primary": "127.0.0.3", "key": "k"})
     server.reload()

@@ -155,7 +155,7 @@ def test_updates_during_reloads_are_all_kept(lab):
 
 def test_certbot_gets_a_certificate_from_pebble_by_the_manuals_recipe(lab):
     manual = (TOP / "docs/transfers.md").read_text().split("## Certificates")[1]
-    config, credentials, command = re.findall(r"```\w+\n(.*?)```", manual, re.S)
+    config, credentials, command = re.findall(r"```\w+\n(.*?)```", manual.split("\n## ")[0], re.S)
     folder = lab.new_folder("acme")
     (folder / "acme.key").write_text(SECRET)
     (folder / "rfc2136.ini").write_text(credentials.replace("SECRET", SECRET))

@@ -160,7 +160,8 @@ def test_status_codes_and_lifetimes(lab, server, ca, version):
         return fetch("/dns-query", "--data-binary", f"@{lab.folder}/body", "-H", f"content-type: {kind}")
 
     for code, fields, body in (fetch(query_path()), post(wire())):
-        assert (code, fields["cache-control"], fields["content-type"]) == (200, "max-age=300", "application/dns-message")
+        assert (code, fields["cache-control"], fields["content-type"]) == \
+            (200, "max-age=300", "application/dns-message")
         assert values(dns.message.from_wire(body)) == ["192.168.1.10"]
     assert fetch(query_path("no.example"))[1]["cache-control"] in ("max-age=77", "max-age=76")
     assert [post(b"x")[0], post(wire(), "text/plain")[0], post(bytes(20000))[0], fetch("/dns-query?dns=!")[0],
@@ -180,12 +181,45 @@ def test_a_renewal_drops_nothing_and_a_broken_one_changes_nothing(lab, server, c
     shutil.copy(new, ca)
     server.wait_for("the key does not match")
     assert is_served(old) and "does not match" in server.command("status").stdout
-    checked = server.command("check")
-    assert checked.returncode == 1 and "does not match" in checked.stderr
+    for command in (["check"], ["reload"], ["reload", "--dry-run"]):
+        checked = server.command(*command)
+        assert checked.returncode == 1 and "does not match" in checked.stderr
     shutil.copy(f"{new}.key", f"{ca}.key")
     until(lambda: is_served(new))
     assert [ask(client) for client in clients] == [["192.168.1.10"]] * 2
     assert json.loads(server.command("status", "--json").stdout)["tls"]["error"] is None
+
+
+def test_a_renewal_that_is_not_valid_yet_waits_for_its_time(lab, ca, faulty):
+    server, faults = faulty(start(lab, ca))
+    old, new = shutil.copy(ca, lab.folder / "old.pem"), certificate(lab.folder, "new.pem")
+    later = lab.folder / "later.pem"
+    with pytest.MonkeyPatch.context() as patch:
+        faults.date_offset = 86400
+        patch.setenv("LD_PRELOAD", str(lab.folder / "faults.so"))
+        patch.setenv("HEARTH_FAULTS", str(lab.folder / "faults"))
+        sh("openssl", "x509", "-in", new, "-key", f"{new}.key", "-days", "50", "-out", later)
+        faults.date_offset = 0
+    shutil.copy(f"{new}.key", f"{ca}.key")
+    shutil.copy(later, ca)
+    assert server.wait_for("not valid before") and is_served(old)
+    faults.date_offset = 86500
+    until(lambda: server.log().count("loaded a certificate") == 2)
+
+
+def test_check_names_a_chain_that_is_missing_and_a_file_in_der(lab, server, ca):
+    other = certificate(lab.folder, "other.pem")
+    sh("openssl", "req", "-x509", "-key", f"{ca}.key", "-subj", "/CN=leaf", "-CA", other, "-CAkey", f"{other}.key",
+       "-out", ca)
+    assert "no intermediate" in server.command("check").stderr
+    sh("openssl", "x509", "-in", other, "-outform", "der", "-out", ca)
+    assert "-inform der" in server.command("check").stderr
+
+
+def test_health_with_no_plain_address(lab, server):
+    server.configure(listen="tls://127.0.0.1")
+    server.reload()
+    assert server.command("health").returncode == 0
 
 
 def test_plain_dns_is_served_until_there_is_a_certificate(lab):
@@ -228,7 +262,8 @@ http {{ access_log off; {temporary} ssl_certificate {ca}; ssl_certificate_key {c
     until(lambda: sh("ss", "-Hltn", "sport = :444"))
 
     def outcome(port, source, *options):
-        _, fields, body = curl(ca, f"https://127.0.0.1:{port}{query_path('a.example')}", "--interface", source, *options)
+        _, fields, body = curl(ca, f"https://127.0.0.1:{port}{query_path('a.example')}",
+                               "--interface", source, *options)
         assert fields["cache-control"].startswith("private")
         return status(dns.message.from_wire(body))
 
@@ -238,7 +273,15 @@ http {{ access_log off; {temporary} ssl_certificate {ca}; ssl_certificate_key {c
         outcome(443, "198.51.100.7", "-H", "X-Real-IP: 10.0.0.1") == outcome(444, "198.51.100.7") == "REFUSED"
     assert server.wait_for("counts as a stranger")
     assert curl(ca, "https://127.0.0.1/", "--interface", "198.51.100.7")[0] == 403
+    assert curl(ca, "https://127.0.0.1:444/", "--interface", "198.51.100.7")[0] == 403
     assert curl(ca, f"http://127.0.0.1:8053{query_path()}", "--interface", "127.0.0.7")[0] == 403
+
+
+def test_a_proxy_that_uses_https_must_name_its_client_too(lab, ca):
+    start(lab, ca, proxies="127.0.0.1")
+    replies = [curl(ca, f"https://127.0.0.1{query_path('a.example')}", *options)[2]
+               for options in ([], ["-H", "X-Forwarded-For: 10.0.0.1"])]
+    assert [status(dns.message.from_wire(reply)) for reply in replies] == ["REFUSED", "NOERROR"]
 
 
 def resets(client):

@@ -133,6 +133,15 @@ TEST(a_second_url_on_one_address_is_not_dropped_in_silence)
     ck_assert_uint_eq(occurrences(messages, "10.0.0.1:443 is listed in two ways"), 1);
 }
 
+TEST(two_protocols_cannot_share_a_port)
+{
+    ck_assert_ptr_null(
+        load_with("listen: [0.0.0.0, 'tls://10.0.0.1:53', 'tls://0.0.0.0', 'https://0.0.0.0:853', "
+                  "'https://[::]:853']\ntls: {certificate: a, key: b}",
+                  (struct config_flags){0}));
+    ck_assert_uint_eq(occurrences(messages, "needs a port"), 2);
+}
+
 static const struct mistake mistakes[] = {
     {"listen: [127.0.0.1:99999]", "1:10", "not an IP address"},
     {"listen: []", "1:9", "at least one"},

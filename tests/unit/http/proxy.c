@@ -8,7 +8,7 @@ static const struct {
     enum proxy_result result;
 } rows[] = {
     {"192.0.2.1", "X-Forwarded-For: 10.0.0.1\n", "192.0.2.1", PROXY_NONE},
-    {"127.0.0.1", "", "127.0.0.1", PROXY_SILENT},
+    {"127.0.0.1", "", "0.0.0.0", PROXY_SILENT},
     {"127.0.0.1", "X-Forwarded-For: 10.0.0.1\n", "10.0.0.1", PROXY_NAMED},
     {"127.0.0.1", "X-Forwarded-For: 10.0.0.1, 192.0.2.1\n", "192.0.2.1", PROXY_NAMED},
     {"127.0.0.1", "X-Forwarded-For: 10.0.0.1\nX-Forwarded-For: 192.0.2.1\n", "192.0.2.1",

@@ -104,8 +104,8 @@ void put_in_cache(const char *line, enum entry_kind kind, enum security security
 
 struct admin_subjects server_subjects(void)
 {
-    return (struct admin_subjects){server.environment, &server.cache,      &server.upstream,
-                                   server.stats,       server.query_log,   server.rrl,
-                                   server.requests,    server.secondaries, server.unblocker,
-                                   server.producer,    server.consumer,    server.secure};
+    return (struct admin_subjects){
+        server.environment, &server.cache,   &server.upstream,   server.stats,     server.query_log,
+        server.rrl,         server.requests, server.secondaries, server.unblocker, server.producer,
+        server.consumer,    server.secure,   server.publisher};
 }

@@ -1,4 +1,4 @@
-/* The keys `views` and `hosts`. */
+/* The key `views`. */
 #include "config/keys.h"
 
 /* A mistyped address or MAC address must not pass for a name. */
@@ -83,18 +83,4 @@ void config_read_views(struct config_reading *reading, const struct yaml_value *
          item = item->next)
         if (config_has_keys(reading, "a view", item->value, keys, 2))
             read_view(reading, item->value, &config->views[config->view_count++]);
-}
-
-void config_read_hosts(struct config_reading *reading, const struct yaml_value *value)
-{
-    static const char *const keys[] = {"file", "zone", NULL};
-    struct config *config = reading->config;
-    struct yaml_item single;
-    config->hosts = config_allocate_list(reading, value, sizeof *config->hosts);
-    for (const struct yaml_item *item = yaml_as_list(value, &single); config->hosts && item;
-         item = item->next)
-        if (config_has_keys(reading, "an entry of hosts", item->value, keys, 2))
-            config->hosts[config->hosts_count++] = (struct hosts_setting){
-                HOSTS_FILE, config_read_path(reading, "file", yaml_get(item->value, "file")),
-                config_read_name(reading, yaml_get(item->value, "zone"))};
 }

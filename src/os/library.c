@@ -1,0 +1,14 @@
+#include "os/library.h"
+
+#include <dlfcn.h>
+
+bool library_load(const char *file, const struct library_function *functions, size_t count)
+{
+    void *library = dlopen(file, RTLD_NOW | RTLD_NODELETE);
+    bool has_all = library;
+    for (size_t i = 0; has_all && i < count; i++)
+        has_all = (*functions[i].address = dlsym(library, functions[i].name));
+    if (library)
+        dlclose(library);
+    return has_all;
+}

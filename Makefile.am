@@ -80,7 +80,7 @@ TO_MAN = $(AM_V_GEN)$(AWK) -v page=$@ -v version=$(VERSION) -v date=$(RELEASE_DA
 	-f $(srcdir)/scripts/man.awk $(filter %.md,$^) >$@.new && mv $@.new $@
 hearth.8: docs/commands.md docs/monitoring.md docs/state.md scripts/man.awk
 	$(TO_MAN)
-hearth.yaml.5: docs/config.md docs/network.md docs/encryption.md docs/transfers.md scripts/man.awk
+hearth.yaml.5: docs/config.md docs/network.md docs/encryption.md docs/transfers.md docs/signing.md scripts/man.awk
 	$(TO_MAN)
 hearth-zone.5: docs/zones.md scripts/man.awk
 	$(TO_MAN)

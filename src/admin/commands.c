@@ -194,6 +194,16 @@ static bool run_explain(struct commands *commands, struct control_caller *caller
     return true;
 }
 
+static bool run_signing_task(struct commands *commands, struct control_caller *caller,
+                             const struct token *words)
+{
+    uint8_t zone[NAME_SIZE];
+    if (!read_name(words[0].text, zone))
+        return false;
+    signing_tasks_run(commands->setup.signing, zone, text_is(words[-1].text, "rollover"), caller);
+    return true;
+}
+
 static void on_request(void *commands, struct control_caller *caller, struct text request)
 {
     /* Each is false, and has not answered, if it cannot take the request. */
@@ -202,10 +212,12 @@ static void on_request(void *commands, struct control_caller *caller, struct tex
         size_t words;
         bool (*run)(struct commands *commands, struct control_caller *caller,
                     const struct token *words);
-    } table[] = {
-        {"reload", 0, run_reload},       {"dry-run", 0, run_dry_run}, {"status", 1, run_status},
-        {"flush", 1, run_flush},         {"pause", 1, run_pause},     {"explain", 3, run_explain},
-        {"addresses", 0, run_addresses}, {"allow", 2, run_allow},     {"queries", 5, run_queries}};
+    } table[] = {{"reload", 0, run_reload},        {"dry-run", 0, run_dry_run},
+                 {"status", 1, run_status},        {"flush", 1, run_flush},
+                 {"pause", 1, run_pause},          {"explain", 3, run_explain},
+                 {"addresses", 0, run_addresses},  {"allow", 2, run_allow},
+                 {"queries", 5, run_queries},      {"ds", 1, run_signing_task},
+                 {"rollover", 1, run_signing_task}};
     struct buffer tokens = {0};
     bool valid = token_split(request, &tokens);
     const struct token *words = BUFFER_ITEMS(&tokens, struct token);

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "admin/explain.h"
+#include "admin/signing_tasks.h"
 #include "net/control.h"
 #include "serve/listener.h"
 
@@ -13,6 +14,7 @@ struct commands_setup {
     struct admin_subjects subjects;
     struct explainer *explainer;
     const struct listeners *listeners;
+    struct signing_tasks *signing;
     /* Starts a reload, and answers the caller when it has ended. False when memory runs out. */
     bool (*reload)(void *context, struct control_caller *caller, bool is_dry_run);
     /* Takes over the reply to a flush, and sends it once the saved cache has followed. */

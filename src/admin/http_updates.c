@@ -156,7 +156,7 @@ static void take_dyndns(struct call *call, bool knows_client)
     } else if (!read_addresses(call, http_parameter(call->request, "myip")) ||
                !read_addresses(call, http_parameter(call->request, "myipv6"))) {
         refuse(call, HTTP_BAD_REQUEST, "badagent",
-               "myip must be up to four IP addresses, between commas");
+               "myip must be up to four addresses of hosts, between commas");
     } else if (!call->address_count && !knows_client) {
         refuse(call, HTTP_BAD_REQUEST, "badagent",
                "it has no myip, and the proxy does not name the client");
@@ -279,7 +279,10 @@ static bool admit(struct call *call, bool is_dyndns)
     const struct config *config = publisher_current(call->updates->publisher)->config;
     enum password_result result;
     if (!find_key(config, NULL)) {
-        http_reply_text(request, HTTP_NOT_FOUND, "no key under 'update' has 'http: true'\n");
+        http_reply_text(request, HTTP_NOT_FOUND,
+                        config->follow
+                            ? "this server follows another; send updates to the primary\n"
+                            : "no key under 'update' has 'http: true'\n");
     } else if (!http_is(request, "POST") && !(is_dyndns && http_is(request, "GET"))) {
         http_add_reply_field(request, "allow", is_dyndns ? "GET, POST" : "POST");
         http_reply_text(request, HTTP_BAD_METHOD,

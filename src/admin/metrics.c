@@ -3,6 +3,7 @@
 #include <inttypes.h>
 
 #include "admin/pairing.h"
+#include "admin/signing_text.h"
 #include "presentation/name_text.h"
 
 static void begin(struct buffer *out, const char *name, const char *type, const char *help)
@@ -49,6 +50,48 @@ static void add_queries(struct buffer *out, const struct counters *sum)
     buffer_printf(out, "hearth_query_duration_seconds_count %" PRIu64 "\n", total);
 }
 
+/* Leaves the braces open. */
+static void begin_labelled(struct buffer *out, const char *name, const char *label,
+                           const char *value)
+{
+    buffer_printf(out, "hearth_%s{%s=\"", name, label);
+    for (const char *at = value; *at; at++)
+        buffer_printf(out, "%s%c", *at == '"' || *at == '\\' ? "\\" : "", *at);
+    buffer_add_u8(out, '"');
+}
+
+static void add_signing(struct buffer *out, const struct buffer *states)
+{
+    static const char *const names[] = {"signing_expiry_timestamp_seconds", "signing_failed",
+                                        "signing_chain"};
+    static const char *const helps[] = {"When the first signature expires; 0 if there is none.",
+                                        "1 while nothing new can be signed.",
+                                        "1 for the state of the chain of trust."};
+    for (size_t kind = 0; states->size && kind < COUNT_OF(names); kind++) {
+        begin(out, names[kind], "gauge", helps[kind]);
+        for (size_t i = 0; i < BUFFER_COUNT(states, struct signing_state); i++) {
+            const struct signing_state *state = BUFFER_ITEMS(states, struct signing_state) + i;
+            for (size_t chain = 0; chain < (kind == 2 ? COUNT_OF(chain_names) : state->is_wanted);
+                 chain++) {
+                begin_labelled(out, names[kind], "zone", name_display(state->origin).text);
+                if (kind == 2)
+                    buffer_printf(out, ",state=\"%s\"} %d\n", chain_names[chain],
+                                  state->chain == chain);
+                else
+                    buffer_printf(out, "} %u\n", kind ? *state->failure != 0 : state->expires);
+            }
+        }
+    }
+}
+
+static size_t count_failed_hosts(const struct snapshot *snapshot)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < snapshot->config->hosts_count; i++)
+        count += *snapshot->hosts[i].failure != 0;
+    return count;
+}
+
 static void add_zone_values(struct buffer *out, const struct catalog *catalog, bool serials)
 {
     const char *name = serials ? "zone_serial" : "zone_records";
@@ -57,11 +100,8 @@ static void add_zone_values(struct buffer *out, const struct catalog *catalog, b
         const struct zone *zone = catalog_at(catalog, i)->zone;
         if (!zone)
             continue;
-        struct name_text origin = name_display(zone_origin(zone));
-        buffer_printf(out, "hearth_%s{zone=\"", name);
-        for (const char *at = origin.text; *at; at++)
-            buffer_printf(out, "%s%c", *at == '"' || *at == '\\' ? "\\" : "", *at);
-        buffer_printf(out, "\"} %zu\n", serials ? zone_serial(zone) : zone->record_count);
+        begin_labelled(out, name, "zone", name_display(zone_origin(zone)).text);
+        buffer_printf(out, "} %zu\n", serials ? zone_serial(zone) : zone->record_count);
     }
 }
 
@@ -124,6 +164,9 @@ void metrics_write(const struct admin_subjects *subjects, struct buffer *out)
         add_gauge(out, "certificate_expiry_timestamp_seconds",
                   "When the certificate in use ends; 0 if there is none.",
                   (uint64_t)secure_state(subjects->secure).expires);
+    add_gauge(out, "hosts_failed", "Entries of hosts that cannot be read.",
+              count_failed_hosts(snapshot));
+    add_signing(out, &snapshot->signing);
     add_pairing(subjects, out);
     add_zone_values(out, &snapshot->catalog, false);
     add_zone_values(out, &snapshot->catalog, true);

@@ -4,6 +4,7 @@
 #include <time.h>
 
 #include "admin/pairing.h"
+#include "admin/signing_text.h"
 #include "os/clock.h"
 #include "presentation/name_text.h"
 #include "serve/listener.h"
@@ -292,6 +293,7 @@ void status_write_text(const struct admin_subjects *subjects, struct buffer *out
     write_certificate(subjects, out);
     pairing_write_text(subjects, out);
     write_zones(subjects, out);
+    signing_write_status(&environment_snapshot(subjects->environment)->signing, out);
     write_lists(subjects, out);
     write_allowances(subjects, out);
     write_hosts(environment_snapshot(subjects->environment), out);
@@ -373,6 +375,7 @@ void status_write_json(const struct admin_subjects *subjects, struct json *json)
     add_certificate(subjects, json);
     pairing_write_json(subjects, json);
     add_zones(subjects, json);
+    signing_write_json(&snapshot->signing, json);
     add_lists(subjects, json);
     add_hosts(snapshot, json);
     json_open(json, "queries", '{');

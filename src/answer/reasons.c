@@ -91,6 +91,21 @@ static void add_zone(struct buffer *out, const struct zone *zone, const struct z
     }
 }
 
+static void add_missing_prefix(struct buffer *out, const struct snapshot *snapshot,
+                               const struct catalog_entry *entry)
+{
+    for (size_t i = 0;
+         entry && entry->zone && i < BUFFER_COUNT(&snapshot->prefixes, struct interface_prefix);
+         i++) {
+        const struct interface_prefix *one =
+            BUFFER_ITEMS(&snapshot->prefixes, struct interface_prefix) + i;
+        if (!one->prefix.size && !strcmp(one->interface, entry->zone->options.prefix))
+            buffer_printf(out,
+                          "  %s has no prefix now, so the file's addresses in ::/64 are left out\n",
+                          one->interface);
+    }
+}
+
 static void add_file_mistakes(struct buffer *out, const struct snapshot *snapshot,
                               const struct catalog_entry *entry)
 {
@@ -289,7 +304,8 @@ void reasons_add(struct buffer *out, const struct query_context *context,
             out, "  that is on the primary, %s\n",
             address_host_text(&seen->config->follow->replica.primaries.items->address).text);
     if (link->local)
-        add_file_mistakes(out, context->snapshot, link->local->found.entry);
+        add_missing_prefix(out, context->snapshot, link->local->found.entry);
+    add_file_mistakes(out, context->snapshot, link->local->found.entry);
     if (link->local && seen->view)
         add_file_mistakes(out, seen, link->local->found.entry);
 }

@@ -44,7 +44,8 @@ struct command {
 
 extern const struct command command_serve, command_check, command_export, command_diff,
     command_import, command_query, command_decode, command_reload, command_status, command_flush,
-    command_explain, command_pause, command_keygen, command_health, command_queries, command_allow;
+    command_ds, command_rollover, command_explain, command_pause, command_keygen, command_health,
+    command_queries, command_allow;
 
 /* Parses the options, in any order among the operands, and runs the command. */
 int command_run(const struct command *command, int argc, char **argv);

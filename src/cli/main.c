@@ -19,6 +19,8 @@ static const struct command *const commands[] = {&command_serve,
                                                  &command_allow,
                                                  &command_pause,
                                                  &command_keygen,
+                                                 &command_ds,
+                                                 &command_rollover,
                                                  &command_health,
                                                  NULL};
 

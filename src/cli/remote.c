@@ -65,6 +65,28 @@ static int run_pause(const struct arguments *arguments)
     return send_request(arguments, request);
 }
 
+static int send_for_zone(const struct arguments *arguments, const char *command)
+{
+    uint8_t zone[NAME_SIZE];
+    char request[CONTROL_REQUEST_BYTES];
+    if (arguments->operands.count != 1)
+        return usage_error(arguments, "%s takes the name of a zone", command);
+    if (!name_from_word(arguments, arguments->operands.items[0], zone))
+        return EXIT_USAGE;
+    snprintf(request, sizeof request, "%s %s", command, name_text(zone).text);
+    return send_request(arguments, request);
+}
+
+static int run_ds(const struct arguments *arguments)
+{
+    return send_for_zone(arguments, "ds");
+}
+
+static int run_rollover(const struct arguments *arguments)
+{
+    return send_for_zone(arguments, "rollover");
+}
+
 static int run_allow(const struct arguments *arguments)
 {
     uint8_t name[NAME_SIZE];
@@ -141,3 +163,7 @@ const struct command command_allow = {"allow",
                                       "Unblock a name and all below it for a while.",
                                       {CONFIG_OPTION},
                                       run_allow};
+const struct command command_ds = {
+    "ds", "ZONE", "Print what the registrar needs for a signed zone.", {CONFIG_OPTION}, run_ds};
+const struct command command_rollover = {
+    "rollover", "ZONE", "Start replacing a signed zone's key.", {CONFIG_OPTION}, run_rollover};

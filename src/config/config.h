@@ -7,6 +7,7 @@
 #include "base/mac.h"
 #include "cache/cache.h"
 #include "dns/tsig_key.h"
+#include "dnssec/private_key.h"
 #include "input/diagnostics.h"
 #include "os/log.h"
 #include "policy/access.h"
@@ -38,7 +39,9 @@ struct zone_setting {
     size_t update_count;
     struct upstreams primaries;
     const struct tsig_key *primary_key;
-    bool is_member;  /* it stands for the zones that `follow` brings */
+    bool signs;
+    const struct private_key *brought_key; /* from another server; or NULL */
+    bool is_member;                        /* it stands for the zones that `follow` brings */
     bool is_replica; /* and they come whole from a hearth, with no refresh or expiry of their own */
     bool shows_soa;  /* even as an overlay, as its primary does */
 };

@@ -68,9 +68,10 @@ static void read_view(struct config_reading *reading, const struct yaml_value *m
         view->zones = config_read_zone_list(reading, zones, &view->zone_count);
     for (size_t i = 0; zones && i < view->zone_count; i++)
         if (view->zones[i].transfer.allowed || view->zones[i].update_count ||
-            view->zones[i].primaries.count)
-            diagnose_error(reading->list, zones->at,
-                           "a view's zones are plain files, with no transfer, update or primary");
+            view->zones[i].primaries.count || view->zones[i].signs)
+            diagnose_error(
+                reading->list, zones->at,
+                "a view's zones are plain files, with no transfer, update, sign or primary");
 }
 
 void config_read_views(struct config_reading *reading, const struct yaml_value *value)

@@ -82,16 +82,36 @@ static void read_update(struct config_reading *reading, const struct yaml_value 
                            TEXT_ARGS(item->value->text));
 }
 
+static void read_sign(struct config_reading *reading, const struct yaml_value *value,
+                      struct zone_setting *zone)
+{
+    struct problem problem = {.what = "out of memory"};
+    if (value->kind != YAML_MAP) {
+        yaml_to_bool(value, "sign", &zone->signs, reading->list);
+        return;
+    }
+    zone->signs = true;
+    const char *file =
+        config_has_keys(reading, "sign", value, (const char *const[]){"key", NULL}, 1)
+            ? config_read_file(reading, "key", yaml_get(value, "key"))
+            : NULL;
+    struct private_key *key = file ? arena_alloc(&reading->config->arena, sizeof *key) : NULL;
+    if (key && private_key_parse(text_of(file), key, &problem))
+        zone->brought_key = key;
+    else if (file)
+        diagnose_problem(reading->list, yaml_get(value, "key")->at, &problem);
+}
+
 static void check_parts(struct config_reading *reading, const struct yaml_value *map,
                         const struct zone_setting *zone)
 {
     bool has_file = yaml_get(map, "file");
     bool has_name = yaml_get(map, "name");
     if (yaml_get(map, "primary")) {
-        if (has_file || yaml_get(map, "update"))
+        if (has_file || yaml_get(map, "update") || zone->signs)
             diagnose_error(reading->list, map->at,
                            "a zone with a primary gets its records from there, and can have no "
-                           "'file' or 'update'");
+                           "'file', 'sign' or 'update'");
         else if (!has_name || !zone->primaries.count)
             diagnose_error(reading->list, map->at,
                            "a secondary zone needs its name, and the address of a primary");
@@ -100,6 +120,7 @@ static void check_parts(struct config_reading *reading, const struct yaml_value 
             reading->list, map->at,
             "'key' here is for a primary; otherwise it goes inside 'transfer' or 'update'");
     } else if (!has_file && !(has_name && (zone->transfer.allowed || zone->update_count ||
+                                           yaml_get(map, "sign") ||
                                            (zone->name && name_is_reverse(zone->name))))) {
         diagnose_error(reading->list, map->at, "the zone has no file");
         diagnose_fix(reading->list, "add 'file: PATH'");
@@ -110,7 +131,7 @@ static void read_zone(struct config_reading *reading, const struct yaml_value *m
                       struct zone_setting *zone)
 {
     static const char *const keys[] = {"name",    "file", "transfer", "update",
-                                       "primary", "key",  NULL};
+                                       "primary", "key",  "sign",     NULL};
     const struct yaml_value *value;
     struct yaml_item single;
     if (map->kind != YAML_MAP) {
@@ -129,6 +150,8 @@ static void read_zone(struct config_reading *reading, const struct yaml_value *m
             read_update(reading, item->value, &zone->updates[zone->update_count++]);
     if ((value = yaml_get(map, "primary")))
         zone->primaries = config_read_upstreams(reading, value, false);
+    if ((value = yaml_get(map, "sign")))
+        read_sign(reading, value, zone);
     zone->primary_key = config_read_key_name(reading, yaml_get(map, "key"));
     if (yaml_check_keys(map, keys, reading->list))
         check_parts(reading, map, zone);

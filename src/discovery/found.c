@@ -13,14 +13,17 @@ static const char file_kind[] = "hosts";
 static void skip(struct found *found, struct text name, const char *why)
 {
     struct buffer text = {0};
-    if (found->skipped++)
+    enum { LONGEST = 240 };
+    size_t used = strlen(found->first_skipped);
+    found->skipped++;
+    if (used + LONGEST > sizeof found->first_skipped)
         return;
     buffer_add_printable(&text, text_before(name, MIN_OF(name.length, (size_t)60)));
     buffer_printf(&text, " of the %s ", found->kind);
     buffer_add_printable(&text,
                          text_before(found->service, MIN_OF(found->service.length, (size_t)60)));
-    snprintf(found->first_skipped, sizeof found->first_skipped, "%.160s %.70s", buffer_text(&text),
-             why);
+    snprintf(found->first_skipped + used, LONGEST, "%s%.160s %.70s", used ? "; " : "",
+             buffer_text(&text), why);
     buffer_free(&text);
 }
 
@@ -52,7 +55,8 @@ static const char *read_name(const struct found *found, struct text text, bool i
     if (text_is_among(text_take_until(&text, '.'), (const char *const[]){"wpad", "isatap", NULL}))
         return "is reserved";
     return found->is_proxied || found->address_count ? NULL
-                                                     : "has no address of its own; set 'address'";
+           : found->picks_network ? "is not on the network that hearth.network names"
+                                  : "has no address of its own; set 'address'";
 }
 
 void found_add_name(struct found *found, struct text name, bool is_relative)

@@ -10,13 +10,14 @@ struct found {
     bool is_proxied; /* the config gives the addresses, so those of the leases are left empty */
     struct buffer leases; /* of struct lease */
     size_t skipped;
-    char first_skipped[240]; /* with its reason */
+    char first_skipped[1500]; /* as many as fit, each with its reason */
 
     /* The container or router in hand. */
     const char *kind;
     struct text service;
     struct address addresses[8];
     size_t address_count;
+    bool picks_network; /* a label picks the network that its addresses are from */
 };
 
 /* Each takes untrusted text. With `is_relative`, a name of one label is put below the zone. */

@@ -20,6 +20,7 @@ static void read_addresses(const struct json_t *container, struct text wanted, s
 {
     static const char *const keys[] = {"IPAddress", "GlobalIPv6Address"};
     found->address_count = 0;
+    found->picks_network = wanted.length;
     for (struct json_walk networks = {.object = json_member(
                                           json_member(container, "NetworkSettings"), "Networks")};
          json_walk_next(&networks);) {

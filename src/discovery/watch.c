@@ -127,9 +127,11 @@ static void follow_containers(struct watch *watch)
         }
         events.content.size = 0;
         if (now >= due) {
-            list_containers(watch, NULL);
+            bool is_held_back = has_listed && !events.has_head;
+            problem_describe(&problem, "a proxy holds them back; turn its buffering off");
+            list_containers(watch, is_held_back ? &problem : NULL);
             now = clock_milliseconds();
-            due = now + (is_new ? CONFIRM_MS : RELIST_MS);
+            due = now + (is_new ? CONFIRM_MS : is_held_back ? RETRY_MS : RELIST_MS);
             has_listed = true;
             is_new = false;
         }

@@ -38,8 +38,8 @@ static void add_lower(struct buffer *out, const uint8_t *name)
 }
 
 /* RFC 4034, 3.1.8.1. The set is in canonical order already. */
-static void add_signed_data(struct buffer *out, const struct signed_set *set,
-                            struct rdata signature, const uint8_t *wildcard_parent)
+void signature_add_signed_data(struct buffer *out, const struct signed_set *set,
+                               struct rdata signature, const uint8_t *wildcard_parent)
 {
     buffer_add(out, signature.data, RRSIG_SIGNER_AT);
     add_lower(out, rrsig_signer(signature));
@@ -98,7 +98,7 @@ static struct signature_result check_one(const struct signed_set *set, struct rd
             labels < name_labels(keys.zone) || !work_budget_spend(budget, &budget->signatures))
             break;
         if (!data.size)
-            add_signed_data(&data, set, signature, result.wildcard_parent);
+            signature_add_signed_data(&data, set, signature, result.wildcard_parent);
         if (crypto_verify(algorithm, after(key, HEAD_SIZE), &data,
                           after(signature, RRSIG_SIGNER_AT + name_length(keys.zone))))
             result.state = timeliness;

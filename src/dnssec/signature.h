@@ -37,6 +37,9 @@ struct signing_keys {
 /* `date` is Unix time, or 0 if the clock is not set. */
 struct signature_result signature_check(const struct signed_set *set, struct signing_keys keys,
                                         uint32_t date, struct work_budget *budget);
+/* Adds what a signature is made over. Of `signature`, only the fields up to the signer are read. */
+void signature_add_signed_data(struct buffer *out, const struct signed_set *set,
+                               struct rdata signature, const uint8_t *wildcard_parent);
 uint16_t key_tag(struct rdata key);
 
 /* False if every record, DS or DNSKEY, needs an algorithm or digest that is not known. */

@@ -61,6 +61,7 @@ void configure_maintenance(struct server *server)
     consumer_configure(server->consumer);
     fetcher_start_due(server->fetcher);
     hosts_poller_configure(server->hosts_poller, publisher_current(server->publisher));
+    signing_tasks_configure(server->signing);
     query_log_configure(server->query_log, config);
 }
 

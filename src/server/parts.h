@@ -42,6 +42,7 @@ struct server {
     struct cache_saver *cache_saver;
     struct reloader *reloader;
     struct unblocker *unblocker;
+    struct signing_tasks *signing;
     struct explainer *explainer;
     struct commands *commands;
     struct web *web;

@@ -31,9 +31,9 @@ static bool is_ours(const char *file)
     for (size_t i = 0; i < COUNT_OF(names); i++)
         if (text_is(name, names[i]))
             return true;
-    static const char *const endings[] = {".journal", ".damaged",  ".secondary",
-                                          ".list",    ".list.sum", ".last-good",
-                                          ".follow",  ".part",     ".hosts"};
+    static const char *const endings[] = {
+        ".journal", ".damaged", ".secondary", ".list",         ".list.sum",    ".last-good",
+        ".follow",  ".part",    ".hosts",     ".private-keys", ".public-keys", ".signatures"};
     for (size_t i = 0; i < COUNT_OF(endings); i++)
         if (text_ends_with(name, endings[i]))
             return true;

@@ -133,7 +133,8 @@ static bool open_maintenance(struct server *server)
 static bool open_admin(struct server *server)
 {
     server->unblocker = unblocker_new(server->environment, server->publisher);
-    if (!server->unblocker)
+    server->signing = signing_tasks_new(&server->upstream, server->publisher);
+    if (!server->unblocker || !server->signing)
         return false;
     struct admin_subjects subjects = {server->environment, &server->cache,      &server->upstream,
                                       server->stats,       server->query_log,   server->rrl,
@@ -141,10 +142,11 @@ static bool open_admin(struct server *server)
                                       server->producer,    server->consumer,    server->secure,
                                       server->publisher};
     server->explainer = explainer_new(&subjects);
-    server->commands = server->explainer ? commands_new(&(struct commands_setup){
-                                               server->base, subjects, server->explainer,
-                                               server->listeners, reload_for, on_flushed, server})
-                                         : NULL;
+    server->commands = server->explainer
+                           ? commands_new(&(struct commands_setup){
+                                 server->base, subjects, server->explainer, server->listeners,
+                                 server->signing, reload_for, on_flushed, server})
+                           : NULL;
     server->web = server->commands ? web_new(server->base, &subjects, server->explainer) : NULL;
     return server->web;
 }
@@ -167,6 +169,7 @@ void wiring_close(struct server *server)
     web_free(server->web);
     commands_free(server->commands);
     explainer_free(server->explainer);
+    signing_tasks_free(server->signing);
     unblocker_free(server->unblocker);
     reloader_free(server->reloader);
     cache_saver_free(server->cache_saver);

@@ -8,8 +8,9 @@
 static bool takes_pointers(const struct snapshot *snapshot, const struct catalog_entry *source)
 {
     const struct zone_setting *setting = source->setting;
-    return snapshot_transfer(snapshot, source->origin)->allowed && !setting->primaries.count &&
-           !source->zone->denials.size && name_is_reverse(source->origin);
+    return (snapshot_transfer(snapshot, source->origin)->allowed || setting->signs) &&
+           !setting->primaries.count && !source->zone->denials.size &&
+           name_is_reverse(source->origin);
 }
 
 /* Takes over the reference. A zone that may be in service cannot be written to, and a source must
@@ -61,15 +62,50 @@ static struct zone *with_hosts(const struct snapshot *snapshot, const struct sna
     return zone;
 }
 
+static uint32_t choose_serial(void *serials, const struct zone *zone)
+{
+    return serials_choose(serials, zone, true).serial;
+}
+
+/* A signed zone could not prove an automatic PTR, so those become records. */
+static struct zone *signed_form(const struct snapshot *snapshot, size_t index,
+                                struct serials *serials, struct signer *signer)
+{
+    const struct catalog_entry *source = catalog_at(&snapshot->sources, index);
+    struct zone *zone = catalog_at(&snapshot->with_hosts, index)->zone;
+    struct zone *served = NULL;
+    zone = takes_pointers(snapshot, source) ? reverse_fill(zone, &snapshot->with_hosts)
+                                            : zone_hold(zone);
+    bool is_made =
+        zone && signer_sign(signer,
+                            &(struct signing_order){zone, snapshot->config->state, source->setting,
+                                                    serials_last(serials, source->origin),
+                                                    choose_serial, serials},
+                            &served);
+    if (served)
+        serials_note_digest(serials, served);
+    else if (is_made)
+        served = with_serial(zone_hold(zone), serials_choose(serials, zone, true));
+    if (!source->zone->is_shared)
+        source->zone->is_shared = true;
+    zone_release(zone);
+    return served;
+}
+
 /* The zone as it is served, as a new reference. */
 static struct zone *finished(const struct snapshot *snapshot, const struct snapshot *previous,
-                             size_t index, struct serials *serials)
+                             size_t index, struct serials *serials, struct signer *signer)
 {
     const struct catalog_entry *source = catalog_at(&snapshot->sources, index);
     const struct zone_setting *setting = source->setting;
     struct zone *zone = catalog_at(&snapshot->with_hosts, index)->zone;
     if (!zone || setting->primaries.count)
         return zone_hold(zone);
+    if (setting->signs)
+        return signed_form(snapshot, index, serials, signer);
+    if (!previous && !zone->denials.size &&
+        !signer_note_unsigned(signer, snapshot->config->state, source->origin))
+        return NULL;
     struct zone *served = previous && catalog_at(&previous->with_hosts, index)->zone == zone
                               ? catalog_at(&previous->catalog, index)->zone
                               : NULL;
@@ -81,8 +117,9 @@ static struct zone *finished(const struct snapshot *snapshot, const struct snaps
         return zone_hold(served);
     }
     if (zone)
-        zone = with_serial(
-            zone, serials_choose(serials, zone, zone != source->zone || setting->update_count));
+        zone = with_serial(zone, serials_choose(serials, zone,
+                                                zone != source->zone || setting->update_count ||
+                                                    signer_knows(signer, source->origin)));
     if (!source->zone->is_shared)
         source->zone->is_shared = true;
     return zone;
@@ -97,7 +134,7 @@ static bool add_zone(struct catalog *catalog, const struct catalog_entry *source
 }
 
 bool compose_zones(struct snapshot *snapshot, const struct snapshot *previous, struct hosts *hosts,
-                   struct serials *serials)
+                   struct serials *serials, struct signer *signer)
 {
     const struct catalog *sources = &snapshot->sources;
     snapshot->hosts = hosts_describe(hosts, snapshot->config);
@@ -112,6 +149,6 @@ bool compose_zones(struct snapshot *snapshot, const struct snapshot *previous, s
                          with_hosts(snapshot, previous, i, hosts));
     for (size_t i = 0; added && i < catalog_count(sources); i++)
         added = add_zone(&snapshot->catalog, catalog_at(sources, i),
-                         finished(snapshot, previous, i, serials));
+                         finished(snapshot, previous, i, serials, signer));
     return added;
 }

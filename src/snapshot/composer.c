@@ -18,6 +18,7 @@ struct composer {
     struct serials serials;
     struct journals journals;
     struct hosts hosts;
+    struct signer signer;
 };
 
 struct composer *composer_new(void)
@@ -32,6 +33,7 @@ void composer_free(struct composer *composer)
     serials_free(&composer->serials);
     journals_free(&composer->journals);
     hosts_free(&composer->hosts);
+    signer_free(&composer->signer);
     free(composer);
 }
 
@@ -163,14 +165,16 @@ static struct snapshot *note_serials(struct snapshot *snapshot, const uint8_t *c
 static struct snapshot *complete(struct snapshot *snapshot, const struct snapshot *previous,
                                  bool is_alike, bool has_sources, struct composer *composer)
 {
-    bool is_complete =
-        has_sources && snapshot->lists &&
-        compose_zones(snapshot, is_alike ? previous : NULL, &composer->hosts, &composer->serials) &&
-        views_compose(snapshot, &composer->hosts.prefixes) &&
-        offers_compose(snapshot, previous, &composer->serials);
+    bool is_complete = has_sources && snapshot->lists &&
+                       compose_zones(snapshot, is_alike ? previous : NULL, &composer->hosts,
+                                     &composer->serials, &composer->signer) &&
+                       views_compose(snapshot, &composer->hosts.prefixes, &composer->signer) &&
+                       offers_compose(snapshot, previous, &composer->serials);
     serials_write(&composer->serials, snapshot->config->state);
     buffer_add(&snapshot->prefixes, composer->hosts.prefixes.data, composer->hosts.prefixes.size);
-    is_complete &= !snapshot->prefixes.failed;
+    if (is_complete)
+        signer_finish(&composer->signer, &snapshot->signing);
+    is_complete &= !snapshot->prefixes.failed && !snapshot->signing.failed;
     for (size_t i = 0; is_complete && i < snapshot->config->view_count; i++)
         snapshot->views[i].offered = snapshot->offered;
     if (is_complete)
@@ -211,6 +215,7 @@ struct snapshot *composer_load(struct composer *composer, struct config *own,
     snapshot->files = previous ? zone_set_load(config, NULL, previous->files, list)
                                : backups_load(config, NULL, list);
     serials_read(&composer->serials, config->state);
+    signer_reload(&composer->signer);
     snapshot->lists = lists_load(config, previous ? previous->config : NULL,
                                  previous ? previous->lists : NULL, list);
     bool added = snapshot->files && hosts_configure(&composer->hosts, config) &&
@@ -284,4 +289,9 @@ bool composer_commit_update(struct composer *composer, const struct snapshot *ne
     return journal_append(journals_find(&composer->journals, origin), changes,
                           catalog_find(&next->files->catalog, origin)->zone,
                           zone_serial(catalog_find(&next->catalog, origin)->zone));
+}
+
+struct signer *composer_signer(struct composer *composer)
+{
+    return &composer->signer;
 }

@@ -1,8 +1,9 @@
 /* Makes each new snapshot: from the files at a reload, or from the last one after an update, a
- * transfer or a new lease. It owns what outlasts a snapshot, which is the serials, journals and
- * hosts, and belongs to the writer thread. */
+ * transfer or a new lease. It owns what outlasts a snapshot, which is the serials, journals, hosts
+ * and signer, and belongs to the writer thread. */
 #pragma once
 
+#include "sign/signer.h"
 #include "snapshot/snapshot.h"
 #include "zone/changeset.h"
 
@@ -27,3 +28,5 @@ struct snapshot *composer_poll_hosts(struct composer *composer, const struct sna
 /* Writes the update that led to `next` to its zone's journal. Sets errno when it fails. */
 bool composer_commit_update(struct composer *composer, const struct snapshot *next,
                             const uint8_t *origin, const struct changeset *changes);
+/* What is done to it shows in the next snapshot. */
+struct signer *composer_signer(struct composer *composer);

@@ -1,5 +1,7 @@
 #include "snapshot/prefixes.h"
 
+#include <net/if.h>
+
 #include "net/links.h"
 
 static bool update(struct interface_prefix *known, bool is_new)
@@ -12,8 +14,9 @@ static bool update(struct interface_prefix *known, bool is_new)
     if (prefix.size)
         log_info("%s has the prefix %s/64", known->interface, address_host_text(&prefix).text);
     else
-        log_warning("%s has no global IPv6 prefix, so the addresses that need it are left out",
-                    known->interface);
+        log_warning("%s %s, so the addresses that need its prefix are left out", known->interface,
+                    if_nametoindex(known->interface) ? "has no global IPv6 address"
+                                                     : "is no interface of this machine");
     return true;
 }
 

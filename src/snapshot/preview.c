@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "presentation/name_text.h"
 #include "snapshot/lists.h"
 #include "snapshot/views.h"
 #include "snapshot/zone_loader.h"
@@ -12,6 +13,21 @@ static struct snapshot files_only(const struct snapshot *snapshot)
     struct snapshot copy = *snapshot;
     copy.catalog = copy.sources = snapshot->files->catalog;
     return copy;
+}
+
+static void warn_of_unsigning(struct changes *changes, const struct snapshot *current,
+                              const struct snapshot *next)
+{
+    for (size_t i = 0; i < BUFFER_COUNT(&current->signing, struct signing_state); i++) {
+        const struct signing_state *state =
+            BUFFER_ITEMS(&current->signing, struct signing_state) + i;
+        if (state->expires && state->chain != CHAIN_INSECURE &&
+            !snapshot_setting(next, state->origin)->signs)
+            buffer_printf(&changes->warnings,
+                          "warning: %s would no longer be signed, and the parent %s a DS for it\n",
+                          name_display(state->origin).text,
+                          state->chain ? "still has" : "may still have");
+    }
 }
 
 bool preview_changes(struct changes *changes, const struct snapshot *current, struct config *config,
@@ -35,6 +51,7 @@ bool preview_changes(struct changes *changes, const struct snapshot *current, st
             buffer_add_text(&changes->details, ": changed\n");
         }
         changes_find(changes, &before, &after);
+        warn_of_unsigning(changes, current, &after);
     }
     snapshot_free(next);
     return is_loaded;

@@ -162,6 +162,21 @@ struct serial_choice serials_choose(struct serials *serials, const struct zone *
     return (struct serial_choice){serial, use, highest};
 }
 
+uint32_t serials_last(const struct serials *serials, const uint8_t *origin)
+{
+    const struct entry *known = find(serials, origin);
+    return known ? known->serial : 0;
+}
+
+void serials_note_digest(struct serials *serials, const struct zone *zone)
+{
+    struct entry *known = find(serials, zone_origin(zone));
+    if (!known)
+        return;
+    serials->unsaved |= known->digest != zone->digest;
+    known->digest = zone->digest;
+}
+
 static void add_table(const struct serials *serials, struct buffer *out)
 {
     for (size_t i = 0; i < BUFFER_COUNT(&serials->entries, struct entry); i++) {

@@ -33,6 +33,10 @@ struct serial_choice {
  * unless `has_more` says that updates or hosts add records: then it is only a lower bound. */
 struct serial_choice serials_choose(struct serials *serials, const struct zone *zone,
                                     bool has_more);
+/* 0 if none is known. */
+uint32_t serials_last(const struct serials *serials, const uint8_t *origin);
+/* For a zone that has gained the signature of its SOA since its serial was chosen. */
+void serials_note_digest(struct serials *serials, const struct zone *zone);
 /* A failure is a warning: serials then follow the clock, which seldom goes back. */
 void serials_write(struct serials *serials, const char *state);
 void serials_free(struct serials *serials);

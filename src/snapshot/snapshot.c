@@ -39,6 +39,7 @@ void snapshot_free(void *snapshot)
     free(whole->hosts);
     buffer_free(&whole->bindings);
     buffer_free(&whole->prefixes);
+    buffer_free(&whole->signing);
     lists_free(whole->config, whole->lists);
     catalog_free(&whole->catalog);
     catalog_free(&whole->offered);

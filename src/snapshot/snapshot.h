@@ -5,6 +5,7 @@
 
 #include "follow/replica.h"
 #include "policy/leases.h"
+#include "sign/state.h"
 #include "snapshot/zone_set.h"
 
 /* How a source of names stood when the snapshot was made. */
@@ -29,6 +30,7 @@ struct snapshot {
     struct hosts_state *hosts; /* one for each of the config's; NULL in a view */
     struct buffer
         prefixes; /* of struct interface_prefix, for each that a zone names; empty in a view */
+    struct buffer signing;  /* of struct signing_state; empty in a view */
     struct buffer bindings; /* empty in a view */
     struct catalog catalog; /* the zones as served, with automatic PTRs and serials */
     struct catalog

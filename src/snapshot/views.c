@@ -61,6 +61,18 @@ static struct zone *lay_over(struct zone *main, const struct zone *own, struct b
     return zone;
 }
 
+static struct zone *lay_over_signed(struct zone *main, const struct zone *own,
+                                    struct buffer *prefixes, struct signer *signer)
+{
+    struct zone *plain = signer_plain(signer, zone_origin(main));
+    struct zone *zone = lay_over(plain ? plain : main, own, prefixes);
+    if (!plain || !zone)
+        return zone;
+    struct zone *served = signer_sign_view(signer, zone);
+    zone_release(zone);
+    return served;
+}
+
 /* The primary has laid these over its zones already, and may have signed them. */
 static bool list_followed(const struct snapshot *snapshot, const struct view_setting *view,
                           struct catalog *zones)
@@ -78,7 +90,7 @@ static bool list_followed(const struct snapshot *snapshot, const struct view_set
 }
 
 static bool compose_view(const struct snapshot *snapshot, struct snapshot *view,
-                         struct buffer *prefixes)
+                         struct buffer *prefixes, struct signer *signer)
 {
     struct catalog followed = {0};
     const struct catalog *own = view->view->is_followed ? &followed : &view->files->catalog;
@@ -90,8 +102,9 @@ static bool compose_view(const struct snapshot *snapshot, struct snapshot *view,
         const struct catalog_entry *main = catalog_at(&snapshot->catalog, i);
         const struct catalog_entry *over = main->zone ? catalog_find(own, main->origin) : NULL;
         struct zone *zone = !over || !over->zone ? zone_hold(main->zone)
-                            : own == &followed   ? zone_hold(over->zone)
-                                                 : lay_over(main->zone, over->zone, prefixes);
+                            : own == &followed
+                                ? zone_hold(over->zone)
+                                : lay_over_signed(main->zone, over->zone, prefixes, signer);
         added = (zone || !main->zone) && catalog_add(&view->catalog, main->origin, zone);
         zone_release(zone);
     }
@@ -109,10 +122,10 @@ static bool compose_view(const struct snapshot *snapshot, struct snapshot *view,
     return added;
 }
 
-bool views_compose(struct snapshot *snapshot, struct buffer *prefixes)
+bool views_compose(struct snapshot *snapshot, struct buffer *prefixes, struct signer *signer)
 {
     for (size_t i = 0; i < snapshot->config->view_count; i++)
-        if (!compose_view(snapshot, &snapshot->views[i], prefixes))
+        if (!compose_view(snapshot, &snapshot->views[i], prefixes, signer))
             return false;
     return true;
 }

@@ -2,10 +2,11 @@
  * snapshot owns its views, which are made on the writer thread. For use inside snapshot/. */
 #pragma once
 
+#include "sign/signer.h"
 #include "snapshot/snapshot.h"
 
 /* Gives each view its files: those of `previous` if `list` is NULL, or else read again. */
 bool views_open(struct snapshot *snapshot, const struct snapshot *previous,
                 struct diagnostics *list);
 /* Makes each view's zones. Call it once the main catalog is complete. */
-bool views_compose(struct snapshot *snapshot, struct buffer *prefixes);
+bool views_compose(struct snapshot *snapshot, struct buffer *prefixes, struct signer *signer);

@@ -21,11 +21,52 @@ static bool is_in_chain(const struct zone *zone, const struct zone_node *node)
            nsec3_hashes_alike(rrset_first(set), zone->nsec3);
 }
 
-bool denials_build(struct zone *zone)
+size_t denials_count_up_to(const struct zone *zone, const uint8_t *name)
+{
+    size_t after = 0;
+    for (size_t end = denials_count(zone); after < end;) {
+        size_t middle = (after + end) / 2;
+        if (name_compare(denials_at(zone, middle)->name, name) <= 0)
+            after = middle + 1;
+        else
+            end = middle;
+    }
+    return after;
+}
+
+/* Only the layer's own names can have moved, come or gone. */
+static void merge_layer(struct zone *layer, const struct zone *old)
+{
+    const uint32_t *earlier = BUFFER_ITEMS(&old->denials, uint32_t);
+    struct buffer own = {0};
+    size_t copied = 0;
+    for (const struct zone_node *node = NULL; (node = layer_next_node(layer, node));)
+        buffer_add(&own, &(uint32_t){zone_offset_of(layer, node)}, sizeof(uint32_t));
+    zone_sort_offsets(layer, &own);
+    buffer_reserve(&layer->denials, old->denials.size + own.size);
+    for (size_t i = 0; i < BUFFER_COUNT(&own, uint32_t); i++) {
+        const uint32_t *offset = BUFFER_ITEMS(&own, uint32_t) + i;
+        const struct zone_node *node = zone_node_at(layer, *offset);
+        size_t end = denials_count_up_to(old, node->name);
+        bool replaces = end && name_equal(denials_at(old, end - 1)->name, node->name);
+        buffer_add(&layer->denials, earlier + copied, (end - replaces - copied) * sizeof *earlier);
+        buffer_add(&layer->denials, offset, is_in_chain(layer, node) ? sizeof *offset : 0);
+        copied = end;
+    }
+    buffer_add(&layer->denials, earlier + copied, old->denials.size - copied * sizeof *earlier);
+    layer->denials.failed |= own.failed;
+    buffer_free(&own);
+}
+
+bool denials_build(struct zone *zone, const struct zone *old)
 {
     zone->nsec3 = choose_parameters(zone);
     if (!zone->nsec3.size && !node_rrset(zone->apex, TYPE_NSEC).size)
         return true;
+    if (zone->below && old->denials.size && !old->nsec3.size && !zone->nsec3.size) {
+        merge_layer(zone, old);
+        return !zone->denials.failed;
+    }
     for (const struct zone_node *node = NULL; (node = zone_next_node(zone, node));)
         if (is_in_chain(zone, node))
             buffer_add(&zone->denials, &(uint32_t){zone_offset_of(zone, node)}, sizeof(uint32_t));
@@ -36,8 +77,7 @@ bool denials_build(struct zone *zone)
 
 struct denial denials_find(const struct zone *zone, const uint8_t *name)
 {
-    const uint32_t *offsets = BUFFER_ITEMS(&zone->denials, uint32_t);
-    size_t count = BUFFER_COUNT(&zone->denials, uint32_t);
+    size_t count = denials_count(zone);
     uint8_t hashed[NAME_SIZE] = {NSEC3_LABEL_SIZE};
     if (!count)
         return (struct denial){0};
@@ -47,15 +87,8 @@ struct denial denials_find(const struct zone *zone, const uint8_t *name)
             return (struct denial){0};
         name = hashed;
     }
-    size_t after = 0;
-    for (size_t end = count; after < end;) {
-        size_t middle = (after + end) / 2;
-        if (name_compare(zone_node_at(zone, offsets[middle])->name, name) <= 0)
-            after = middle + 1;
-        else
-            end = middle;
-    }
+    size_t after = denials_count_up_to(zone, name);
     /* The last record covers what comes before the first. */
-    const struct zone_node *node = zone_node_at(zone, offsets[(after ? after : count) - 1]);
+    const struct zone_node *node = denials_at(zone, (after ? after : count) - 1);
     return (struct denial){node, name_equal(node->name, name)};
 }

@@ -240,7 +240,7 @@ static bool build_layer(struct layering *layering)
     buffer_shrink(&layer->block);
     layer->apex = layer_find(layer, zone_origin(layering->old));
     layer->soa = node_rrset(layer->apex, TYPE_SOA);
-    return denials_build(layer) && reverse_build(layer);
+    return denials_build(layer, layering->old) && reverse_build(layer);
 }
 
 struct zone *zone_change(struct zone *zone, const struct changeset *changeset)

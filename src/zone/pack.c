@@ -142,7 +142,7 @@ struct zone *builder_finish(struct zone_builder *builder)
     index_renumber(&zone->index, builder->node_offsets);
     zone->apex = builder_node(builder, zone, 0);
     zone->soa = node_rrset(zone->apex, TYPE_SOA);
-    if (denials_build(zone))
+    if (denials_build(zone, NULL))
         return zone;
     zone_release(zone);
     return NULL;

@@ -116,12 +116,13 @@ function showHealth(className, words) {
 
 function show(status) {
   const troubled = status.config_error || status.zones.some((zone) => zone.error || zone.state !== "ok")
-    || [...status.lists, ...status.hosts, status.follow || {}, status.tls || {}].some((source) => source.error)
+    || [...status.lists, ...status.hosts, ...status.signing, status.follow || {}, status.tls || {}].some((source) => source.error)
     || status.followers.some((follower) => follower.state === "away");
   const paused = status.paused_seconds ? `; blocking is paused for ${duration(status.paused_seconds)}` : "";
   showHealth(troubled ? "failed" : "ok", (troubled ? "needs attention" : "serving") + paused);
   byId("about").textContent = `version ${status.version}, up for ${duration(status.uptime_seconds)}`;
-  showText(byId("config-error"), [status.config_error, status.tls?.error].filter(Boolean).join("\n"));
+  showText(byId("config-error"), [status.config_error, status.tls?.error,
+    ...status.signing.map(({ zone, error }) => error && `${zone}: ${error}`)].filter(Boolean).join("\n"));
   byId("private").hidden = !status.has_private_part;
   showFigures(status);
   showPlot(status);

@@ -28,6 +28,8 @@ class Handler(http.server.BaseHTTPRequestHandler):
             self.send_header("Content-Length", str(len(body)))
             self.end_headers()
             self.wfile.write(body)
+        elif url.path == "/events" and docker.has_events == "held back":
+            self.rfile.read(1)
         elif url.path == "/events" and docker.has_events:
             self.stream(json.loads(urllib.parse.parse_qs(url.query)["filters"][0])["event"])
         else:

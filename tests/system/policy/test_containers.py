@@ -77,11 +77,12 @@ def test_a_source_that_is_down_keeps_its_names(lab, docker):
     until(lambda: not server.values("web.home.arpa") and not source(server)["error"])
 
 
-def test_a_socket_proxy_that_forbids_events(lab):
-    docker = Docker(lab, ("127.0.0.1", 2375), has_events=False)
+@pytest.mark.parametrize("has_events", [False, "held back"])
+def test_a_socket_proxy_that_gives_no_events(lab, has_events):
+    docker = Docker(lab, ("127.0.0.1", 2375), has_events)
     server = follow(lab, docker, entry={"docker": "tcp://me:hush@127.0.0.1:2375/"})
     docker.run("web", {"hearth.name": "web"})
-    assert until(lambda: server.values("web.home.arpa")) and "events cannot be followed" in source(server)["error"]
+    until(lambda: server.values("web.home.arpa") and "events cannot be followed" in str(source(server)["error"]))
     assert "hush" not in server.log() + server.command("status").stdout + \
         server.command("explain", "web.home.arpa").stdout
 
@@ -183,6 +184,8 @@ def test_addresses_follow_the_prefix(lab, docker):
                     views={"name": "v", "clients": "127.0.0.7", "zones": str(lab.folder / "home.arpa.yaml")})
     follower = lab.hearth(address="127.0.0.2", keys=KEYS, follow={"primary": "127.0.0.1", "key": "k"})
     assert server.values("nas.home.arpa", "AAAA") == ["fd00::10"] and "v0: NONE" in server.command("status").stdout
+    assert "v0 has no prefix" in server.command("explain", "gate.home.arpa", "AAAA").stdout
+    assert server.wait_for("v0 is no interface")
     sh("ip", "link", "add", "v0", "type", "veth", "peer", "name", "v1")
     add_address("fd00::1/64")
     for prefix in ("2001:db8:1::", "2001:db8:2::"):

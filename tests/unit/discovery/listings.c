@@ -74,6 +74,9 @@ TABLE_TEST(labels_give_names_in_the_zone, labels)
 static const struct exchange_row listings[] = {
     {"[{'Labels': {'hearth.name': 'a'}, " NETWORKS "}]", "a.z=10.0.0.1 a.z=10.0.0.2 a.z=fd00::1 "},
     {"[{'Labels': {'hearth.name': 'a', 'hearth.network': 'b'}, " NETWORKS "}]", "a.z=10.0.0.2 "},
+    {"[{'Names': ['/n'], 'Labels': {'hearth.name': 'a b', 'hearth.network': 'c'}, " NETWORKS "}]",
+     "a of the container n is not on the network that hearth.network names; b of the container n "
+     "is not on the network that hearth.network names"},
     {"[{'State': 'exited', 'Labels': {'hearth.name': 'a'}, " NETWORKS "}]", ""},
     {"[{'Names': ['/n'], 'Labels': {'hearth.name': 'a'}}]",
      "a of the container n has no address of its own; set 'address'"},

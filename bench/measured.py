@@ -52,6 +52,16 @@ class MeasuredServer(Server):
         texts = [Path(f"/proc/{pid}/status").read_text() for pid in self.pids()]
         return max(int(text.split("VmHWM:")[1].split()[0]) for text in texts) / 1024
 
+    def wake_ups(self) -> int:
+        """How often its threads have gone to sleep."""
+        texts = [path.read_text() for pid in self.pids() for path in Path(f"/proc/{pid}/task").glob("*/status")]
+        return sum(int(text.split("\nvoluntary_ctxt_switches:")[1].split()[0]) for text in texts)
+
+    def bytes_written(self) -> int:
+        """To files and to its log."""
+        return sum(int(Path(f"/proc/{pid}/io").read_text().split("\nwrite_bytes:")[1].split()[0])
+                   for pid in self.pids())
+
     def stop(self) -> None:
         super().stop()
         # Its children hold the port until they have given their memory back.

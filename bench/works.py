@@ -14,6 +14,9 @@ from pathlib import Path
 from typing import Callable
 
 import dns.message
+import dns.query
+import dns.tsig
+import dns.update
 
 import visits
 from helpers.peers import Setup
@@ -26,6 +29,12 @@ Running = dict[str, MeasuredServer]
 ROOT = "127.0.0.53"
 START = "ms from start to first answer"
 HEATS = 5  # to a round of a race
+SECRET = "b25seSBmb3IgdGhlIGJlbmNobWFyaw=="
+KNOT_SIGNING = """key:\n  - id: k\n    algorithm: hmac-sha256\n    secret: {secret}
+acl:\n  - id: k\n    key: k\n    action: update
+policy:\n  - id: p\n    single-type-signing: on\n    signing-threads: 1
+zone:\n  - domain: {origin}\n    file: {file}\n    zonefile-sync: -1
+    dnssec-signing: on\n    dnssec-policy: p\n    acl: k"""
 
 
 def paired_medians(rounds: list[dict[str, float]]) -> dict[str, float]:
@@ -213,6 +222,19 @@ def startup(run: Run, kinds: str, zones: dict[str, dict[str, Path]], native: str
             for label, row in rounds[0].items()}
 
 
+def restart(run: Run, zones: dict[str, dict[str, Path]]) -> Figures:
+    """hearth with the state that it has left. The peers keep none, so a start is the same to them each time."""
+    setup = Setup(zones={origin: files["yaml"] for origin, files in zones.items()}, state=run.folder / "state")
+    rounds: list[tuple[float, float, float]] = []
+    for _ in range(run.rounds + 1 if "hearth" in run.wanted else 0):
+        with MeasuredServer("hearth", setup) as server:
+            rounds.append((server.startup_seconds * 1000, server.memory_mib(), server.peak_mib()))
+            server.process.terminate()
+            server.process.wait()
+    return {label: {"hearth": statistics.median(one[column] for one in rounds[1:])}
+            for column, label in enumerate((START, "MiB", "peak MiB")) if rounds}
+
+
 def large(run: Run) -> Figures:
     """A zone of 1,050,000 records."""
     zones = {ORIGIN: write_zone(run.folder, 500_000)}
@@ -220,6 +242,7 @@ def large(run: Run) -> Figures:
     figures["parsing alone, ms"] = {"libyaml": timed(run, "parse", zones[ORIGIN]["yaml"])}
     figures[f"on two cores, {START}"] = startup(replace(run, cpus="0,1"), "hearth gdnsd nsd knot", zones)[START]
     figures |= {f"from a master file, {label}": row for label, row in startup(run, "hearth", zones, "master").items()}
+    figures |= {f"from an unchanged file, {label}": figures[label] | row for label, row in restart(run, zones).items()}
     queries = write_queries(run.folder / "q", 500_000, 500_000)
     running = run.serve("hearth gdnsd nsd knot", zones)
     figures["CPU ns/query"] = run.race(running, queries)
@@ -295,6 +318,45 @@ def blocking(run: Run) -> Figures:
             for column, label in enumerate((START, "MiB", "peak MiB"))}
 
 
+def time_update(server: MeasuredServer, number: int) -> float:
+    time.sleep(0.2)
+    update = dns.update.UpdateMessage(ORIGIN, keyring=dns.tsig.Key("k", SECRET))
+    update.add(name := f"{host(number * 3001)}x.{ORIGIN}", 60, "A", "192.0.2.1")
+    began = time.monotonic()
+    dns.query.udp(update, server.address, 30, server.port)
+    if len(server.ask(name, want_dnssec=True).answer) != 2:
+        raise SystemExit(f"{server.kind}: the update is not served with its signature")
+    return (time.monotonic() - began) * 1000
+
+
+def signed(run: Run) -> Figures:
+    """A zone of 100,000 names, with one P-256 key and NSEC."""
+    files = write_zone(run.folder, 90_909)
+    setup = Setup(clauses=KNOT_SIGNING.format(secret=SECRET, origin=ORIGIN, file=files["master"]), extra={
+        "keys": {"k": {"secret": SECRET}},
+        "zones": {"name": ORIGIN, "file": str(files["yaml"]), "sign": True, "update": {"key": "k"}}})
+    rounds: dict[str, list[tuple[float, ...]]] = {}
+    for kind in [kind for kind in ("hearth", "knot") if kind in run.wanted] * min(run.rounds, 3):
+        with MeasuredServer(kind, setup, ready=f"{host(0)}.{ORIGIN}") as server:
+            times = [time_update(server, number) for number in range(9)]
+            rounds.setdefault(kind, []).append(
+                (server.startup_seconds * 1000, statistics.median(times), max(times), server.memory_mib()))
+    return {label: {kind: statistics.median(one[column] for one in ones) for kind, ones in rounds.items()}
+            for column, label in enumerate((START, "an update, median ms", "an update, slowest ms", "MiB"))}
+
+
+def idle(run: Run) -> Figures:
+    """A minute with no query, after one name has been resolved."""
+    run.root("* 3600 A 192.0.2.1\n")
+    running = run.start("hearth unbound dnsmasq", lambda kind: Setup(start=ROOT))
+    each(running, lambda server: len(server.ask("a.").answer))
+    time.sleep(5)
+    woken, written = each(running, MeasuredServer.wake_ups), each(running, MeasuredServer.bytes_written)
+    time.sleep(60)
+    return {"wake-ups a minute": each(running, lambda server: server.wake_ups() - woken[server.kind]),
+            "bytes written a day": each(running, lambda server: (server.bytes_written() - written[server.kind]) * 1440)}
+
+
 def workers(run: Run) -> Figures:
     """One worker and two, on any core, the load's included."""
     zones, queries = {ORIGIN: write_zone(run.folder, 200)["yaml"]}, write_queries(run.folder / "q", 200, 20_000)
@@ -304,5 +366,5 @@ def workers(run: Run) -> Figures:
     return {"CPU ns/query": run.race(running, queries), "queries/s": run.race(running, queries, figure="rate")}
 
 
-WORKS = {work.__name__: work
-         for work in (wait, zone, cached, household, encrypted, cold, large, huge, many, reload, blocking, workers)}
+WORKS = {work.__name__: work for work in (wait, zone, cached, household, encrypted, cold, large, huge, many, reload,
+                                          signed, blocking, workers, idle)}

@@ -67,12 +67,14 @@ static void answer_caller(const struct check *check, const struct signing_state 
         signing_write_ds(state, check->answer ? NULL : check->unknown.what, &reply.results);
     if (reply.status) {
         buffer_printf(&reply.messages, "hearth: %s: ", name_display(check->zone).text);
-        buffer_add_printable(&reply.messages,
-                             text_of(check->has_failed ? check->problem.what
-                                     : state && state->is_wanted
-                                         ? state->failure
-                                         : "no such zone has 'sign' here; add {name: ZONE, sign: "
-                                           "true} under 'zones', and reload"));
+        buffer_add_printable(
+            &reply.messages,
+            text_of(check->has_failed           ? check->problem.what
+                    : state && state->is_wanted ? state->failure
+                    : publisher_current(check->tasks->publisher)->config->follow
+                        ? "no such zone has 'sign' here; for one that is followed, ask the primary"
+                        : "no such zone has 'sign' here; add {name: ZONE, sign: true} under "
+                          "'zones', and reload"));
         buffer_add_u8(&reply.messages, '\n');
     }
     control_answer(check->caller, &reply);

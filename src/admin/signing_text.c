@@ -24,7 +24,9 @@ static const char *chain_text(const struct signing_state *state)
 static void write_rollover(const struct signing_state *state, struct buffer *out)
 {
     if (!state->keys.items[1].active)
-        buffer_printf(out, "rollover: caches are learning key %u; do not change the DS before %s\n",
+        buffer_printf(out,
+                      "rollover: caches are learning key %u; do not change the DS before %s. Back "
+                      "up the keys again\n",
                       tag_of(state, 1), date_text(state->next_step).text);
     else if (!state->next_step)
         buffer_printf(

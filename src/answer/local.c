@@ -49,10 +49,14 @@ static bool find_offered(const struct snapshot *snapshot, const uint8_t *name,
 }
 
 /* Its DS is the parent's, and a client that validates needs it from there (RFC 4035, 3.1.4.1). */
-static bool is_signed_apex(const struct catalog_entry *entry, const uint8_t *name)
+static bool is_signed_apex(const struct catalog *catalog, const struct catalog_entry *entry,
+                           const uint8_t *name)
 {
-    return entry && entry->zone && entry->zone->denials.size && *name &&
-           name_equal(entry->origin, name) && !special_find(name);
+    if (!entry || !entry->zone || !entry->zone->denials.size || !*name ||
+        !name_equal(entry->origin, name) || special_find(name))
+        return false;
+    const struct catalog_entry *parent = catalog_closest(catalog, name_parent(name));
+    return !parent || (parent->zone && parent->zone->options.overlay);
 }
 
 enum locality local_find(const struct snapshot *snapshot, const uint8_t *name, uint16_t type,
@@ -72,7 +76,7 @@ enum locality local_find(const struct snapshot *snapshot, const uint8_t *name, u
     if (domain && local->found.entry && yields_to(&local->found, domain, recursion))
         local->found.entry = NULL;
     if (type == TYPE_DS && recursion == RECURSION_DESIRED &&
-        is_signed_apex(local->found.entry, name))
+        is_signed_apex(catalog, local->found.entry, name))
         local->found = (struct auth_match){.name_exists = true};
     const struct catalog_entry *entry = local->found.entry;
     if (entry) {

@@ -303,9 +303,10 @@ void reasons_add(struct buffer *out, const struct query_context *context,
         buffer_printf(
             out, "  that is on the primary, %s\n",
             address_host_text(&seen->config->follow->replica.primaries.items->address).text);
-    if (link->local)
-        add_missing_prefix(out, context->snapshot, link->local->found.entry);
+    if (!link->local)
+        return;
+    add_missing_prefix(out, context->snapshot, link->local->found.entry);
     add_file_mistakes(out, context->snapshot, link->local->found.entry);
-    if (link->local && seen->view)
+    if (seen->view)
         add_file_mistakes(out, seen, link->local->found.entry);
 }

@@ -19,7 +19,7 @@ static void add_authority(struct reply *reply, const struct zone_node *node, uin
     proof_add_signatures(reply, SECTION_AUTHORITY, node->name, node, set);
 }
 
-static void add_link(struct reply *reply, const struct zone *zone, struct denial denial)
+static void add_link(struct reply *reply, const struct zone *zone, struct denial_link denial)
 {
     if (denial.node)
         add_authority(reply, denial.node, zone->nsec3.size ? TYPE_NSEC3 : TYPE_NSEC);
@@ -39,7 +39,7 @@ static const uint8_t *prove_encloser(struct reply *reply, const struct zone *zon
         add_link(reply, zone, denials_find(zone, name));
         return encloser;
     }
-    struct denial denial = denials_find(zone, encloser);
+    struct denial_link denial = denials_find(zone, encloser);
     while (!denial.matches && name_is_below(encloser, zone_origin(zone))) {
         encloser = name_parent(encloser);
         denial = denials_find(zone, encloser);

@@ -6,7 +6,8 @@
 
 #include "base/macros.h"
 
-enum { BLOCK_BYTES = 4000 };
+/* Many arenas hold only a name or two, so the first block is small. */
+enum { FIRST_BLOCK_BYTES = 104, BLOCK_BYTES = 4000 };
 
 struct arena_block {
     struct arena_block *next;
@@ -18,7 +19,7 @@ void *arena_alloc(struct arena *arena, size_t size)
 {
     size = (size + 7) & ~(size_t)7;
     if (!arena->blocks || size > arena->blocks->size - arena->used) {
-        size_t room = MAX_OF(size, (size_t)BLOCK_BYTES);
+        size_t room = MAX_OF(size, (size_t)(arena->blocks ? BLOCK_BYTES : FIRST_BLOCK_BYTES));
         struct arena_block *block = malloc(sizeof *block + room);
         if (!block)
             return NULL;
@@ -41,8 +42,8 @@ char *arena_copy_text(struct arena *arena, const char *text, size_t length)
 void arena_reset(struct arena *arena)
 {
     while (arena->blocks && arena->blocks->next) {
-        struct arena_block *block = arena->blocks;
-        arena->blocks = block->next;
+        struct arena_block *block = arena->blocks->next;
+        arena->blocks->next = block->next;
         free(block);
     }
     arena->used = 0;

@@ -7,8 +7,10 @@
 #include "os/privilege.h"
 #include "policy/leases.h"
 #include "presentation/name_text.h"
+#include "sign/keys.h"
 #include "snapshot/lists.h"
 #include "snapshot/zone_loader.h"
+#include "state/frames.h"
 #include "zonefile/zonefile.h"
 
 enum { OPTION_CONFIG, OPTION_ORIGIN };
@@ -54,6 +56,22 @@ static void check_hosts(const struct hosts_setting *setting, struct diagnostics 
     source_free(&source);
 }
 
+/* Whoever cannot look into `state` learns nothing here. */
+static void check_keys(const struct config *config, const uint8_t *origin, struct diagnostics *list)
+{
+    struct zone_keys keys;
+    struct problem problem;
+    struct arena arena = {0};
+    const char *path = frames_path(&arena, config->state, origin, "private-keys");
+    if (!keys_read(&keys, config->state, origin, &problem) && keys.count) {
+        problem_suggest(&problem, "restore it from a backup; until then, nothing new is signed");
+        diagnose_file(list, config->path, &problem);
+    } else if (keys.count) {
+        check_access(config, path, list);
+    }
+    arena_free(&arena);
+}
+
 static bool check_set(const struct config *config, const struct view_setting *view,
                       struct diagnostics *list, struct buffer *out)
 {
@@ -69,6 +87,9 @@ static bool check_set(const struct config *config, const struct view_setting *vi
         buffer_printf(out, ": ok, %s with %zu records\n", name_display(source->origin).text,
                       source->zone->record_count);
     }
+    for (size_t i = 0; set && i < catalog_count(&set->catalog); i++)
+        if (((const struct zone_setting *)catalog_at(&set->catalog, i)->setting)->signs)
+            check_keys(config, catalog_at(&set->catalog, i)->origin, list);
     bool loaded = set;
     zone_set_release(set);
     return loaded;

@@ -135,8 +135,9 @@ static struct zone *read_zone(const uint8_t *origin, struct cursor *frame, struc
     options.reverse = cursor_u8(frame);
     size_t file_count = cursor_u16(frame);
     size_t label_count = cursor_u16(frame);
+    struct frames_input input = frames_input_of(*file);
     struct zone *zone =
-        frame->fault ? NULL : zone_frames_read(file, origin, file_count, label_count);
+        frame->fault ? NULL : zone_frames_read(&input, origin, file_count, label_count);
     if (zone)
         zone->options = options;
     if (zone && zone->soa.size && read_places(zone, frame, file_count, label_count) &&

@@ -68,7 +68,8 @@ void keeper_load(struct keeper *keeper, const struct private_key *brought, bool 
         problem_describe(&keeper->failure,
                          "ITS KEY IS MISSING, so nothing new can be signed: %.300s", problem.what);
         problem_suggest(&keeper->failure,
-                        "restore that file and reload; or have the parent drop its DS, delete the "
+                        "restore that file, for hearth's user to read, and reload; or have the "
+                        "parent drop its DS, delete the "
                         "zone's .private-keys, .public-keys and .signatures, and restart");
     }
     if (brought && keeper->keys.have_secrets && !has_key(&keeper->keys, brought))
@@ -93,8 +94,8 @@ bool keeper_start_rollover(struct keeper *keeper, uint32_t now, struct problem *
     if (!keys_write(&keys, keeper->state, keeper->origin, problem))
         return false;
     keeper->keys = keys;
-    log_info("%s: key %u is published, to replace key %u", name_display(keeper->origin).text,
-             tag_of(&keys, 1), tag_of(&keys, 0));
+    log_info("%s: key %u is published, to replace key %u; back up its .private-keys file again",
+             name_display(keeper->origin).text, tag_of(&keys, 1), tag_of(&keys, 0));
     return true;
 }
 

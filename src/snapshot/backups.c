@@ -1,6 +1,5 @@
 #include "snapshot/backups.h"
 
-#include <dirent.h>
 #include <errno.h>
 #include <unistd.h>
 
@@ -10,15 +9,6 @@
 #include "presentation/name_text.h"
 #include "snapshot/zone_loader.h"
 #include "xfer/last_good.h"
-
-/* The path of the next copy, or NULL. */
-static const char *next_copy(DIR *folder, const char *state, struct arena *arena)
-{
-    for (const struct dirent *entry; folder && (entry = readdir(folder));)
-        if (text_ends_with(text_of(entry->d_name), ".last-good"))
-            return path_join(arena, state, entry->d_name);
-    return NULL;
-}
 
 /* The config may be named by another path than when the copy was made. */
 static const char *as_listed_now(struct arena *arena, const struct config *config,
@@ -37,12 +27,10 @@ static void restore_copy(struct zone_set *set, const struct config *config,
                          const struct view_setting *view, const char *path)
 {
     struct arena arena = {0};
-    struct buffer content = {0};
     struct buffer file = {0};
     struct problem problem;
     struct last_good copy = {0};
-    if (!file_read(path, &content, &problem) ||
-        !last_good_parse(&(struct cursor){content.data, content.size, 0, NULL}, &copy, &problem)) {
+    if (!last_good_read(path, 0, &arena, &copy, &problem)) {
         if (!view)
             log_warning("cannot use %s: %s", path, problem.what);
     } else if (!strcmp(copy.view, view ? view->name : "")) {
@@ -56,7 +44,6 @@ static void restore_copy(struct zone_set *set, const struct config *config,
     }
     zone_release(copy.zone);
     buffer_free(&file);
-    buffer_free(&content);
     arena_free(&arena);
 }
 
@@ -65,7 +52,7 @@ static struct zone_set *restore(const struct config *config, const struct view_s
     struct arena arena = {0};
     struct zone_set *set = zone_set_new();
     DIR *folder = set ? opendir(config->state) : NULL;
-    for (const char *path; (path = next_copy(folder, config->state, &arena));)
+    for (const char *path; (path = last_good_next(folder, config->state, &arena));)
         restore_copy(set, config, view, path);
     if (folder)
         closedir(folder);
@@ -78,7 +65,7 @@ struct zone_set *backups_load(const struct config *config, const struct view_set
                               struct diagnostics *list)
 {
     struct diagnostics found = {.colour = list->colour};
-    struct zone_set *set = zone_set_load(config, view, NULL, &found);
+    struct zone_set *set = zone_set_load_first(config, view, &found);
     struct zone_set *saved =
         set && (set->has_mistakes || set->has_bare_file || !zone_set_count(set))
             ? restore(config, view)
@@ -99,25 +86,25 @@ struct zone_set *backups_load(const struct config *config, const struct view_set
     return set;
 }
 
-static uint64_t stamp_of(const char *path)
-{
-    struct file_stamp stamp = file_stamp(path);
-    return stamp.inode ? hash_more(0, &stamp, sizeof stamp) : 0;
-}
-
 static bool save_source(struct arena *arena, const char *state, const char *view,
                         struct zone_source *source)
 {
     errno = ENOMEM;
     const char *path = last_good_path(arena, state, source->origin, view);
-    struct last_good copy = {source->zone, view, path_absolute(arena, source->listed_as),
-                             source->path + strlen(source->listed_as), source->given_name};
+    struct last_good copy = {source->zone,
+                             view,
+                             path_absolute(arena, source->listed_as),
+                             source->path + strlen(source->listed_as),
+                             source->given_name,
+                             source->text_digest,
+                             source->line,
+                             source->column};
     if (!path || !copy.listed_as)
         return false;
-    if (source->backup_stamp && source->backup_stamp == stamp_of(path))
+    if (source->backup_stamp && source->backup_stamp == last_good_stamp(path))
         return true;
     bool saved = file_make_folder(state) && last_good_write(path, &copy);
-    source->backup_stamp = saved ? stamp_of(path) : 0;
+    source->backup_stamp = saved ? last_good_stamp(path) : 0;
     return saved;
 }
 
@@ -184,7 +171,7 @@ void backups_prune(const struct snapshot *snapshot)
     for (size_t i = 0; is_known && i < snapshot->config->view_count; i++)
         is_known = add_wanted(&wanted, state, &snapshot->views[i]);
     DIR *folder = is_known ? opendir(state) : NULL;
-    for (const char *path; (path = next_copy(folder, state, &arena)); arena_reset(&arena)) {
+    for (const char *path; (path = last_good_next(folder, state, &arena)); arena_reset(&arena)) {
         struct index_search search = index_search(&wanted, hash_of(path));
         if (!index_next(&wanted, &search))
             unlink(path);

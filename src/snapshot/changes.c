@@ -1,5 +1,6 @@
 #include "snapshot/changes.h"
 
+#include "dns/protocol.h"
 #include "presentation/name_text.h"
 #include "presentation/rdata_text.h"
 #include "snapshot/lists.h"
@@ -13,27 +14,46 @@ static void touch(struct changes *changes, const uint8_t *origin)
 enum { RECORDS_SHOWN = 100 };
 
 struct listing {
-    struct buffer *out;
+    struct buffer *out; /* NULL: it only counts */
     char sign;
+    bool hides_signing;
     size_t count;
 };
+
+static bool is_from_signing(uint16_t type)
+{
+    return type == TYPE_RRSIG || type == TYPE_NSEC || type == TYPE_DNSKEY || type == TYPE_CDS ||
+           type == TYPE_CDNSKEY;
+}
 
 static void list_record(void *context, const uint8_t *owner, struct rrset set, struct rdata rdata)
 {
     struct listing *listing = context;
-    if (listing->count++ >= RECORDS_SHOWN)
+    if ((listing->hides_signing && is_from_signing(set.type)) ||
+        listing->count++ >= RECORDS_SHOWN || !listing->out)
         return;
     buffer_printf(listing->out, "%c ", listing->sign);
     record_print(listing->out, owner, set.ttl, set.type, rdata);
     buffer_add_u8(listing->out, '\n');
 }
 
-static void list_records(struct buffer *out, char sign, const struct zone *zone,
-                         const struct zone *other)
+/* Only the records that hearth makes have no line. */
+static bool is_signed_here(const struct zone *zone)
 {
-    size_t count = zone_records_not_in(zone, other, list_record, &(struct listing){out, sign, 0});
-    if (count > RECORDS_SHOWN)
-        buffer_printf(out, "%c and %zu more\n", sign, count - RECORDS_SHOWN);
+    for (struct set_walk walk = node_sets(zone->apex); zone->file_count && set_walk_next(&walk);)
+        if (walk.set.type == TYPE_NSEC)
+            return !set_is_written(walk.header);
+    return false;
+}
+
+static size_t list_records(struct buffer *out, char sign, const struct zone *zone,
+                           const struct zone *other)
+{
+    struct listing listing = {out, sign, is_signed_here(zone) || is_signed_here(other), 0};
+    zone_records_not_in(zone, other, list_record, &listing);
+    if (out && listing.count > RECORDS_SHOWN)
+        buffer_printf(out, "%c and %zu more\n", sign, listing.count - RECORDS_SHOWN);
+    return listing.count;
 }
 
 PRINTF_LIKE(2) static void summarise(struct changes *changes, const char *format, ...)
@@ -67,9 +87,15 @@ static void compare_zones(struct changes *changes, const struct zone *old, const
     if (old->digest == new->digest && same_options &&
         (zone_serial(old) == zone_serial(new) || !has_serial(changes, new)))
         return;
-    size_t added = zone_records_not_in(new, old, NULL, NULL);
-    size_t removed = old->record_count + added - new->record_count;
-    summarise(changes, "%s: +%zu -%zu records", name.text, added, removed);
+    bool was_signed = is_signed_here(old);
+    bool is_signed = is_signed_here(new);
+    size_t added = list_records(NULL, 0, new, old);
+    size_t removed = was_signed || is_signed ? list_records(NULL, 0, old, new)
+                                             : old->record_count + added - new->record_count;
+    summarise(changes, "%s: +%zu -%zu records%s", name.text, added, removed,
+              was_signed == is_signed ? ""
+              : is_signed             ? ", now signed"
+                                      : ", no longer signed");
     end_summary(changes, new);
     if (changes->is_preview && !same_options)
         buffer_add_text(&changes->details, "  'overlay', 'prefix' or 'reverse' has changed\n");
@@ -78,7 +104,7 @@ static void compare_zones(struct changes *changes, const struct zone *old, const
         list_records(&changes->details, '+', new, old);
     }
     /* Every zone has its SOA and an NS record, which say nothing of how much is left. */
-    if ((new->record_count - 2) * 2 < old->record_count - 2)
+    if (was_signed == is_signed && (new->record_count - 2) * 2 < old->record_count - 2)
         buffer_printf(&changes->warnings,
                       "warning: %s: most of the zone is gone, from %zu records to %zu; if that was "
                       "not meant, restore the file\n",

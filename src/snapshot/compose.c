@@ -1,14 +1,29 @@
 #include "snapshot/compose.h"
 
 #include "dns/reverse_name.h"
+#include "presentation/name_text.h"
 #include "snapshot/prefixes.h"
 #include "zone/layer.h"
 #include "zone/reverse_fill.h"
 
+/* A slip in the name of an entry must not take the signatures from the zone that was meant. */
+static bool is_to_be_signed(const struct snapshot *snapshot, const struct catalog_entry *source)
+{
+    const struct config *config = snapshot->config;
+    if (((const struct zone_setting *)source->setting)->signs)
+        return true;
+    for (size_t i = 0; snapshot->files->has_mistakes && i < config->zone_count; i++)
+        if (config->zones[i].signs && config->zones[i].name &&
+            !catalog_find(&snapshot->files->catalog, config->zones[i].name))
+            return keys_exist(config->state, source->origin);
+    return false;
+}
+
 static bool takes_pointers(const struct snapshot *snapshot, const struct catalog_entry *source)
 {
     const struct zone_setting *setting = source->setting;
-    return (snapshot_transfer(snapshot, source->origin)->allowed || setting->signs) &&
+    return (snapshot_transfer(snapshot, source->origin)->allowed ||
+            is_to_be_signed(snapshot, source)) &&
            !setting->primaries.count && !source->zone->denials.size &&
            name_is_reverse(source->origin);
 }
@@ -101,7 +116,7 @@ static struct zone *finished(const struct snapshot *snapshot, const struct snaps
     struct zone *zone = catalog_at(&snapshot->with_hosts, index)->zone;
     if (!zone || setting->primaries.count)
         return zone_hold(zone);
-    if (setting->signs)
+    if (is_to_be_signed(snapshot, source))
         return signed_form(snapshot, index, serials, signer);
     if (!previous && !zone->denials.size &&
         !signer_note_unsigned(signer, snapshot->config->state, source->origin))
@@ -133,6 +148,18 @@ static bool add_zone(struct catalog *catalog, const struct catalog_entry *source
     return added;
 }
 
+static void warn_of_missing_delegation(const struct catalog *catalog, const uint8_t *child,
+                                       const struct signer *signer)
+{
+    const struct catalog_entry *parent =
+        *child ? catalog_closest(catalog, name_parent(child)) : NULL;
+    const struct zone *plain = parent ? signer_plain(signer, parent->origin) : NULL;
+    if (plain && zone_match(plain, child, TYPE_NS).kind != MATCH_CUT)
+        log_warning("%s lies in the signed zone %s, so validating resolvers FAIL its names; give "
+                    "it an NS record there, or move its records there",
+                    name_display(child).text, name_display(parent->origin).text);
+}
+
 bool compose_zones(struct snapshot *snapshot, const struct snapshot *previous, struct hosts *hosts,
                    struct serials *serials, struct signer *signer)
 {
@@ -150,5 +177,7 @@ bool compose_zones(struct snapshot *snapshot, const struct snapshot *previous, s
     for (size_t i = 0; added && i < catalog_count(sources); i++)
         added = add_zone(&snapshot->catalog, catalog_at(sources, i),
                          finished(snapshot, previous, i, serials, signer));
+    for (size_t i = 0; added && !previous && i < catalog_count(sources); i++)
+        warn_of_missing_delegation(&snapshot->catalog, catalog_at(sources, i)->origin, signer);
     return added;
 }

@@ -9,6 +9,7 @@ struct zone_load {
     const struct config *config;
     const struct zone_setting *settings;
     size_t setting_count;
+    bool takes_copies;
     bool is_view;
     struct zone_set *set;
     const struct zone_set *previous;

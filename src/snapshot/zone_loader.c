@@ -8,6 +8,7 @@
 #include "os/file.h"
 #include "snapshot/zone_choice.h"
 #include "snapshot/zone_folder.h"
+#include "xfer/last_good.h"
 #include "zonefile/file_name.h"
 #include "zonefile/zonefile.h"
 
@@ -88,6 +89,7 @@ static void read_source(struct zone_load *load, struct zone_source *source,
 
     keep_includes(load, source, (struct text){buffer_text(&file.includes), file.includes.size});
     buffer_free(&file.includes);
+    source->text_digest = file.text_digest;
     source->line = file.origin_line;
     source->column = file.origin_column;
     if (file.zone)
@@ -110,6 +112,35 @@ static struct zone_source *add_source(struct zone_load *load, const char *path,
     return source;
 }
 
+/* A large file that has not changed since the last run need not be parsed again. */
+static bool take_copy(struct zone_load *load, struct zone_source *source)
+{
+    const char *state = load->config->state;
+    uint64_t digest = zonefile_digest(source->path, source->given_name, load->is_view);
+    struct arena arena = {0};
+    struct last_good copy = {0};
+    struct problem ignored;
+    const char *listed_as = digest ? path_absolute(&arena, source->listed_as) : NULL;
+    DIR *folder = digest ? opendir(state) : NULL;
+    for (const char *path; !copy.zone && (path = last_good_next(folder, state, &arena));)
+        if (last_good_read(path, digest, &arena, &copy, &ignored) && listed_as &&
+            !strcmp(copy.listed_as, listed_as))
+            source->backup_stamp = last_good_stamp(path);
+    if (folder)
+        closedir(folder);
+    arena_free(&arena);
+    if (!copy.zone)
+        return false;
+    copy.zone->is_restored = false;
+    source->zone = copy.zone;
+    source->origin = zone_origin(copy.zone);
+    source->text_digest = digest;
+    source->line = copy.line;
+    source->column = copy.column;
+    source->stamp = stamp_of(load, copy.zone);
+    return true;
+}
+
 /* A file that has been read, and is not yet in the set. */
 struct candidate {
     struct zone_source source;
@@ -130,9 +161,10 @@ static void read_candidate(struct zone_load *load, struct candidate *candidate)
         source->backup_stamp =
             strcmp(source->listed_as, before->listed_as) ? 0 : before->backup_stamp;
         keep_includes(load, source, before->includes);
+        source->text_digest = before->text_digest;
         source->line = before->line;
         source->column = before->column;
-    } else {
+    } else if (!load->takes_copies || !take_copy(load, source)) {
         read_source(load, source, before, &candidate->found);
     }
 }
@@ -285,14 +317,16 @@ static void load_setting(struct zone_load *load, const struct zone_setting *sett
     buffer_free(&listing);
 }
 
-struct zone_set *zone_set_load(const struct config *config, const struct view_setting *view,
-                               const struct zone_set *previous, struct diagnostics *list)
+static struct zone_set *load_all(const struct config *config, const struct view_setting *view,
+                                 const struct zone_set *previous, bool takes_copies,
+                                 struct diagnostics *list)
 {
     static const struct zone_set none;
     struct zone_load load = {.config = config,
                              .settings = view ? view->zones : config->zones,
                              .setting_count = view ? view->zone_count : config->zone_count,
                              .is_view = view,
+                             .takes_copies = takes_copies,
                              .set = zone_set_new(),
                              .previous = previous ? previous : &none,
                              .list = list,
@@ -310,4 +344,16 @@ struct zone_set *zone_set_load(const struct config *config, const struct view_se
         return load.set;
     zone_set_release(load.set);
     return NULL;
+}
+
+struct zone_set *zone_set_load(const struct config *config, const struct view_setting *view,
+                               const struct zone_set *previous, struct diagnostics *list)
+{
+    return load_all(config, view, previous, false, list);
+}
+
+struct zone_set *zone_set_load_first(const struct config *config, const struct view_setting *view,
+                                     struct diagnostics *list)
+{
+    return load_all(config, view, NULL, true, list);
 }

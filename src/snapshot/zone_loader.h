@@ -8,3 +8,6 @@
  * with `previous`, which may be NULL. `view` is NULL for the main zones. */
 struct zone_set *zone_set_load(const struct config *config, const struct view_setting *view,
                                const struct zone_set *previous, struct diagnostics *list);
+/* For a server's start. A large file that has not changed comes from its last good copy. */
+struct zone_set *zone_set_load_first(const struct config *config, const struct view_setting *view,
+                                     struct diagnostics *list);

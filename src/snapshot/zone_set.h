@@ -19,6 +19,7 @@ struct zone_source {
     bool is_shadowed;          /* another file has the same zone */
     uint32_t line, column;     /* where it names its zone */
     uint64_t stamp;        /* a hash of its files' stamps when they were read; 0: read them again */
+    uint64_t text_digest;  /* as in struct zonefile */
     uint64_t backup_stamp; /* the same for its last good copy, once that has this version */
 };
 

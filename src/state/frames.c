@@ -1,6 +1,7 @@
 #include "state/frames.h"
 
 #include <stdio.h>
+#include <unistd.h>
 
 #include "base/hash.h"
 #include "dns/protocol.h"
@@ -206,4 +207,30 @@ uint64_t frames_read_u64(struct cursor *frame)
 {
     uint64_t high = cursor_u32(frame);
     return high << 32 | cursor_u32(frame);
+}
+
+void frames_input_fill(struct frames_input *input, size_t size)
+{
+    enum { READ_AHEAD = 1024 };
+    struct buffer *room = &input->room;
+    size_t left = cursor_left(&input->held);
+    if (input->fd < 0 || left >= size || size > input->size + READ_AHEAD)
+        return;
+    if (left)
+        memmove(room->data, room->data + input->held.at, left);
+    room->size = left;
+    for (ssize_t got;
+         room->size < size && buffer_reserve(room, size - room->size + READ_AHEAD) &&
+         (got = read(input->fd, room->data + room->size, size - room->size + READ_AHEAD)) > 0;)
+        room->size += (size_t)got;
+    input->held = cursor_over(room->data, room->size);
+}
+
+bool frames_input_next(struct frames_input *input, struct cursor *frame)
+{
+    frames_input_fill(input, FRAME_HEAD_SIZE);
+    struct cursor head = input->held;
+    uint32_t size = cursor_u32(&head);
+    frames_input_fill(input, FRAME_HEAD_SIZE + (size_t)MIN_OF(size, (uint32_t)INT32_MAX));
+    return frames_next(&input->held, frame);
 }

@@ -36,3 +36,20 @@ bool frames_read_set(struct cursor *frame, const uint8_t *origin, const uint8_t 
 /* In place; empty after a fault. */
 const char *frames_read_string(struct cursor *frame);
 uint64_t frames_read_u64(struct cursor *frame);
+
+/* Frames from memory, or from a file that is read a little at a time. Free `room` at the end. */
+struct frames_input {
+    struct cursor held;
+    size_t size; /* of the whole */
+    int fd;      /* -1: all is in `held` */
+    struct buffer room;
+};
+
+static inline struct frames_input frames_input_of(struct cursor file)
+{
+    return (struct frames_input){file, cursor_left(&file), -1, {0}};
+}
+/* Has at least that much in `held`, unless the file ends first. It may wait for the disk. */
+void frames_input_fill(struct frames_input *input, size_t size);
+/* As frames_next. The frame lasts until the next call. */
+bool frames_input_next(struct frames_input *input, struct cursor *frame);

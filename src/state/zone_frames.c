@@ -1,6 +1,6 @@
 #include "state/zone_frames.h"
 
-#include "zone/builder.h"
+#include "zone/sequence.h"
 
 void zone_frames_add_node(struct buffer *out, const struct zone_node *node)
 {
@@ -11,35 +11,30 @@ void zone_frames_add_node(struct buffer *out, const struct zone_node *node)
     }
 }
 
-static bool read_sets(struct cursor *frame, struct zone_builder *builder, size_t file_count,
-                      size_t label_count)
+static bool read_sets(struct cursor *frame, const uint8_t *origin, struct zone_sequence *sequence,
+                      size_t file_count, size_t label_count)
 {
     const uint8_t *name;
-    for (struct rrset set;
-         cursor_left(frame) && frames_read_set(frame, builder->origin, &name, &set);) {
-        struct place place = {.line = cursor_u32(frame)};
-        place.file = cursor_u16(frame);
-        if (place.file & FILE_IS_LABEL ? (size_t)(place.file & ~FILE_IS_LABEL) >= label_count
-                                       : place.file >= file_count && (place.file || place.line))
+    for (struct rrset set; cursor_left(frame) && frames_read_set(frame, origin, &name, &set);) {
+        uint32_t line = cursor_u32(frame);
+        uint16_t file = cursor_u16(frame);
+        if ((file & FILE_IS_LABEL ? (size_t)(file & ~FILE_IS_LABEL) >= label_count
+                                  : file >= file_count && (file || line)) ||
+            !sequence_add(sequence, name, set, line, file))
             return false;
-        for (struct rdata rdata; rrset_next(&set, &rdata);)
-            builder_add(builder, builder_owner(builder, name), set.type, set.ttl, rdata, place);
     }
     return !frame->fault;
 }
 
-struct zone *zone_frames_read(struct cursor *file, const uint8_t *origin, size_t file_count,
+struct zone *zone_frames_read(struct frames_input *input, const uint8_t *origin, size_t file_count,
                               size_t label_count)
 {
-    struct zone_builder builder;
+    struct zone_sequence sequence = {.expected_bytes = input->size};
     struct cursor frame;
     bool is_whole;
-    builder_init(&builder, origin);
-    while ((is_whole = frames_next(file, &frame) &&
-                       read_sets(&frame, &builder, file_count, label_count)) &&
+    while ((is_whole = frames_input_next(input, &frame) &&
+                       read_sets(&frame, origin, &sequence, file_count, label_count)) &&
            frame.size) {
     }
-    struct zone *zone = is_whole ? builder_finish(&builder) : NULL;
-    builder_free(&builder);
-    return zone;
+    return sequence_finish(&sequence, origin, is_whole);
 }

@@ -8,5 +8,5 @@
 void zone_frames_add_node(struct buffer *out, const struct zone_node *node);
 /* Reads frames up to an empty one. The caller then adds that many files and labels. NULL if they
  * are damaged. */
-struct zone *zone_frames_read(struct cursor *file, const uint8_t *origin, size_t file_count,
+struct zone *zone_frames_read(struct frames_input *input, const uint8_t *origin, size_t file_count,
                               size_t label_count);

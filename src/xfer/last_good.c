@@ -39,8 +39,10 @@ static void add_description(struct buffer *out, const struct last_good *copy)
     buffer_add_u16(out, (uint16_t)zone->file_count);
     for (size_t i = 0; i < zone->file_count; i++)
         frames_add_string(out, zone->files[i]);
-    if (*zone->options.prefix)
-        frames_add_string(out, zone->options.prefix);
+    frames_add_string(out, zone->options.prefix);
+    frames_add_u64(out, copy->text_digest);
+    buffer_add_u32(out, copy->line);
+    buffer_add_u32(out, copy->column);
     frames_end(out, start);
 }
 
@@ -103,32 +105,55 @@ bool last_good_write(const char *path, const struct last_good *copy)
     return file_replace_end(path, fd, fd >= 0 && emit(copy, fd, file_write));
 }
 
-bool last_good_parse(struct cursor *file, struct last_good *copy, struct problem *problem)
+/* Leaves `files` at the paths, and returns their number. The fields after those may be absent. */
+static size_t read_description(struct cursor *frame, struct last_good *copy,
+                               struct zone_options *options, struct cursor *files)
 {
+    options->overlay = cursor_u8(frame);
+    options->reverse = cursor_u8(frame);
+    options->generated_serial = cursor_u8(frame);
+    copy->has_given_name = cursor_u8(frame);
+    copy->view = frames_read_string(frame);
+    copy->listed_as = frames_read_string(frame);
+    copy->in_folder = frames_read_string(frame);
+    size_t count = cursor_u16(frame);
+    *files = *frame;
+    for (size_t i = 0; i < count; i++)
+        frames_read_string(frame);
+    copy->text_digest = 0;
+    if (cursor_left(frame) && !text_to_string(text_of(frames_read_string(frame)), options->prefix,
+                                              sizeof options->prefix))
+        return 0;
+    if (cursor_left(frame)) {
+        copy->text_digest = frames_read_u64(frame);
+        copy->line = cursor_u32(frame);
+        copy->column = cursor_u32(frame);
+    }
+    return frame->fault ? 0 : count;
+}
+
+bool last_good_parse(struct frames_input *input, uint64_t text_digest, struct arena *arena,
+                     struct last_good *copy, struct problem *problem)
+{
+    enum { HEADING_BYTES = 40 };
     struct cursor frame;
-    if (!frames_read_heading(file, kind, problem))
+    struct cursor files;
+    struct zone_options options = {0};
+    frames_input_fill(input, HEADING_BYTES);
+    if (!frames_read_heading(&input->held, kind, problem))
         return false;
     problem_describe(problem, "it is damaged");
-    if (!frames_next(file, &frame))
+    if (!frames_input_next(input, &frame) || !(frame.data = (const uint8_t *)arena_copy_text(
+                                                   arena, (const char *)frame.data, frame.size)))
         return false;
     const uint8_t *origin = cursor_plain_name(&frame);
-    struct zone_options options = {.overlay = cursor_u8(&frame)};
-    options.reverse = cursor_u8(&frame);
-    options.generated_serial = cursor_u8(&frame);
-    copy->has_given_name = cursor_u8(&frame);
-    copy->view = frames_read_string(&frame);
-    copy->listed_as = frames_read_string(&frame);
-    copy->in_folder = frames_read_string(&frame);
-    size_t file_count = cursor_u16(&frame);
-    struct zone *zone = frame.fault ? NULL : zone_frames_read(file, origin, file_count, 0);
-    bool is_whole = zone && zone->soa.size && file_count;
-    for (size_t i = 0; is_whole && i < file_count; i++) {
-        const char *path = frames_read_string(&frame);
-        is_whole = !frame.fault && zone_add_file(zone, path, file_count);
-    }
-    if (is_whole && cursor_left(&frame))
-        is_whole = text_to_string(text_of(frames_read_string(&frame)), options.prefix,
-                                  sizeof options.prefix);
+    size_t file_count = read_description(&frame, copy, &options, &files);
+    struct zone *zone = file_count && (!text_digest || text_digest == copy->text_digest)
+                            ? zone_frames_read(input, origin, file_count, 0)
+                            : NULL;
+    bool is_whole = zone && zone->soa.size;
+    for (size_t i = 0; is_whole && i < file_count; i++)
+        is_whole = zone_add_file(zone, frames_read_string(&files), file_count);
     if (is_whole) {
         zone->options = options;
         zone->is_restored = true;
@@ -139,4 +164,31 @@ bool last_good_parse(struct cursor *file, struct last_good *copy, struct problem
     }
     zone_release(zone);
     return false;
+}
+
+bool last_good_read(const char *path, uint64_t text_digest, struct arena *arena,
+                    struct last_good *copy, struct problem *problem)
+{
+    struct frames_input input = {.size = (size_t)file_stamp(path).size,
+                                 .fd = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK)};
+    if (input.fd < 0)
+        return problem_set(problem, "%s", strerror(errno));
+    bool is_read = last_good_parse(&input, text_digest, arena, copy, problem);
+    close(input.fd);
+    buffer_free(&input.room);
+    return is_read;
+}
+
+const char *last_good_next(DIR *folder, const char *state, struct arena *arena)
+{
+    for (const struct dirent *entry; folder && (entry = readdir(folder));)
+        if (text_ends_with(text_of(entry->d_name), ".last-good"))
+            return path_join(arena, state, entry->d_name);
+    return NULL;
+}
+
+uint64_t last_good_stamp(const char *path)
+{
+    struct file_stamp stamp = file_stamp(path);
+    return stamp.inode ? hash_more(0, &stamp, sizeof stamp) : 0;
 }

@@ -75,20 +75,20 @@ bool denials_build(struct zone *zone, const struct zone *old)
     return !zone->denials.failed;
 }
 
-struct denial denials_find(const struct zone *zone, const uint8_t *name)
+struct denial_link denials_find(const struct zone *zone, const uint8_t *name)
 {
     size_t count = denials_count(zone);
     uint8_t hashed[NAME_SIZE] = {NSEC3_LABEL_SIZE};
     if (!count)
-        return (struct denial){0};
+        return (struct denial_link){0};
     if (zone->nsec3.size) {
         nsec3_hash_name(zone->nsec3, name, hashed + 1);
         if (!name_join(hashed, hashed, NSEC3_LABEL_SIZE + 1, zone_origin(zone)))
-            return (struct denial){0};
+            return (struct denial_link){0};
         name = hashed;
     }
     size_t after = denials_count_up_to(zone, name);
     /* The last record covers what comes before the first. */
     const struct zone_node *node = denials_at(zone, (after ? after : count) - 1);
-    return (struct denial){node, name_equal(node->name, name)};
+    return (struct denial_link){node, name_equal(node->name, name)};
 }

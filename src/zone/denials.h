@@ -20,9 +20,9 @@ static inline const struct zone_node *denials_at(const struct zone *zone, size_t
 /* Counts the name itself too. */
 size_t denials_count_up_to(const struct zone *zone, const uint8_t *name);
 
-struct denial {
+struct denial_link {
     const struct zone_node *node; /* NULL if the zone is not signed */
     bool matches;                 /* otherwise it covers the name */
 };
 
-struct denial denials_find(const struct zone *zone, const uint8_t *name);
+struct denial_link denials_find(const struct zone *zone, const uint8_t *name);

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "base/hash.h"
+#include "os/file.h"
 #include "zone/reverse.h"
 #include "zonefile/checks.h"
 #include "zonefile/file_name.h"
@@ -70,6 +72,31 @@ static void read_content(struct draft *draft)
     }
 }
 
+/* A smaller file is read as quickly as a copy of it. */
+enum { DIGEST_FROM_BYTES = 65536 };
+
+static uint64_t digest_of(const struct source *source, const uint8_t *origin, enum zone_use use)
+{
+    if (source->content.size < DIGEST_FROM_BYTES)
+        return 0;
+    uint64_t digest = hash_more(use, PACKAGE_VERSION, sizeof PACKAGE_VERSION);
+    digest = hash_more(digest, source->path, strlen(source->path));
+    digest = hash_more(digest, origin, origin ? name_length(origin) : 0);
+    return hash_more(digest, source->content.data, source->content.size);
+}
+
+uint64_t zonefile_digest(const char *path, const uint8_t *origin, bool is_part)
+{
+    struct source source = {0};
+    struct problem ignored;
+    uint64_t digest =
+        file_stamp(path).size >= DIGEST_FROM_BYTES && source_read(&source, path, &ignored)
+            ? digest_of(&source, origin, is_part ? USE_AS_PART : USE_AS_ZONE)
+            : 0;
+    source_free(&source);
+    return digest;
+}
+
 static struct zonefile parse(struct source *source, const uint8_t *origin, enum zone_use use,
                              struct diagnostics *list)
 {
@@ -80,6 +107,7 @@ static struct zonefile parse(struct source *source, const uint8_t *origin, enum 
                           .diagnostics = &found,
                           .use = use,
                           .ttl = DEFAULT_TTL};
+    uint64_t digest = digest_of(source, origin, use);
     buffer_add(&draft.sources, &(struct draft_source){source}, sizeof(struct draft_source));
     if (draft.sources.failed)
         diagnose_error(&found, (struct position){.source = source}, "out of memory");
@@ -90,6 +118,10 @@ static struct zonefile parse(struct source *source, const uint8_t *origin, enum 
         zone_release(zone);
     else
         result.zone = zone;
+    /* What is said of a signed zone depends on the date. */
+    if (result.zone && !found.warnings && zone->file_count == 1 && !zone->denials.size &&
+        !result.lacks_records)
+        result.text_digest = digest;
     draft_free(&draft);
     diagnostics_merge(list, &found);
     return result;

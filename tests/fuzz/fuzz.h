@@ -38,7 +38,8 @@ bool same_records(const struct zone *a, const struct zone *b);
 typedef void fuzz_target(struct text input);
 fuzz_target fuzz_message, fuzz_update, fuzz_transfer, fuzz_journal, fuzz_cache, fuzz_follow,
     fuzz_signature;
-fuzz_target fuzz_record, fuzz_zone_file, fuzz_config, fuzz_list, fuzz_leases, fuzz_allowed;
+fuzz_target fuzz_record, fuzz_zone_file, fuzz_config, fuzz_list, fuzz_leases, fuzz_allowed,
+    fuzz_keys;
 fuzz_target fuzz_http1, fuzz_http2, fuzz_https_forwarder, fuzz_listing;
 fuzz_target fuzz_resolver, fuzz_validator;
 

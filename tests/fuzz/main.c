@@ -60,27 +60,17 @@ int LLVMFuzzerInitialize(int *argc, char ***argv)
     static const struct {
         const char *name;
         fuzz_target *run;
-    } targets[] = {{"message", fuzz_message},
-                   {"record", fuzz_record},
-                   {"native", fuzz_zone_file},
-                   {"master", fuzz_zone_file},
-                   {"octodns", fuzz_zone_file},
-                   {"config", fuzz_config},
-                   {"list", fuzz_list},
-                   {"leases", fuzz_leases},
-                   {"journal", fuzz_journal},
-                   {"transfer", fuzz_transfer},
-                   {"update", fuzz_update},
-                   {"signature", fuzz_signature},
-                   {"resolver", fuzz_resolver},
-                   {"validator", fuzz_validator},
-                   {"cache", fuzz_cache},
-                   {"follow", fuzz_follow},
-                   {"allowed", fuzz_allowed},
-                   {"listing", fuzz_listing},
-                   {"http1", fuzz_http1},
-                   {"http2", fuzz_http2},
-                   {"forwarder", fuzz_https_forwarder}};
+    } targets[] = {{"message", fuzz_message},   {"record", fuzz_record},
+                   {"native", fuzz_zone_file},  {"master", fuzz_zone_file},
+                   {"octodns", fuzz_zone_file}, {"config", fuzz_config},
+                   {"list", fuzz_list},         {"leases", fuzz_leases},
+                   {"journal", fuzz_journal},   {"transfer", fuzz_transfer},
+                   {"update", fuzz_update},     {"signature", fuzz_signature},
+                   {"resolver", fuzz_resolver}, {"validator", fuzz_validator},
+                   {"cache", fuzz_cache},       {"follow", fuzz_follow},
+                   {"allowed", fuzz_allowed},   {"keys", fuzz_keys},
+                   {"listing", fuzz_listing},   {"http1", fuzz_http1},
+                   {"http2", fuzz_http2},       {"forwarder", fuzz_https_forwarder}};
     const char *name = getenv("HEARTH_FUZZ");
     const char *folder = getenv("HEARTH_FUZZ_RECORD");
     for (size_t i = 0; name && i < COUNT_OF(targets); i++)

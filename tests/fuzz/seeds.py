@@ -3,6 +3,7 @@
 import ast
 import base64
 import functools
+import itertools
 import re
 import struct
 import sys
@@ -61,11 +62,20 @@ def soa(serial):
     return record("z", "SOA", samples.wire_of("SOA", f"ns.z. h.z. {serial} 2 3 4 5"))
 
 
-def stored(owner, rdtype, data):
-    """A record set of one, as under `state`."""
+def stored(owner, rdtype, *datas):
+    """A record set, as under `state`."""
+    content = b"".join(struct.pack(">H", len(data)) + data for data in datas)
     return dns.name.from_text(owner).to_wire() + \
-        struct.pack(">HIHH", dns.rdatatype.from_text(samples.NEWEST.get(rdtype, rdtype)), 60, len(data) + 2,
-                    len(data)) + data
+        struct.pack(">HIH", dns.rdatatype.from_text(samples.NEWEST.get(rdtype, rdtype)), 60, len(content)) + content
+
+
+def stored_zone(records, place):
+    """With an SOA, in the order that a zone has."""
+    def order(one):
+        return one[0].rstrip("."), dns.rdatatype.from_text(one[1]), one[2][:2 * (one[1] == "RRSIG")]
+    sets = [list(group) for _, group in itertools.groupby(
+        sorted([("z", "SOA", soa(1)[13:]), *records], key=lambda one: (order(one), one[2])), order)]
+    return b"".join(stored(*group[0][:2], *(one[2] for one in group)) + place for group in sets)
 
 
 def queries():
@@ -130,10 +140,14 @@ def seeds(lab):
         "leases": matching(r"10\.0\.0\.\d+[\s/]") + [
             head.splitlines()[0] + row for head in matching(r"\Aaddress,") for row in (
                 "\n10.0.0.1,02:00,,3600,4000000000,1,0,0,tv,0,\n", "\nfd00::5,0,3600,9,1,1,0,1,128,0,0,tv.,,0,,1,0\n")],
+        "keys": matching(r"^PrivateKey") + [b"hearth signatures 1\n" + MARK + bytes(160), Path(
+            secure.certificate(lab.folder, "pem") + ".key").read_text()]
+        + [f"hearth {kind}-keys 1\n{'A' * 91}= 1 2 3 4 {'A' * 42}E={end}" for kind in ("public", "private")
+           for end in ("", "\n")],
         "allowed": matching(r"^hearth allowed "),
         "journal": [b"hearth journal 1\n" + MARK + stored(*one) + bytes(12) + b"k\0" for one in typed]
         + [b"hearth last-good 1\n" + MARK + b"\1z\0" + bytes(5) + b"/zones\0/z.yaml\0\0\1z.yaml\0" + MARK
-           + b"".join(stored(*one) + bytes(6) for one in [("z", "SOA", soa(1)[13:]), *group]) + MARK
+           + stored_zone(group, bytes(6)) + MARK
            for group in signed_records]
         + [b"hearth secondary 1\n" + MARK + b"".join(stored(*one) for one in [("z", "SOA", soa(1)[13:]), *group])
            for group in signed_records],
@@ -141,7 +155,7 @@ def seeds(lab):
                               b"t" + bytes(8) + b"hearth allowed 1\n9 a.\n\0", b"b" + bytes(10),
                               b"z" + bytes(17) + b"\1z\0v\0"]) for key, value in SHARED]
         + [b"hearth part 1\n" + MARK + bytes(9) + b"\1\0\1\0\1f\0\2l\0" + MARK
-           + b"".join(stored(*one) + b"\0\0\0\1\x80\0" for one in [("z", "SOA", soa(1)[13:]), *group])
+           + stored_zone(group, b"\0\0\0\1\x80\0")
            for group in [*signed_records, [("version.z", "TXT", b"\x012"), ("a.zones.z", "PTR", b"\1a\0")]]],
         "cache": [b"hearth cache 1\n" + MARK + bytes(32) + b"\4" + bytes(14) + MARK + b"\1x\1z\0" + stored(*one)[5:7]
                   + bytes([kind, 0, 1, 0, 0, 0, 60]) + bytes(8) + b"\1" + stored(*one) + MARK + MARK

@@ -6,6 +6,7 @@
 #include "fuzz.h"
 #include "policy/leases.h"
 #include "presentation/rdata_text.h"
+#include "sign/saved.h"
 #include "zonefile/zonefile.h"
 
 enum { RECORDS_TO_EXERCISE = 2000 };
@@ -160,4 +161,21 @@ void fuzz_allowed(struct text input)
     free(set);
     free(again);
     buffer_free(&out);
+}
+
+/* A key from another server, or one of the files of a signed zone. */
+void fuzz_keys(struct text input)
+{
+    struct saved saved = {.file = framed_file(input)};
+    struct zone_keys keys;
+    struct problem problem;
+    if (private_key_parse(input, &keys.items[0].key, &problem))
+        require(private_key_complete(&keys.items[0].key), "a key that is read is whole");
+    require(!keys_parse(input, input.length & 1, &keys) || keys.count <= COUNT_OF(keys.items),
+            "there are two keys at most");
+    saved_parse(&saved);
+    struct signature found = saved_find(&saved, 0);
+    require(!found.bytes || found.bytes + SIGNATURE_SIZE <= saved.file.data + saved.file.size,
+            "a signature is in its file");
+    saved_free(&saved);
 }

@@ -155,11 +155,13 @@ void fuzz_journal(struct text input)
     struct cursor cursor = cursor_over(file.data, file.size);
     struct zone *zone = NULL;
     struct last_good copy;
+    struct arena arena = {0};
+    struct frames_input frames = frames_input_of(cursor);
     if (frames_read_heading(&cursor, "journal", &problem)) {
         require(journal_replay(&journal, &cursor).offset <= file.size,
                 "a journal ends within its file");
         zone = zone_change(sample_zone(), &journal.live);
-    } else if (last_good_parse(&(struct cursor){file.data, file.size, 0, NULL}, &copy, &problem)) {
+    } else if (last_good_parse(&frames, 0, &arena, &copy, &problem)) {
         zone = copy.zone;
     } else {
         zone =
@@ -168,6 +170,7 @@ void fuzz_journal(struct text input)
     exercise_zone(zone);
     zone_release(zone);
     journal_close(&journal);
+    arena_free(&arena);
     buffer_free(&file);
 }
 

@@ -220,6 +220,20 @@ def test_what_cannot_be_signed_is_still_served(lab, zone, words):
     assert words in server.reload() and server.values("ns.z") == ["127.0.0.1"] and words in state(server)["error"]
 
 
+def test_slips_around_a_signed_zone_are_named(lab):
+    server = start(lab)
+    server.write("z.zone", ZONE + "new A 10.0.0.1")
+    server.write("sub.z.yaml", "records: {a: 10.0.0.1}")
+    result = server.command("reload")
+    assert "z: +1 -0 records" in result.stdout and "RRSIG" not in result.stdout
+    assert "sub.z lies in the signed zone z" in result.stderr
+    (server.folder / "state/z.private-keys").rename(lab.folder / "away")
+    assert "z.private-keys" in server.command("check").stderr
+    server.configure(zones=["zones", SETTING | {"name": "typo"}])
+    assert "no file has the zone typo" in server.reload() and len(server.values("ns.z", want_dnssec=True)) == 2
+    assert len(lab.restart(server).values("ns.z", want_dnssec=True)) == 2
+
+
 class Parent:
     def __init__(self, lab, ttl):
         self.ds = []

@@ -4,6 +4,7 @@
 
 #include "../support/server.h"
 #include "os/file.h"
+#include "xfer/last_good.h"
 
 #define GOOD "records:\n  nas: 10.0.0.1\n  '*.w': {CNAME: nas}\n"
 
@@ -60,4 +61,46 @@ TEST(a_copy_is_written_only_when_it_is_wrong)
     assert_has(start_server(NULL), "z.last-good: it is damaged");
     assert_text(ask("h1.z"), "SERVFAIL");
     buffer_free(&content);
+}
+
+static const char *large_zone(const char *more)
+{
+    return printed("# %s\nrecords:\n  '*.a.b': 10.0.0.1\n  c: {NS: ns.example.}\n%s",
+                   repeated("x", 70000), more);
+}
+
+/* A copy that differs from its file shows which of the two was read. */
+static void alter_copy(void)
+{
+    struct arena arena = {0};
+    struct last_good copy;
+    struct problem problem;
+    ck_assert(last_good_read("state/z.last-good", 0, &arena, &copy, &problem));
+    copy.zone->options.reverse = REVERSE_ALL;
+    ck_assert(last_good_write("state/z.last-good", &copy));
+    zone_release(copy.zone);
+    arena_free(&arena);
+}
+
+static bool starts_from_copy(const char *text)
+{
+    ck_assert(backups_save(&(struct backups){0}, current_snapshot(), UINT64_MAX));
+    alter_copy();
+    put_text("zones/z.yaml", text);
+    start_server("");
+    return served_zone("z")->options.reverse == REVERSE_ALL;
+}
+
+TEST(only_a_large_file_that_is_unchanged_and_has_no_warning_comes_from_its_copy)
+{
+    put_text("zones/z.yaml", large_zone("  d: 10.0.0.2"));
+    start_server("");
+    uint64_t digest = served_zone("z")->digest;
+    ck_assert(starts_from_copy(large_zone("  d: 10.0.0.2")) && served_zone("z")->digest == digest);
+    assert_text(ask("x.a.b.z"), "NOERROR aa: 10.0.0.1");
+    assert_text(ask("b.z"), "NOERROR aa");
+    assert_has(explain("d.z"), "zones/z.yaml:5");
+    ck_assert(!starts_from_copy(large_zone("  d: 10.0.0.3")));
+    ck_assert(!starts_from_copy(large_zone("  d: {CNAME: nowhere}")));
+    ck_assert(!starts_from_copy(large_zone("  d: {CNAME: nowhere}")));
 }

@@ -11,7 +11,10 @@ static struct zone *parse_last_good(struct cursor file)
 {
     struct last_good copy = {0};
     struct problem problem;
-    last_good_parse(&file, &copy, &problem);
+    struct arena arena = {0};
+    struct frames_input input = frames_input_of(file);
+    last_good_parse(&input, 0, &arena, &copy, &problem);
+    arena_free(&arena);
     return copy.zone;
 }
 
@@ -43,8 +46,8 @@ TEST(no_damaged_copy_of_a_zone_is_served)
     struct zone *zone = zone_from(file_of_zone);
     const char *state = ".";
     const char *path = last_good_path(&arena, state, zone_origin(zone), "");
-    ck_assert(
-        last_good_write(path, &(struct last_good){zone, "", "/zones", "/example.yaml", false}));
+    ck_assert(last_good_write(
+        path, &(struct last_good){zone, "", "/zones", "/example.yaml", false, 1, 2, 3}));
     check_damage_is_noticed(path, zone, parse_last_good);
     copy_save(state, zone);
     check_damage_is_noticed(frames_path(&arena, state, zone_origin(zone), "secondary"), zone,
@@ -65,10 +68,13 @@ TEST(version_1_of_a_last_good_copy_is_read)
         "72076578616d706c65006b2c3e3d00000e1000000258001275000000003c000000000000000000007377"
         "00d7");
     struct zone *zone = zone_from(file_of_zone);
-    ck_assert(last_good_parse(&file, &copy, &problem));
+    struct arena arena = {0};
+    struct frames_input input = frames_input_of(file);
+    ck_assert(last_good_parse(&input, 0, &arena, &copy, &problem));
     ck_assert(copy.zone->digest == zone->digest && copy.zone->options.overlay == OVERLAY_TYPES &&
               copy.zone->options.reverse == REVERSE_ALL && copy.zone->options.generated_serial);
     ck_assert_uint_eq(node_written_set(zone_find(copy.zone, wire_name("a.b.example")))->line, 4);
     ck_assert_str_eq(copy.in_folder, "/example.yaml");
     zone_release(copy.zone);
+    arena_free(&arena);
 }

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import asyncio
 import contextlib
+import os
 import re
 import statistics
 import subprocess
@@ -222,6 +223,22 @@ def startup(run: Run, kinds: str, zones: dict[str, dict[str, Path]], native: str
             for label, row in rounds[0].items()}
 
 
+def during_reloads(run: Run, running: Running, queries: Path) -> Figures:
+    rounds: list[Figures] = []
+    for edit in range(1, run.rounds + 1):
+        write_zone(run.folder, 500_000, edit=edit)
+        os.sync()
+        rounds.append({})
+        for kind, server in running.items():
+            threading.Timer(0.05, server.hangup).start()
+            rounds[-1][kind] = load(server, queries, "latency", 1, seconds=0.7)
+            await_edit(server, edit)
+            time.sleep(1)  # for it to finish tidying up
+    return {f"one client during a reload, {figure} µs": {
+        kind: statistics.median(one[kind][figure] for one in rounds) * 1e6 for kind in running}
+        for figure in ("median", "p99")}
+
+
 def restart(run: Run, zones: dict[str, dict[str, Path]]) -> Figures:
     """hearth with the state that it has left. The peers keep none, so a start is the same to them each time."""
     setup = Setup(zones={origin: files["yaml"] for origin, files in zones.items()}, state=run.folder / "state")
@@ -247,14 +264,7 @@ def large(run: Run) -> Figures:
     running = run.serve("hearth gdnsd nsd knot", zones)
     figures["CPU ns/query"] = run.race(running, queries)
     running.pop("gdnsd", None)
-    write_zone(run.folder, 500_000, edit=1)
-    reloading: dict[str, dict[str, float]] = {}
-    for kind, server in running.items():
-        threading.Timer(0.05, server.hangup).start()
-        reloading[kind] = load(server, queries, "latency", 1, seconds=0.7)
-        await_edit(server, 1)
-    return figures | {f"one client during a reload, {figure} µs": {kind: one[figure] * 1e6 for kind, one in
-                                                                   reloading.items()} for figure in ("median", "p99")}
+    return figures | during_reloads(run, running, queries)
 
 
 def huge(run: Run) -> Figures:

@@ -45,8 +45,8 @@ void index_expect(struct index *index, size_t count)
 
 void index_shrink(struct index *index)
 {
-    if (index->capacity > (size_t)index->count * 4 + 16)
-        resize(index, (size_t)index->count * 2 + 16);
+    if (index->capacity > (size_t)index->count * 3 + 4)
+        resize(index, (size_t)index->count * 2 + 4);
 }
 
 void index_renumber(struct index *index, const uint32_t *values)

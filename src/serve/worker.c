@@ -72,6 +72,7 @@ static void prepare(const struct worker *worker, size_t count)
 static void *run(void *argument)
 {
     struct worker *worker = argument;
+    thread_prefer_latency();
     while (!worker->stopping) {
         size_t count = udp_batch_receive(worker->batch);
         epoch_enter(worker->setup.epoch, &worker->reader);

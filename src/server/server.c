@@ -138,6 +138,10 @@ static bool start(struct event_loop *loop)
     advise_newcomer(publisher_current(server->publisher));
     configure_maintenance(server);
     process_notify_ready();
+#ifdef M_TRIM_THRESHOLD
+    /* The config's YAML and the first load leave holes all over the heap. */
+    malloc_trim(0);
+#endif
     return true;
 }
 

@@ -305,7 +305,7 @@ static void load_setting(struct zone_load *load, const struct zone_setting *sett
 {
     struct buffer listing = {0};
     struct problem problem;
-    bool is_folder = file_is_folder(setting->path);
+    bool is_folder = !setting->name && file_is_folder(setting->path);
     bool may_be_listed = !setting->name && !(is_folder && file_is_split_zone(setting->path));
     if (may_be_listed &&
         zone_folder_list(setting->path, &load->set->arena, &listing, load->list, &problem))

@@ -1,5 +1,6 @@
 #include "zonefile/format.h"
 
+#include <ctype.h>
 #include <string.h>
 
 #include "dns/rrtype.h"
@@ -99,6 +100,14 @@ static void look_at_first_entry(struct yaml_walk *root, struct diagnostics *list
     }
 }
 
+/* The usual first line, which spares starting libyaml twice. */
+static bool is_plain_setting(struct text line)
+{
+    struct text key = text_take_word(&line);
+    return (text_is(key, "zone:") || text_is(key, "ttl:")) && line.length &&
+           isalnum((uint8_t)*line.data);
+}
+
 enum zone_format format_detect(struct source *source)
 {
     struct text line = first_line(source_text(source));
@@ -109,7 +118,8 @@ enum zone_format format_detect(struct source *source)
         return FORMAT_MASTER;
     struct diagnostics ignored = {0};
     bool is_octodns = false;
-    yaml_read(source, look_at_first_entry, &is_octodns, &ignored);
+    if (!is_plain_setting(line))
+        yaml_read(source, look_at_first_entry, &is_octodns, &ignored);
     diagnostics_free(&ignored);
     return is_octodns || has_include_tag(source_text(source)) ? FORMAT_OCTODNS : FORMAT_NATIVE;
 }

@@ -52,7 +52,11 @@ enum {
     LIMIT_DEADLINE_MS = 9900,     /* the reply leaves within ten seconds */
     LIMIT_PENDING_QUERIES = 1024, /* each may hold sockets */
     LIMIT_DOMAINS = 256,          /* each query is held against all of them */
-    LIMIT_KNOWN_SERVERS = 4096,   /* round trips remembered; a power of two */
+#ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
+    LIMIT_KNOWN_SERVERS = 64, /* a fuzzer makes a resolver for each input, and can then fill it */
+#else
+    LIMIT_KNOWN_SERVERS = 4096, /* round trips remembered; a power of two */
+#endif
 
     /* DNSSEC. */
     LIMIT_SIGNATURE_CHECKS = 32, /* for one answer; and as many DS digests */

@@ -2,6 +2,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "../replay/memo.h"
 #include "dnssec/crypto.h"
 #include "fuzz.h"
 
@@ -47,7 +48,14 @@ bool __wrap_file_read(const char *path, struct buffer *content, struct problem *
 bool __wrap_crypto_verify(uint8_t algorithm, struct rdata key, const struct buffer *data,
                           struct rdata signature)
 {
-    return signatures_always_hold || __real_crypto_verify(algorithm, key, data, signature);
+    bool is_known;
+    if (signatures_always_hold)
+        return true;
+    uint64_t hash = memo_hash(memo_hash(algorithm, key.data, key.size), data->data, data->size);
+    uint8_t *holds = memo_find(memo_hash(hash, signature.data, signature.size), &is_known);
+    if (!is_known)
+        *holds = __real_crypto_verify(algorithm, key, data, signature);
+    return *holds;
 }
 
 int LLVMFuzzerInitialize(int *argc, char ***argv);

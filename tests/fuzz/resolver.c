@@ -28,8 +28,10 @@ static void read_replays(bool only_signed)
          at && scenario_count < MOST_SCENARIOS;) {
         const char *start = strchr(at + 1, '\n');
         at = strstr(start, "\nscenario ");
-        scenarios[scenario_count++] =
-            (struct text){start, at ? (size_t)(at - start) : strlen(start)};
+        struct text lines = {start, at ? (size_t)(at - start) : strlen(start)};
+        /* One that repeats itself takes as long as a hundred others, and shows no more. */
+        if (!memmem(lines.data, lines.length, "repeat ", strlen("repeat ")))
+            scenarios[scenario_count++] = lines;
     }
 }
 

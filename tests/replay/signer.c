@@ -4,21 +4,23 @@
 #include <openssl/evp.h>
 
 #include "dnssec/signature.h"
+#include "memo.h"
 
 enum { ED25519 = 15, KEY_BYTES = 32, SIGNATURE_BYTES = 64, VALID_SECONDS = 7200 };
 
 static EVP_PKEY *private_key(void)
 {
     static const uint8_t seed[KEY_BYTES] = {1};
-    return EVP_PKEY_new_raw_private_key(EVP_PKEY_ED25519, NULL, seed, sizeof seed);
+    static EVP_PKEY *key;
+    if (!key)
+        key = EVP_PKEY_new_raw_private_key(EVP_PKEY_ED25519, NULL, seed, sizeof seed);
+    return key;
 }
 
 static struct rdata public_key(void)
 {
     static uint8_t record[4 + KEY_BYTES] = {1, 1, 3, ED25519};
-    EVP_PKEY *key = private_key();
-    EVP_PKEY_get_raw_public_key(key, record + 4, &(size_t){KEY_BYTES});
-    EVP_PKEY_free(key);
+    EVP_PKEY_get_raw_public_key(private_key(), record + 4, &(size_t){KEY_BYTES});
     return (struct rdata){record, sizeof record};
 }
 
@@ -27,6 +29,19 @@ static void add(struct zone_builder *builder, const uint8_t *owner, uint16_t typ
 {
     builder_add(builder, builder_owner(builder, owner), type, ttl,
                 (struct rdata){data, (uint16_t)size}, (struct place){0});
+}
+
+static const uint8_t *signature_over(const struct buffer *data)
+{
+    bool is_known;
+    uint8_t *signature = memo_find(memo_hash(0, data->data, data->size), &is_known);
+    if (is_known)
+        return signature;
+    EVP_MD_CTX *context = EVP_MD_CTX_new();
+    EVP_DigestSignInit(context, NULL, NULL, NULL, private_key());
+    EVP_DigestSign(context, signature, &(size_t){SIGNATURE_BYTES}, data->data, data->size);
+    EVP_MD_CTX_free(context);
+    return signature;
 }
 
 /* The forgeries differ from the real signature in their first bytes, and sort before it. */
@@ -51,16 +66,11 @@ static void add_signatures(struct zone_builder *builder, const uint8_t *owner, s
     }
     uint8_t record[RRSIG_SIGNER_AT + NAME_SIZE + SIGNATURE_BYTES];
     memcpy(record, buffer_text(&data), head);
-    EVP_PKEY *key = private_key();
-    EVP_MD_CTX *context = EVP_MD_CTX_new();
-    EVP_DigestSignInit(context, NULL, NULL, NULL, key);
-    EVP_DigestSign(context, record + head, &(size_t){SIGNATURE_BYTES}, data.data, data.size);
+    memcpy(record + head, signature_over(&data), SIGNATURE_BYTES);
     for (size_t i = 0; i <= forgeries; i++) {
         add(builder, owner, TYPE_RRSIG, set.ttl, record, head + SIGNATURE_BYTES);
         store_u32(record + head, (uint32_t)i);
     }
-    EVP_MD_CTX_free(context);
-    EVP_PKEY_free(key);
     buffer_free(&data);
 }
 

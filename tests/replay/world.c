@@ -65,9 +65,10 @@ static void *send_query(void *context, const struct outgoing *outgoing)
         errno = ENETUNREACH;
         return NULL;
     }
-    struct packet *packet = calloc(1, sizeof *packet);
+    struct packet *packet = malloc(sizeof *packet);
     if (!packet || !query_parse(&query, outgoing->wire, outgoing->size) || query.rcode)
         abort();
+    memset(packet, 0, offsetof(struct packet, wire));
     world->queries++;
     buffer_printf(&world->log, "%s %s %s %s%s%s\n", address_text(&outgoing->to.address).text,
                   name_text(query.question.name).text, rrtype_text(query.question.type).text,

@@ -2,11 +2,12 @@
 
 import json
 import shutil
+from pathlib import Path
 
 import pytest
 
 from helpers.commands import HEARTH, get, run
-from helpers.keys import KEYS, update
+from helpers.keys import KEYS, transferred, update
 from helpers.lab import Hearth
 from helpers.replies import status
 from helpers.servers import until
@@ -119,3 +120,18 @@ def test_a_journal_that_cannot_be_used_shows_everywhere(lab):
     assert "journal" in server.command("explain", "b.z").stdout
     (server.folder / "state/z.journal").unlink()
     assert server.command("reload").returncode == 0 and "hearth_zones_failed 0" in get("/metrics")[1]
+
+
+def test_all_that_release_1_0_0_wrote_is_found(lab):
+    """`served` is what that release gave by transfer, serials included, just before it was stopped."""
+    folder = shutil.copytree(Path(__file__).with_name("release-1.0.0"), lab.folder / "old", copy_function=shutil.copy)
+    expected = set((folder / "served").read_text().splitlines())
+    zones = [line.split()[0] for line in expected if " SOA " in line]
+    server = lab.start_hearth(folder)
+    for _ in range(2):
+        assert len(zones) == 4 and {line for zone in zones for line in transferred(server, zone)} == expected
+        assert status(server.ask("ads.example")) == "NXDOMAIN" and server.command("check").returncode == 0
+        assert "an update with key k" in server.command("explain", "host3.home.arpa").stdout
+        server = lab.restart(server)
+    serial = server.serial()
+    assert update(server, "add later 60 A 10.0.0.1", zone="home.arpa") == "NOERROR" and server.serial() > serial

@@ -1,13 +1,13 @@
-AC_INIT([hearth], [1.0.0])
+AC_INIT([hearth], [1.1.0])
 AC_CONFIG_SRCDIR([src/cli/main.c])
 AC_CONFIG_AUX_DIR([build-aux])
 AM_INIT_AUTOMAKE([foreign subdir-objects tar-ustar -Wall -Wno-portability])
 AM_MAINTAINER_MODE([disable])
 AM_SILENT_RULES([yes])
 
-AC_SUBST([RELEASE_DATE], [2026-12-21])
+AC_SUBST([RELEASE_DATE], [2026-12-24])
 dnl The same day as Unix time. A clock that shows less has not been set.
-AC_DEFINE([RELEASE_TIME], [1797811200])
+AC_DEFINE([RELEASE_TIME], [1798070400])
 
 AC_PROG_AWK
 AC_PROG_CC

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+import base64
 import contextlib
 import os
 import re
@@ -15,8 +16,8 @@ from pathlib import Path
 from typing import Callable
 
 import dns.message
+import dns.name
 import dns.query
-import dns.tsig
 import dns.update
 
 import visits
@@ -330,7 +331,7 @@ def blocking(run: Run) -> Figures:
 
 def time_update(server: MeasuredServer, number: int) -> float:
     time.sleep(0.2)
-    update = dns.update.UpdateMessage(ORIGIN, keyring=dns.tsig.Key("k", SECRET))
+    update = dns.update.UpdateMessage(ORIGIN, keyring={dns.name.from_text("k"): base64.b64decode(SECRET)})
     update.add(name := f"{host(number * 3001)}x.{ORIGIN}", 60, "A", "192.0.2.1")
     began = time.monotonic()
     dns.query.udp(update, server.address, 30, server.port)

@@ -20,7 +20,7 @@ struct signing_tasks {
     uint32_t asked_at, ask_every, looked_at;
     struct job renewal;
     struct snapshot *renewed;
-    bool is_renewing;
+    bool is_renewing, has_news;
 };
 
 /* One look at a zone's parent. */
@@ -29,7 +29,7 @@ struct check {
     struct signing_tasks *tasks;
     struct control_caller *caller; /* or NULL */
     uint8_t zone[NAME_SIZE];
-    bool starts_rollover, has_failed;
+    bool starts_rollover, has_failed, has_news;
     struct lookup *lookup;
     struct cache_entry *answer; /* held; NULL if there is none, for the reason in `unknown` */
     struct problem unknown, problem;
@@ -52,9 +52,10 @@ static void apply(struct job *job)
     struct signer *signer = composer_signer(publisher_composer(publisher));
     check->has_failed =
         check->starts_rollover && !signer_start_rollover(signer, check->zone, &check->problem);
-    if (check->answer)
-        signer_note_parent(signer, check->zone, entry_rrset(check->answer, TYPE_DS));
-    if (check->answer || check->starts_rollover)
+    check->has_news = check->answer &&
+                      signer_note_parent(signer, check->zone, entry_rrset(check->answer, TYPE_DS));
+    /* With no caller, the news of many zones share the next renewal. */
+    if (check->caller)
         check->next = composer_change(publisher_composer(publisher), publisher_current(publisher),
                                       NULL, NULL);
 }
@@ -85,6 +86,7 @@ static void conclude(struct job *job)
 {
     struct check *check = CONTAINER_OF(job, struct check, job);
     struct signing_tasks *tasks = check->tasks;
+    tasks->has_news |= check->has_news && !check->next;
     if (check->next)
         publisher_publish(tasks->publisher, check->next, NULL);
     const struct signing_state *state =
@@ -209,7 +211,7 @@ static void on_timer(evutil_socket_t fd, short what, void *context)
     struct signing_tasks *tasks = context;
     const struct buffer *states = &publisher_current(tasks->publisher)->signing;
     uint32_t now = (uint32_t)time(NULL);
-    bool is_due = now < tasks->looked_at;
+    bool is_due = tasks->has_news || now < tasks->looked_at;
     tasks->looked_at = now;
     for (size_t i = 0; i < BUFFER_COUNT(states, struct signing_state); i++) {
         uint32_t due = BUFFER_ITEMS(states, struct signing_state)[i].due;
@@ -217,6 +219,7 @@ static void on_timer(evutil_socket_t fd, short what, void *context)
     }
     if (is_due && !tasks->is_renewing) {
         tasks->is_renewing = true;
+        tasks->has_news = false;
         publisher_add_job(tasks->publisher, &tasks->renewal);
     }
     if (now - tasks->asked_at >= tasks->ask_every && list_is_empty(&tasks->checks))

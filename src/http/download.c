@@ -70,6 +70,10 @@ static void set_options(struct download *download)
     set(handle, CURLOPT_FAILONERROR, 1L);
     set(handle, CURLOPT_NOSIGNAL, 1L);
     set(handle, CURLOPT_TCP_KEEPALIVE, 1L);
+#if LIBCURL_VERSION_NUM >= 0x075700
+    /* The system's resolver may be a hearth that is stopping, so a lookup is not waited for. */
+    set(handle, CURLOPT_QUICK_EXIT, 1L);
+#endif
     set(handle, CURLOPT_CONNECTTIMEOUT,
         (long)(download->is_local ? LOCAL_SECONDS : CONNECT_SECONDS));
     set(handle, CURLOPT_TIMEOUT,

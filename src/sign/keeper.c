@@ -130,7 +130,7 @@ uint32_t keeper_advance(struct keeper *keeper, const struct zone *zone, uint32_t
     return find_next_step(keeper, zone);
 }
 
-void keeper_note_parent(struct keeper *keeper, struct rrset ds, bool is_signed, uint32_t now)
+bool keeper_note_parent(struct keeper *keeper, struct rrset ds, bool is_signed, uint32_t now)
 {
     struct zone_keys keys = keeper->keys;
     enum chain_state before = keeper->chain;
@@ -146,6 +146,7 @@ void keeper_note_parent(struct keeper *keeper, struct rrset ds, bool is_signed, 
     keys_note_parent(&keys, keeper->in_parent, ds.ttl, now);
     if (now && keys.have_secrets && keys.count == 2)
         change_keys(keeper, &keys);
+    return keeper->chain != before || keys.count == 2;
 }
 
 static void publish(struct changeset *changes, const struct zone *zone, uint16_t type,

@@ -21,7 +21,8 @@ void keeper_load(struct keeper *keeper, const struct private_key *brought, bool 
 bool keeper_start_rollover(struct keeper *keeper, uint32_t now, struct problem *problem);
 /* Takes a step if one is due, and returns when the next is. */
 uint32_t keeper_advance(struct keeper *keeper, const struct zone *zone, uint32_t now);
-/* An empty set means that the parent has no DS. `now` is 0 if the clock is wrong. */
-void keeper_note_parent(struct keeper *keeper, struct rrset ds, bool is_signed, uint32_t now);
+/* An empty set means that the parent has no DS. `now` is 0 if the clock is wrong. False if that is
+ * no news. */
+bool keeper_note_parent(struct keeper *keeper, struct rrset ds, bool is_signed, uint32_t now);
 /* The zone with DNSKEY, CDS and CDNSKEY, as a new one. NULL when memory runs out. */
 struct zone *keeper_publish(const struct keeper *keeper, struct zone *zone);

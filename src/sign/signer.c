@@ -46,9 +46,11 @@ static struct signed_zone **zones_of(const struct signer *signer)
 
 static struct signed_zone *find(const struct signer *signer, const uint8_t *origin)
 {
-    for (size_t i = 0; i < zone_count(signer); i++)
-        if (name_equal(zones_of(signer)[i]->keeper.origin, origin))
-            return zones_of(signer)[i];
+    for (struct index_search search =
+             index_search(&signer->by_origin, hash_quick(origin, name_length(origin)));
+         index_next(&signer->by_origin, &search);)
+        if (name_equal(zones_of(signer)[search.value]->keeper.origin, origin))
+            return zones_of(signer)[search.value];
     return NULL;
 }
 
@@ -72,15 +74,18 @@ static void keep(struct signed_zone *zone, struct zone *given, struct zone *plai
     zone->served = served;
 }
 
-static void free_zone(struct signed_zone *zone)
+static void clear_zone(struct signed_zone *zone)
 {
+    uint8_t origin[NAME_SIZE];
     keep(zone, NULL, NULL, NULL);
     release_all(&zone->views);
     release_all(&zone->old_views);
     saved_free(&zone->saved);
     buffer_free(&zone->unsaved);
     arena_free(&zone->arena);
-    free(zone);
+    memcpy(origin, zone->keeper.origin, NAME_SIZE);
+    *zone = (struct signed_zone){0};
+    memcpy(zone->keeper.origin, origin, NAME_SIZE);
 }
 
 /* NULL when memory runs out. */
@@ -90,6 +95,11 @@ static struct signed_zone *open_zone(struct signer *signer, const char *state,
     struct signed_zone *zone = find(signer, origin);
     if (!zone && buffer_reserve(&signer->zones, sizeof(void *)) &&
         (zone = calloc(1, sizeof *zone))) {
+        if (!index_add(&signer->by_origin, hash_quick(origin, name_length(origin)),
+                       signer->by_origin.count)) {
+            free(zone);
+            return NULL;
+        }
         name_copy(zone->keeper.origin, origin);
         buffer_add(&signer->zones, (const void *)&zone, sizeof(void *));
     }
@@ -414,19 +424,16 @@ void signer_reload(struct signer *signer)
     signer->round++;
 }
 
+/* A zone that the config has dropped keeps only its place, and its keys on the disk. */
 void signer_finish(struct signer *signer, struct buffer *states)
 {
-    size_t kept = 0;
     for (size_t i = 0; i < zone_count(signer); i++) {
         struct signed_zone *zone = zones_of(signer)[i];
-        if (zone->round != signer->round) {
-            free_zone(zone);
-            continue;
-        }
-        finish_zone(zone, states);
-        zones_of(signer)[kept++] = zone;
+        if (zone->round == signer->round)
+            finish_zone(zone, states);
+        else if (zone->keeper.state)
+            clear_zone(zone);
     }
-    signer->zones.size = kept * sizeof(void *);
 }
 
 bool signer_start_rollover(struct signer *signer, const uint8_t *origin, struct problem *problem)
@@ -439,17 +446,21 @@ bool signer_start_rollover(struct signer *signer, const uint8_t *origin, struct 
                : keeper_start_rollover(&zone->keeper, (uint32_t)time(NULL), problem);
 }
 
-void signer_note_parent(struct signer *signer, const uint8_t *origin, struct rrset ds)
+bool signer_note_parent(struct signer *signer, const uint8_t *origin, struct rrset ds)
 {
     struct signed_zone *zone = find(signer, origin);
     uint32_t now = (uint32_t)time(NULL);
-    if (zone)
-        keeper_note_parent(&zone->keeper, ds, zone->served, has_right_clock(zone, now) ? now : 0);
+    return zone && zone->keeper.state &&
+           keeper_note_parent(&zone->keeper, ds, zone->served,
+                              has_right_clock(zone, now) ? now : 0);
 }
 
 void signer_free(struct signer *signer)
 {
-    for (size_t i = 0; i < zone_count(signer); i++)
-        free_zone(zones_of(signer)[i]);
+    for (size_t i = 0; i < zone_count(signer); i++) {
+        clear_zone(zones_of(signer)[i]);
+        free(zones_of(signer)[i]);
+    }
+    index_free(&signer->by_origin);
     buffer_free(&signer->zones);
 }

@@ -8,6 +8,7 @@
 
 struct signer {
     struct buffer zones;
+    struct index by_origin;
     uint64_t round; /* counts the loads of the config */
 };
 
@@ -42,6 +43,6 @@ struct zone *signer_sign_view(struct signer *signer, struct zone *view);
 void signer_finish(struct signer *signer, struct buffer *states);
 
 bool signer_start_rollover(struct signer *signer, const uint8_t *origin, struct problem *problem);
-/* An empty set means that the parent has no DS. */
-void signer_note_parent(struct signer *signer, const uint8_t *origin, struct rrset ds);
+/* An empty set means that the parent has no DS. False if that is no news. */
+bool signer_note_parent(struct signer *signer, const uint8_t *origin, struct rrset ds);
 void signer_free(struct signer *signer);

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <time.h>
 
-#include "snapshot/host_source.h"
+#include "discovery/host_source.h"
 #include "snapshot/prefixes.h"
 
 enum { HOST_TTL = 60 };

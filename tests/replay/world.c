@@ -196,7 +196,8 @@ static bool takes_an_imitation(struct world *world, struct packet *packet)
     uint8_t wire[LIMIT_EDNS_BYTES];
     memcpy(wire, packet->wire, packet->size);
     wire[3] |= RCODE_NXDOMAIN;
-    wire[packet->size - COOKIE_SIZE] ^= 1;
+    if (packet->size >= COOKIE_SIZE)
+        wire[packet->size - COOKIE_SIZE] ^= 1;
     return resolver_receive(packet->exchange, wire, packet->size, world->now * NS_PER_MS);
 }
 

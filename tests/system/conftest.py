@@ -46,5 +46,5 @@ def faulty(lab, monkeypatch):
             patch.setenv("LD_PRELOAD", str(library))
             patch.setenv("HEARTH_FAULTS", str(path))
             patch.setenv("ASAN_OPTIONS", "verify_asan_link_order=0")
-            return lab.start_hearth(server.folder), Faults.from_buffer(mmap.mmap(file.fileno(), 0))
+            return lab.start_hearth(server.folder, server.address), Faults.from_buffer(mmap.mmap(file.fileno(), 0))
     return restart

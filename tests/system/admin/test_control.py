@@ -145,7 +145,8 @@ def test_metrics_and_health(lab):
     assert int(samples["hearth_query_duration_seconds_count"]) == \
         sum(int(value) for key, value in samples.items() if key.startswith("hearth_queries_total"))
     manual = (TOP / "docs/monitoring.md").read_text()
-    assert set(re.findall(r"# TYPE (\w+)", text)) == set(re.findall(r"`(hearth_(?!follow|certificate|signing)\w+)`", manual))
+    assert set(re.findall(r"# TYPE (\w+)", text)) == \
+        set(re.findall(r"`(hearth_(?!follow|certificate|signing)\w+)`", manual))
     assert get("/healthz") == (503, "bad is not loaded\n")
 
 

@@ -43,7 +43,7 @@ def start(lab, docker, ca):
     primary = lab.hearth(
         {"z.yaml": zone(0)}, address="127.0.0.3", keys=KEYS, http="127.0.0.1:8053", http_key_key="k", watch=True,
         zones_key=["zones", {"name": "z", "sign": True, "update": {"key": "k", "http": True}}],
-        transfer={"to": ["127.0.0.1", "127.0.0.8"], "key": "k"}, block={"lists": "../list"},
+        transfer={"to": "127.0.0.1", "key": "k"}, block={"lists": "../list"},
         resolver={"forward": "https://127.0.0.2", "ca-file": ca, "rebinding": True}, cache={"optimistic": True},
         views={"name": "v", "clients": ["127.0.0.1", "tv.z"], "zones": "../z.yaml"},
         hosts=[{"docker": docker.place, "zone": "z"}, {"file": "../leases", "zone": "z"}])
@@ -76,7 +76,8 @@ def test_every_feature_at_once(lab, faulty):
             checked.append(name)
 
     def change(number):
-        if number % 2 and update(rng.choice([primary, follower]), f"add u{number} 60 A 10.2.0.1", timeout=1) == "NOERROR":
+        target = rng.choice([primary, follower])
+        if number % 2 and update(target, f"add u{number} 60 A 10.2.0.1", timeout=1) == "NOERROR":
             acknowledged.add(f"u{number}.z")
         if not number % 2 and "good" in sh("sh", "-c", '"$@" || true', "sh", "curl", "-sm1", "--noproxy", "*", "-u",
                                            f"k:{SECRET}", f"127.0.0.1:8053/nic/update?hostname=u{number}.z"):
@@ -120,12 +121,13 @@ def test_every_feature_at_once(lab, faulty):
             time.sleep(pause)
 
     with concurrent.futures.ThreadPoolExecutor(4) as pool:
-        for future in [pool.submit(repeat, *job) for job in ((ask, 0.01), (change, 0.05), (churn, 0.1), (disturb, 0.5))]:
+        jobs = (ask, 0.01), (change, 0.05), (churn, 0.1), (disturb, 0.5)
+        for future in [pool.submit(repeat, *job) for job in jobs]:
             future.result()
     print(f"{len(checked)} answers checked, {len(acknowledged)} updates acknowledged")
     assert len(checked) > SECONDS and len(acknowledged) > SECONDS / 4
     until(lambda: follower.serial("z") == primary.serial("z") and all(map(follower.values, acknowledged)))
     until(lambda: all(bool(follower.values(f"c{n}.z")) == (f"c{n}" in docker.containers) for n in range(20)))
-    (lab.folder / "final").write_text("\n".join(transferred(primary, source="127.0.0.8")[:-1]) + "\n")
+    (lab.folder / "final").write_text("\n".join(transferred(primary)[:-1]) + "\n")
     sh("ldns-verify-zone", lab.folder / "final")
     assert primary.ask("z", "DNSKEY").answer[0] == keys[ORIGIN]

@@ -72,9 +72,10 @@ def follower_of(lab, **zones):
 
 def test_hearth_follows_a_catalog_that_knot_generates(lab):
     def config(*names):
-        return "    notify: hearth\nzone:\n  - domain: cat.example\n    template: peer\n    catalog-role: generate\n" + \
-            "".join(f"  - domain: {name}\n    template: peer\n    file: z\n    zonefile-sync: -1\n"
-                    "    catalog-role: member\n    catalog-zone: cat.example\n" for name in names)
+        members = "".join(f"  - domain: {name}\n    template: peer\n    file: z\n    zonefile-sync: -1\n"
+                          "    catalog-role: member\n    catalog-zone: cat.example\n" for name in names)
+        return "    notify: hearth\nzone:\n  - domain: cat.example\n    template: peer\n" \
+            f"    catalog-role: generate\n{members}"
 
     folder = lab.new_folder("knot")
     (folder / "z").write_text(zone(1, "www A 10.0.0.1"))

@@ -34,7 +34,8 @@ ns CAA 0 issue ";"
 QUESTIONS = [("z", "SOA"), ("z", "DNSKEY"), ("z", "CDS"), ("WWW.z", "A"), ("x.y.wild.z", "TXT"), ("x.wild.z", "A"),
              ("b.c.z", "A"), ("a.b.c.z", "MX"), ("ns.z", "AAAA"), ("none.z", "A"), ("x.a.b.c.z", "A"), ("zz.z", "A"),
              ("insecure.z", "DS"), ("secure.z", "DS"), ("a.b.old.z", "MX"), ("ns.z", "CAA")]
-SETTING = {"name": "z", "sign": True, "update": {"key": "k"}, "transfer": {"to": ["127.0.0.1", "127.0.0.2"], "key": "k"}}
+SETTING = {"name": "z", "sign": True, "update": {"key": "k"},
+           "transfer": {"to": ["127.0.0.1", "127.0.0.2"], "key": "k"}}
 NSD_KEY = f'key:\n name: k\n algorithm: hmac-sha256\n secret: "{KEYS["k"]["secret"]}"\n'
 
 
@@ -75,7 +76,7 @@ def assert_validates(unbound, questions=QUESTIONS):
 
 def random_records(rng):
     """Few labels, so that names often meet, and lie below one another."""
-    name = ".".join(rng.choices(["a", "b", "n7", "*"][:3 + (rng.random() < 0.5)], k=1) + rng.choices("ab", k=rng.randrange(3)))
+    name = ".".join([rng.choice(["a", "b", "n7", "a", "b", "*"]), *rng.choices("ab", k=rng.randrange(3))])
     if rng.random() < 0.2 and "*" not in name:
         return name, [("NS", "ns.example.")] + [("DS", f"1 13 2 {'ab' * 32}")] * rng.randrange(2)
     return name, rng.choice([[("A", f"10.0.0.{rng.randrange(9)}")], [("TXT", "x"), ("CAA", '0 issue "a"')],
@@ -213,7 +214,8 @@ def test_a_key_is_brought_along(lab, maker):
     assert "P-256" in server.command("check").stderr
 
 
-@pytest.mark.parametrize("zone, words", [("overlay: true\nrecords: {ns: 127.0.0.1}", "overlay"), (None, "signed already")])
+@pytest.mark.parametrize("zone, words", [("overlay: true\nrecords: {ns: 127.0.0.1}", "overlay"),
+                                         (None, "signed already")])
 def test_what_cannot_be_signed_is_still_served(lab, zone, words):
     server = start(lab)
     server.write("z.zone", zone or "\n".join(transferred(server)[:-1]))
@@ -268,7 +270,8 @@ def test_a_year_with_a_rollover_and_kills(lab, faulty, monkeypatch):
     monkeypatch.setenv("LD_PRELOAD", str(lab.folder / "faults.so"))
     monkeypatch.setenv("HEARTH_FAULTS", str(lab.folder / "faults"))
     monkeypatch.setenv("ASAN_OPTIONS", "verify_asan_link_order=0")
-    nsd = lab.nsd("127.0.0.2", {"z": None}, options="request-xfr: 127.0.0.1 k\nallow-notify: 127.0.0.0/8 k", clauses=NSD_KEY)
+    nsd = lab.nsd("127.0.0.2", {"z": None}, options="request-xfr: 127.0.0.1 k\nallow-notify: 127.0.0.0/8 k",
+                  clauses=NSD_KEY)
     step = 2 if EXHAUSTIVE else 13
     keys_seen, anchors = [], list(parent.ds)
 
@@ -310,7 +313,8 @@ def test_a_year_with_a_rollover_and_kills(lab, faulty, monkeypatch):
             anchors = list(parent.ds)
         assert not keys_seen or len(state(server)["keys"]) == 2 or parent.ds == ds_records(server)
         assert state(server)["expires"] > time.time() + (day + 14) * DAY
-    assert len(state(server)["keys"]) == 1 and state(server)["keys"] != keys_seen and status(nsd.ask("day.z")) == "NOERROR"
+    assert len(state(server)["keys"]) == 1 and state(server)["keys"] != keys_seen
+    assert status(nsd.ask("day.z")) == "NOERROR"
 
 
 def test_a_running_server_renews_and_rolls_over_by_itself(lab, faulty):
@@ -321,7 +325,8 @@ def test_a_running_server_renews_and_rolls_over_by_itself(lab, faulty):
     assert "do not change the DS" in server.command("rollover", "z").stdout
     assert server.command("rollover", "z").returncode == 1 and server.values("z", "CDS") == [old[3:].lower()]
     faults.date_offset = 20 * DAY
-    until(lambda: state(server)["expires"] > first + 10 * DAY and "waiting for the parent" in server.command("status").stdout)
+    until(lambda: state(server)["expires"] > first + 10 * DAY)
+    assert "waiting for the parent" in server.command("status").stdout
     parent.ds = ds_records(server)
     assert "waiting for the parent" in server.command("ds", "z").stdout
     parent.ds.remove(old)

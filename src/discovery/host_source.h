@@ -1,6 +1,5 @@
 /* The interface of a source of names, such as a hosts file or a lease file. A source owns its
- * state, and is called on the writer thread. The table in hosts.c lists them. For use inside
- * snapshot/. */
+ * state, and is called on the writer thread. The table in snapshot/hosts.c lists them. */
 #pragma once
 
 #include "config/config.h"

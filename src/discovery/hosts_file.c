@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 #include "base/limits.h"
-#include "snapshot/host_source.h"
+#include "discovery/host_source.h"
 
 struct hosts_file {
     struct file_stamp read, seen;

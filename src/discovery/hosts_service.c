@@ -5,8 +5,8 @@
 #include <stdlib.h>
 
 #include "base/hash.h"
+#include "discovery/host_source.h"
 #include "discovery/watch.h"
-#include "snapshot/host_source.h"
 
 struct hosts_service {
     struct watch *watch;

@@ -119,8 +119,8 @@ static struct zonefile parse(struct source *source, const uint8_t *origin, enum 
     else
         result.zone = zone;
     /* What is said of a signed zone depends on the date. */
-    if (result.zone && !found.warnings && zone->file_count == 1 && !zone->denials.size &&
-        !result.lacks_records)
+    if (result.zone && !found.warnings && result.zone->file_count == 1 &&
+        !result.zone->denials.size && !result.lacks_records)
         result.text_digest = digest;
     draft_free(&draft);
     diagnostics_merge(list, &found);

@@ -126,6 +126,7 @@ def test_the_package_is_clean_and_serves_as_its_own_user(lab, clone, tmp_path):
         grep -c 192.168.1.11 /etc/hearth/zones/example.yaml
         rm -r /etc/hearth && dpkg -i {old}.deb >/dev/null && echo mine >/etc/hearth/zones/example.yaml
         dpkg -i {package} >/dev/null && cat /etc/hearth/zones/*
-        dpkg --purge hearth >/dev/null 2>&1 && cat /etc/hearth/zones/*""")
+        mkdir -p /var/lib/hearth && touch /var/lib/hearth/z.journal /var/lib/hearth/z.private-keys /var/lib/hearth/cache
+        dpkg --purge hearth >/dev/null 2>&1 && cat /etc/hearth/zones/* && ls /var/lib/hearth""")
     assert output.split() == ["3", "hearth", "192.168.1.10", "192.168.1.11", "/etc/hearth/zones/example.yaml", "1",
-                              "mine", "mine"]
+                              "mine", "mine", "z.journal", "z.private-keys"]

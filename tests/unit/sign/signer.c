@@ -11,8 +11,9 @@ static const char *chain_of(const struct zone *zone)
     struct buffer out = {0};
     for (size_t i = 0; i < denials_count(zone); i++) {
         const struct zone_node *node = denials_at(zone, i);
-        ck_assert(name_equal(rrset_first(node_rrset(node, TYPE_NSEC)).data,
-                             denials_at(zone, (i + 1) % denials_count(zone))->name));
+        struct rrset nsec = node_rrset(node, TYPE_NSEC);
+        ck_assert(nsec.data && name_equal(rrset_first(nsec).data,
+                                          denials_at(zone, (i + 1) % denials_count(zone))->name));
         buffer_printf(&out, "%s", name_display(node->name).text);
         for (struct set_walk walk = node_sets(node); set_walk_next(&walk);) {
             struct signed_set set = {node->name, walk.set, node_signatures(node, walk.set.type)};

@@ -4,7 +4,8 @@ services:
     build: {context: ., dockerfile: Containerfile}
     image: localhost/hearth
     container_name: hearth
-    restart: unless-stopped
+    # After `docker kill -s HUP`, Docker counts a container as stopped by hand, and unless-stopped would leave it down.
+    restart: always
     # On the host's network hearth sees its clients' addresses. docs/setup.md has the alternative.
     network_mode: host
     read_only: true

@@ -87,9 +87,9 @@ static int run(const struct arguments *arguments)
         execlp("python3", "python3", "-I", "-B", package, program, arguments->operands.items[0], to,
                zone ? name_display(origin).text : "", (char *)NULL);
     int status =
-        package
-            ? command_fail("import needs Python 3.11 or later, as python3: %s", strerror(errno))
-            : command_fail("the importer is not installed in " DATADIR "/hearth; run make install");
+        package ? command_fail("import needs Python 3.11 or later, as python3: %s", strerror(errno))
+                : command_fail("the importer is not installed in " DATADIR
+                               "/hearth; run make install, on a machine and not in the container");
     free(program);
     arena_free(&arena);
     return status;

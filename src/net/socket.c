@@ -124,8 +124,8 @@ static void name_the_holder(const struct port_holder *holder, const char *key,
             key);
     else
         problem_suggest(problem,
-                        "stop that program, or give hearth only other addresses, as in "
-                        "'%s: [192.168.1.2]' with this machine's own",
+                        "stop that program, which 'sudo ss -lntup' shows, or give '%s' only other "
+                        "addresses of this machine",
                         key);
 }
 
@@ -152,7 +152,8 @@ void socket_explain(const struct address *address, int error, const char *key,
     else if (error == EACCES || error == EPERM)
         problem_suggest(problem,
                         "ports below 1024 need privilege. Start hearth as root, grant it with "
-                        "setcap cap_net_bind_service=+ep, or give '%s' a higher port, such as 2053",
+                        "setcap cap_net_bind_service=+ep, or give '%s' a higher port, such as "
+                        "2053. In a container, leave no-new-privileges out",
                         key);
     else if (error == EADDRNOTAVAIL || error == EAFNOSUPPORT)
         problem_suggest(problem,

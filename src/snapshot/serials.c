@@ -205,7 +205,7 @@ void serials_write(struct serials *serials, const char *state)
     serials->error = errno;
     if (serials->unsaved && !serials->warned)
         log_warning("cannot write to the state folder %s: %s; serials will change at each start. "
-                    "Set 'state' to a folder that hearth may write",
+                    "Give it to hearth's user, or set 'state' to a folder that hearth may write",
                     state, strerror(errno));
     serials->warned = serials->unsaved;
     buffer_free(&out);

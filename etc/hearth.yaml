@@ -18,7 +18,7 @@ workers: auto
 # An address for the status page, /metrics and /healthz. Unset, there is none.
 # http: 127.0.0.1:8053
 
-# true: reload whenever this file or a zone is saved.
+# true: reload whenever this file, a zone or a list is saved.
 # watch: false
 
 # resolver:

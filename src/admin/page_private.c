@@ -76,6 +76,7 @@ void page_private_serve(const struct page *page, struct http_request *request, c
     if (!strcmp(action, "queries")) {
         send_queries(page, request);
     } else if (!http_is(request, "POST")) {
+        http_add_reply_field(request, "allow", "POST");
         http_reply_text(request, HTTP_BAD_METHOD, "a change needs POST\n");
     } else if (!text_to_duration(http_parameter(request, "for"), INT32_MAX, &seconds)) {
         http_reply_text(request, HTTP_BAD_REQUEST, "'for' is no duration\n");

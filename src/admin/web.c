@@ -75,7 +75,9 @@ static void serve_admin(struct web *web, struct http_request *request, struct ad
     request->keeps_connection = false;
     if (!http_is(request, "GET") && !http_is(request, "HEAD") &&
         !(http_is(request, "POST") && page_is_private(path))) {
-        http_reply_text(request, HTTP_BAD_METHOD, "this takes only GET\n");
+        http_add_reply_field(request, "allow",
+                             page_is_private(path) ? "GET, HEAD, POST" : "GET, HEAD");
+        http_reply_text(request, HTTP_BAD_METHOD, "this does not take that method\n");
     } else if (!strcmp(path, "/metrics")) {
         metrics_write(&web->subjects, &body);
         http_reply(request, HTTP_OK, "text/plain; version=0.0.4; charset=utf-8", &body);

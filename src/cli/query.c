@@ -191,7 +191,7 @@ static int run(const struct arguments *arguments)
 
 const struct command command_query = {
     "query",
-    "[@ADDR] NAME [TYPE]",
+    "[@ADDR|@URL] NAME [TYPE]",
     "Ask a DNS server, or with --trace resolve a name step by step.",
     {
         {"port", 'p', "PORT", "the server's port"},

@@ -57,7 +57,7 @@ const struct command command_serve = {
         {"zones", 0, "PATH", "a zone file, or a folder of them; may be repeated"},
         {"start", 0, "ADDR", "a server to start resolving from; may be repeated"},
         {"resolver", 0, "ADDR", "a recursive server to forward to; may be repeated"},
-        {"watch", 0, NULL, "reload whenever the config or a zone is saved"},
+        {"watch", 0, NULL, "reload whenever the config, a zone or a list is saved"},
     },
     run,
 };

@@ -1,6 +1,7 @@
 #include "http/request.h"
 
 #include <stdio.h>
+#include <time.h>
 
 #include "presentation/encoding.h"
 
@@ -86,6 +87,18 @@ void http_add_reply_field(struct http_request *request, const char *name, const 
     http_add_field(&request->reply_fields, text_of(name), text_of(value));
 }
 
+static const char *date_now(void)
+{
+    static char text[32];
+    static time_t made;
+    time_t now = time(NULL);
+    struct tm parts;
+    if (now != made && gmtime_r(&now, &parts))
+        strftime(text, sizeof text, "%a, %d %b %Y %H:%M:%S GMT", &parts);
+    made = now;
+    return text;
+}
+
 void http_reply(struct http_request *request, enum http_status status, const char *type,
                 struct buffer *body)
 {
@@ -95,6 +108,7 @@ void http_reply(struct http_request *request, enum http_status status, const cha
         http_add_reply_field(request, "cache-control", "no-store");
         http_add_reply_field(request, "x-content-type-options", "nosniff");
     }
+    http_add_reply_field(request, "date", date_now());
     http_add_reply_field(request, "content-type", type);
     http_add_reply_field(request, "content-length", length);
     if (body->failed || request->reply_fields.failed) {

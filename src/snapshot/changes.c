@@ -198,12 +198,15 @@ static void note_last_good(struct changes *changes, const struct snapshot *part)
         const struct zone_source *source = zone_set_at(part->files, i);
         const struct catalog_entry *served =
             source->zone ? catalog_find(&part->catalog, source->origin) : NULL;
-        if (source->mistakes && served && served->zone && !source->is_shadowed)
-            buffer_printf(&changes->warnings,
-                          "warning: %s: keeping the last good version%s, serial %u%s\n",
-                          name_display(source->origin).text, part->view ? " for a view" : "",
-                          zone_serial(served->zone),
-                          source->zone->is_restored ? ", from its copy in the state folder" : "");
+        if (!source->mistakes || !served || !served->zone || source->is_shadowed)
+            continue;
+        buffer_printf(&changes->warnings, "warning: %s: keeping the last good version%s",
+                      name_display(source->origin).text, part->view ? " for a view" : "");
+        /* A preview has only the file's zone, whose serial may not be the one that is served. */
+        if (!changes->is_preview)
+            buffer_printf(&changes->warnings, ", serial %u", zone_serial(served->zone));
+        buffer_printf(&changes->warnings, "%s\n",
+                      source->zone->is_restored ? ", from its copy in the state folder" : "");
     }
 }
 

@@ -163,6 +163,7 @@ def test_status_codes_and_lifetimes(lab, server, ca, version):
         assert (code, fields["cache-control"], fields["content-type"]) == \
             (200, "max-age=300", "application/dns-message")
         assert values(dns.message.from_wire(body)) == ["192.168.1.10"]
+    assert fields["date"].endswith(" gmt") and curl(ca, "http://127.0.0.1:8053/metrics", "-X", "PUT")[1]["allow"]
     assert fetch(query_path("no.example"))[1]["cache-control"] in ("max-age=77", "max-age=76")
     assert [post(b"x")[0], post(wire(), "text/plain")[0], post(bytes(20000))[0], fetch("/dns-query?dns=!")[0],
             fetch("/dns-query", "-X", "PUT")[0], fetch(query_path(), "-H", "accept: application/dns-json")[0],

@@ -61,7 +61,7 @@ static size_t copy_service(struct filter *filter, struct rdata rdata, uint8_t *o
         uint16_t key = cursor_u16(&rest);
         uint16_t length = cursor_u16(&rest);
         const uint8_t *value = cursor_take(&rest, length);
-        if (rest.fault)
+        if (!value)
             return 0;
         if (key == KEY_MANDATORY)
             mandatory = (struct rdata){value, length};

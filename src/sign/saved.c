@@ -36,15 +36,17 @@ bool saved_parse(struct saved *saved)
 
 struct signature saved_find(const struct saved *saved, uint64_t hash)
 {
-    const uint8_t *last = NULL;
+    /* No entry is at 0, where the heading is. */
+    size_t last = 0;
     for (struct index_search search = index_search(&saved->index, (uint32_t)(hash >> 32));
          index_next(&saved->index, &search);) {
-        const uint8_t *entry = saved->file.data + search.value;
-        if (load_u32(entry + 4) == (uint32_t)hash && (!last || entry > last))
-            last = entry;
+        if (search.value > last && load_u32(saved->file.data + search.value + 4) == (uint32_t)hash)
+            last = search.value;
     }
-    return last ? (struct signature){load_u32(last + 8), load_u32(last + 12), last + 16}
-                : (struct signature){0};
+    if (!last)
+        return (struct signature){0};
+    const uint8_t *entry = saved->file.data + last;
+    return (struct signature){load_u32(entry + 8), load_u32(entry + 12), entry + 16};
 }
 
 void saved_free(struct saved *saved)

@@ -54,6 +54,25 @@ static void add_serial(struct buffer *out, const struct journal *journal, uint32
         0);
 }
 
+static bool is_in_order(struct rrset set)
+{
+    for (struct rdata rdata; rrset_next(&set, &rdata) && set.size;)
+        if (rdata_compare(set.type, rdata, rrset_first(set)) >= 0)
+            return false;
+    return true;
+}
+
+/* Zones are compared on the promise that sets are sorted, which a checksum does not give. */
+static void replace_in_order(struct change *change, struct rrset set)
+{
+    change_replace(change, set);
+    if (is_in_order(set))
+        return;
+    change->data.size = 0;
+    for (struct rdata rdata; rrset_next(&set, &rdata);)
+        change->data.failed |= !change_add(change, rdata);
+}
+
 static bool read_change(struct journal *journal, struct cursor *frame, struct changeset *into)
 {
     const uint8_t *name;
@@ -76,7 +95,7 @@ static bool read_change(struct journal *journal, struct cursor *frame, struct ch
     if (change) {
         journal->update_count++;
         journal->last_update_time = MAX_OF(journal->last_update_time, time);
-        change_replace(change, set);
+        replace_in_order(change, set);
         changeset_label(into, change, (struct set_label){key, LABEL_UPDATE}, time);
         change->user_data = file_digest;
         into->failed |= change->data.failed;

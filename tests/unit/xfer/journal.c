@@ -42,6 +42,30 @@ static size_t replay(const struct written *written, size_t size, struct journal_
     return count;
 }
 
+TEST(a_set_that_was_stored_out_of_order_is_sorted)
+{
+    static const uint8_t stored[] = {0, 1, 'b', 0, 1, 'a', 0, 1, 'b'};
+    static const uint8_t sorted[] = {0, 1, 'a', 0, 1, 'b'};
+    struct zone *file = zone_from("records: {}");
+    struct journal journal;
+    struct journal reread = {.origin = "\7example"};
+    struct changeset changes = {0};
+    journal_open(&journal, ".", zone_origin(file), &(struct journal){0});
+    struct change *change = changeset_open(&changes, NULL, wire_name("a.example"), 65280, 0);
+    buffer_add(&change->data, stored, sizeof stored);
+    changeset_label(&changes, change, (struct set_label){"key", LABEL_UPDATE}, 1);
+    ck_assert(journal_append(&journal, &changes, file, 100));
+    struct buffer content = file_content(journal.path);
+    journal_replay(&reread,
+                   &(struct cursor){content.data, content.size, sizeof "hearth journal 1", NULL});
+    change = changeset_open(&reread.live, NULL, wire_name("a.example"), 65280, 0);
+    ck_assert_uint_eq(change->data.size, sizeof sorted);
+    ck_assert_mem_eq(change->data.data, sorted, sizeof sorted);
+    changeset_free(&changes);
+    journal_close(&journal);
+    journal_close(&reread);
+}
+
 TEST(any_flipped_bit_is_noticed_and_costs_at_most_its_own_update)
 {
     struct written written = write_updates();

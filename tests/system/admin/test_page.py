@@ -39,14 +39,15 @@ def test_the_page_in_chromium(server, browser):
 
     for name in ("nas.home.arpa", "<i>.example", "<i>.example"):
         server.ask(name)
-    until(lambda: sum(json.loads(get("/page/status")[1])["history"]["zone"]))
+    until(lambda: sum(json.loads(get("/page/status")[1])["history"]["cache"]))  # the last of them
     browser.get("http://127.0.0.1:8053/")
     until(lambda: "needs attention" in find("#health").text)
     assert "bad.yaml:1:14: error" in find("#zones").text and "<b>bold</b>" in find("#zones").text
     assert "127.0.0.2" in find("#upstreams").text and "127.0.0.1" in find("#top-clients").text
     assert find("#top-names").text.splitlines()[0] == "<i>.example 2"
-    assert [find(f"#plot .from-{source}").rect["height"] > 0 for source in ("zone", "cache", "stale")] == \
-        [True, True, False]
+    # In one step, as the page draws the plot again every few seconds.
+    heights = "return arguments[0].map(source => document.querySelector(`#plot .from-${source}`).getBBox().height > 0)"
+    assert browser.execute_script(heights, ["zone", "cache", "stale"]) == [True, True, False]
     find("details[data-name='home.arpa'] summary").click()
     until(lambda: MARKUP in find("#zones").text)
     find("option:last-child").click()

@@ -1,10 +1,15 @@
 """The servers of one test."""
 
+import contextlib
 import json
 import os
+import select
+import socket
 import subprocess
 from pathlib import Path
 
+import dns.inet
+import dns.message
 import yaml
 
 from helpers import peers
@@ -26,6 +31,25 @@ class Peer(Server):
 
 
 class Hearth(Peer):
+    def wait_until_answering(self, name="localhost.", rdtype="SOA", with_data=False):
+        """Asks again only while the port is closed. Queries would queue during a slow start, and each be counted."""
+        if with_data:
+            return super().wait_until_answering(name, rdtype, with_data)
+        query = dns.message.make_query(name, rdtype, use_edns=0, flags=0).to_wire()
+
+        def answered():
+            with socket.socket(dns.inet.af_for_address(self.address), socket.SOCK_DGRAM) as probe, \
+                    contextlib.suppress(OSError):
+                probe.connect((self.address, self.port))
+                probe.send(query)
+                until(lambda: select.select([probe], [], [], 0.1)[0] or self.process.poll() is not None, 40)
+                return probe.recv(512, socket.MSG_DONTWAIT)
+
+        until(lambda: answered() or self.process.poll() is not None, 40)
+        if self.process.poll() is not None:
+            raise RuntimeError(f"it did not start: {self.log()[-2000:]}")
+        return self
+
     def write(self, name, text):
         """Replaces a file of the zones folder in one step."""
         (self.folder / "new").write_text(text)

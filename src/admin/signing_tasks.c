@@ -18,9 +18,8 @@ struct signing_tasks {
     struct event *timer;
     struct list checks; /* that wait for the resolver */
     uint32_t asked_at, ask_every, looked_at;
-    struct job renewal;
-    struct snapshot *renewed;
-    bool is_renewing, has_news;
+    struct refresh renewal;
+    bool has_news;
 };
 
 /* One look at a zone's parent. */
@@ -189,20 +188,9 @@ static void ask_parents(struct signing_tasks *tasks)
         signing_tasks_run(tasks, BUFFER_ITEMS(states, struct signing_state)[i].origin, false, NULL);
 }
 
-static void renew(struct job *job)
+static struct snapshot *renew(struct composer *composer, const struct snapshot *current)
 {
-    struct signing_tasks *tasks = CONTAINER_OF(job, struct signing_tasks, renewal);
-    tasks->renewed = composer_change(publisher_composer(tasks->publisher),
-                                     publisher_current(tasks->publisher), NULL, NULL);
-}
-
-static void publish_renewal(struct job *job)
-{
-    struct signing_tasks *tasks = CONTAINER_OF(job, struct signing_tasks, renewal);
-    if (tasks->renewed)
-        publisher_publish(tasks->publisher, tasks->renewed, NULL);
-    tasks->renewed = NULL;
-    tasks->is_renewing = false;
+    return composer_change(composer, current, NULL, NULL);
 }
 
 static void on_timer(evutil_socket_t fd, short what, void *context)
@@ -217,11 +205,8 @@ static void on_timer(evutil_socket_t fd, short what, void *context)
         uint32_t due = BUFFER_ITEMS(states, struct signing_state)[i].due;
         is_due |= due && due <= now;
     }
-    if (is_due && !tasks->is_renewing) {
-        tasks->is_renewing = true;
+    if (is_due && publisher_refresh(tasks->publisher, &tasks->renewal))
         tasks->has_news = false;
-        publisher_add_job(tasks->publisher, &tasks->renewal);
-    }
     if (now - tasks->asked_at >= tasks->ask_every && list_is_empty(&tasks->checks))
         ask_parents(tasks);
 }
@@ -246,7 +231,7 @@ struct signing_tasks *signing_tasks_new(struct upstream_driver *upstream,
         (struct signing_tasks){.upstream = upstream,
                                .publisher = publisher,
                                .timer = event_new(upstream->base, -1, EV_PERSIST, on_timer, tasks),
-                               .renewal = {.run = renew, .finish = publish_renewal}};
+                               .renewal.compose = renew};
     list_init(&tasks->checks);
     if (tasks->timer)
         return tasks;

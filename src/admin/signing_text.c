@@ -1,16 +1,10 @@
 #include "admin/signing_text.h"
 
-#include "dnssec/signature.h"
 #include "os/clock.h"
 #include "presentation/encoding.h"
 #include "presentation/name_text.h"
 
 const char *const chain_names[] = {"unknown", "insecure", "secure", "broken"};
-
-static unsigned tag_of(const struct signing_state *state, size_t which)
-{
-    return key_tag(zone_key_dnskey(&state->keys.items[which]));
-}
 
 static const char *chain_text(const struct signing_state *state)
 {
@@ -27,15 +21,15 @@ static void write_rollover(const struct signing_state *state, struct buffer *out
         buffer_printf(out,
                       "rollover: caches are learning key %u; do not change the DS before %s. Back "
                       "up the keys again\n",
-                      tag_of(state, 1), date_text(state->next_step).text);
+                      keys_tag(&state->keys, 1), date_text(state->next_step).text);
     else if (!state->next_step)
         buffer_printf(
             out,
             "rollover: waiting for the parent to have the DS of key %u, and not that of key %u\n",
-            tag_of(state, 1), tag_of(state, 0));
+            keys_tag(&state->keys, 1), keys_tag(&state->keys, 0));
     else
         buffer_printf(out, "rollover: the parent has changed; key %u is retired at %s\n",
-                      tag_of(state, 0), date_text(state->next_step).text);
+                      keys_tag(&state->keys, 0), date_text(state->next_step).text);
 }
 
 static void write_key(const struct signing_state *state, size_t which, struct buffer *out)
@@ -45,13 +39,13 @@ static void write_key(const struct signing_state *state, size_t which, struct bu
     uint8_t ds[DS_SIZE] = {0};
     out->failed |= !dnskey_to_ds(state->origin, dnskey, ds);
     encoding_encode(ENCODING_HEX, ds + 4, DS_SIZE - 4, &digest);
-    buffer_printf(out, "%s IN DS %u 13 2 %s\n", name_text(state->origin).text, tag_of(state, which),
-                  buffer_text(&digest));
+    buffer_printf(out, "%s IN DS %u 13 2 %s\n", name_text(state->origin).text,
+                  keys_tag(&state->keys, which), buffer_text(&digest));
     buffer_printf(out,
                   "  Key tag:      %u%s\n  Algorithm:    13 (ECDSAP256SHA256)\n  Digest type:  2 "
                   "(SHA-256)\n  Digest:       %s\n"
                   "  Flags:        257 (KSK)\n  Protocol:     3\n  Public key:   ",
-                  tag_of(state, which),
+                  keys_tag(&state->keys, which),
                   state->keys.count < 2 ? ""
                   : which               ? " (the new key)"
                                         : " (the old key)",
@@ -95,7 +89,8 @@ void signing_write_status(const struct buffer *states, struct buffer *out)
         heading = "";
         if (state->expires)
             buffer_printf(out, "key %u; the earliest signature expires at %s\n",
-                          tag_of(state, keys_active(&state->keys)), date_text(state->expires).text);
+                          keys_tag(&state->keys, keys_active(&state->keys)),
+                          date_text(state->expires).text);
         else
             buffer_add_text(out, state->is_wanted ? "NOT SIGNED\n" : "no longer signed\n");
         buffer_printf(out, "    %s\n", chain_text(state));
@@ -122,7 +117,7 @@ void signing_write_json(const struct buffer *states, struct json *json)
         json_string(json, "zone", name_display(state->origin).text);
         json_open(json, "keys", '[');
         for (size_t j = 0; j < state->keys.count; j++)
-            json_number(json, NULL, tag_of(state, j));
+            json_number(json, NULL, keys_tag(&state->keys, j));
         json_close(json, ']');
         json_number(json, "expires", state->expires);
         json_string(json, "chain", chain_names[state->chain]);

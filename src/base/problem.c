@@ -12,6 +12,7 @@ void problem_describe(struct problem *problem, const char *format, ...)
     vsnprintf(problem->what, sizeof problem->what, format, arguments);
     va_end(arguments);
     problem->fix[0] = 0;
+    problem->error = 0;
 }
 
 void problem_render(const struct problem *problem, struct buffer *out)

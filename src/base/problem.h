@@ -10,9 +10,10 @@
 struct problem {
     char what[400];
     char fix[400]; /* may be empty */
+    int error;     /* an errno value, for a caller that has advice of its own; or 0 */
 };
 
-/* Describing a problem clears its fix. */
+/* Describing a problem clears its fix and its error. */
 void problem_describe(struct problem *problem, const char *format, ...) PRINTF_LIKE(2);
 void problem_suggest(struct problem *problem, const char *format, ...) PRINTF_LIKE(2);
 

@@ -29,9 +29,10 @@ struct zone *anchors_from_file(const char *path, struct diagnostics *list)
         if (node_rrset(node, TYPE_DS).size || node_rrset(node, TYPE_DNSKEY).size)
             return zone;
     if (zone)
-        diagnose_file(list, path,
-                      &(struct problem){"the file has no DS or DNSKEY record",
-                                        "write lines such as: example. DS 12345 13 2 DIGEST"});
+        diagnose_file(
+            list, path,
+            &(struct problem){.what = "the file has no DS or DNSKEY record",
+                              .fix = "write lines such as: example. DS 12345 13 2 DIGEST"});
     zone_release(zone);
     return NULL;
 }

@@ -42,6 +42,15 @@ static inline size_t rrset_count(struct rrset set)
     return count;
 }
 
+/* False if a record is repeated, too. */
+static inline bool rrset_is_in_order(struct rrset set)
+{
+    for (struct rdata rdata; rrset_next(&set, &rdata) && set.size;)
+        if (rdata_compare(set.type, rdata, rrset_first(set)) >= 0)
+            return false;
+    return true;
+}
+
 /* The type that a set of signatures signs. Signatures are kept as one set for each. */
 static inline uint16_t rrset_covered_type(struct rrset signatures)
 {

@@ -152,8 +152,7 @@ static void sync_with_catalog(struct sync *sync)
                          problem.what);
     else if (!has_parts)
         sync->succeeded = pull->succeeded;
-    if (!pull->succeeded &&
-        (strstr(pull->problem.what, "NOTAUTH") || strstr(pull->problem.what, "REFUSED")))
+    if (!pull->succeeded && pull->was_refused)
         problem_describe(
             &sync->problem,
             "%.150s for %.100s; check its 'transfer', the key, and the name in 'catalog'",

@@ -1,5 +1,6 @@
 #include "input/source.h"
 
+#include <errno.h>
 #include <string.h>
 
 #include "os/file.h"
@@ -102,7 +103,8 @@ static bool normalise(struct buffer *content, struct problem *problem)
     unify_line_ends(content);
     if (!memchr(content->data, 0, content->size))
         return true;
-    problem_set(problem, "the file holds NUL bytes, so it is not text");
+    problem_describe(problem, "the file holds NUL bytes, so it is not text");
+    problem->error = EILSEQ;
     return problem_fix(
         problem,
         "if it was cut short by a crash, restore it; otherwise save it as plain UTF-8 text");

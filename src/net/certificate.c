@@ -1,5 +1,6 @@
 #include "net/certificate.h"
 
+#include <errno.h>
 #include <openssl/err.h>
 #include <openssl/ssl.h>
 
@@ -79,11 +80,11 @@ static bool read_pem(SSL_CTX *context, const char *path,
     struct source source;
     struct problem cause;
     bool is_read = source_read(&source, path, &cause);
-    if (!is_read && strstr(cause.what, "Permission denied"))
+    if (!is_read && cause.error == EACCES)
         problem_suggest(&cause, "have the renewal copy the key and the chain to where hearth's "
                                 "user can read them, as in: "
                                 "install -m 640 -g hearth privkey.pem fullchain.pem /etc/hearth/");
-    if (!is_read && strstr(cause.what, "NUL")) {
+    if (!is_read && cause.error == EILSEQ) {
         problem_describe(&cause, "it is not in PEM form");
         problem_suggest(&cause, "convert it: openssl x509 -inform der, openssl pkey -inform der, "
                                 "or for a .pfx or .p12 file openssl pkcs12 -nodes");
@@ -94,6 +95,7 @@ static bool read_pem(SSL_CTX *context, const char *path,
     if (!is_read) {
         problem_describe(problem, "%.200s: %.190s", path, cause.what);
         problem_suggest(problem, "%s", cause.fix);
+        problem->error = cause.error;
     }
     BIO_free(pem);
     source_free(&source);
@@ -157,7 +159,7 @@ time_t certificate_check(const char *chain_path, const char *key_path, bool may_
     struct position file = {.source = &(struct source){.path = chain_path}};
     time_t now = time(NULL);
     if (!certificate_load(&certificate, chain_path, key_path, &problem)) {
-        if (!may_be_unreadable || !strstr(problem.what, "Permission denied"))
+        if (!may_be_unreadable || problem.error != EACCES)
             diagnose_problem(list, (struct position){.source = &(struct source){.path = "tls"}},
                              &problem);
         return 0;

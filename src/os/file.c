@@ -38,7 +38,9 @@ bool file_is_folder(const char *path)
 
 static bool unreadable(struct problem *problem, int error)
 {
-    return problem_set(problem, "cannot read the file: %s", strerror(error));
+    problem_describe(problem, "cannot read the file: %s", strerror(error));
+    problem->error = error;
+    return false;
 }
 
 static bool read_open_file(int fd, struct buffer *content, struct problem *problem)

@@ -131,13 +131,15 @@ size_t leases_warnings(struct lease_report report, const uint8_t *zone,
     if (report.unknown)
         warnings[count++] = (struct lease_warning){
             report.unknown,
-            {"skipping this line and any like it, which is of no known format",
-             "hearth reads hosts files, and the leases of dnsmasq, odhcpd, Kea and ISC's dhcpd"}};
+            {.what = "skipping this line and any like it, which is of no known format",
+             .fix = "hearth reads hosts files, and the leases of dnsmasq, odhcpd, Kea and ISC's "
+                    "dhcpd"}};
     if (report.bad_name)
         warnings[count++] = (struct lease_warning){
             report.bad_name,
-            {"skipping a name that is no host name, or is reserved as wpad is, and any like it",
-             "use letters, digits, '-' and '_', or write the name in the zone file"}};
+            {.what =
+                 "skipping a name that is no host name, or is reserved as wpad is, and any like it",
+             .fix = "use letters, digits, '-' and '_', or write the name in the zone file"}};
     if (report.outside) {
         warnings[count].line = report.outside;
         problem_describe(&warnings[count].problem,

@@ -185,8 +185,9 @@ static void open_configured(struct task *task, enum cut_kind kind, const uint8_t
             if (!candidate)
                 continue;
             candidate->rank = (uint8_t)i;
-            candidate->tls = servers.items[i].tls_name;
-            candidate->https = servers.items[i].path;
+            candidate->transport = servers.items[i].path       ? TRANSPORT_HTTPS
+                                   : servers.items[i].tls_name ? TRANSPORT_TLS
+                                                               : TRANSPORT_UDP;
             candidate->recursive = kind == CUT_FORWARD || kind == CUT_DOMAIN ||
                                    (kind == CUT_START && task->resolver->start_is_recursive[i]);
         }

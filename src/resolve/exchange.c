@@ -86,14 +86,13 @@ static struct exchange plan_query(struct task *task, struct candidate *candidate
     struct exchange plan = {.candidate = candidate,
                             .recursion = candidate->recursive || candidate->needs_rd,
                             .is_retry = tries && !candidate->recursive};
-    plan.transport = candidate->https                     ? TRANSPORT_HTTPS
-                     : candidate->tls                     ? TRANSPORT_TLS
+    plan.transport = is_encrypted(candidate)              ? candidate->transport
                      : candidate->needs_tcp || tries == 4 ? TRANSPORT_TCP
                                                           : TRANSPORT_UDP;
     bool suspect_edns = plan.transport == TRANSPORT_UDP && !health->speaks_edns &&
                         (tries == 2 || tries == 3 || tries == 6);
     plan.edns = !candidate->needs_plain && health->plain_until <= now && !suspect_edns;
-    plan.has_cookie = plan.edns && !candidate->tls && !candidate->omits_cookie &&
+    plan.has_cookie = plan.edns && !is_encrypted(candidate) && !candidate->omits_cookie &&
                       health->cookie.suspended_until <= now;
 
     uint64_t timeout = health_timeout(health);
@@ -207,12 +206,13 @@ static void warn_of_clear_text(struct task *task, const struct candidate *chosen
 {
     struct resolver *resolver = task->resolver;
     for (const struct candidate *preferred = task->cut.candidates;
-         preferred < chosen && !chosen->tls; preferred++) {
-        if (!preferred->tls || !log_is_due(&resolver->next_clear_text_warning, resolver->now))
+         preferred < chosen && !is_encrypted(chosen); preferred++) {
+        if (!is_encrypted(preferred) ||
+            !log_is_due(&resolver->next_clear_text_warning, resolver->now))
             continue;
         log_warning("%s://%s is not answering, so queries go to %s in clear text; list only tls:// "
                     "or https:// servers to rule that out",
-                    preferred->https ? "https" : "tls", address_text(&preferred->address).text,
+                    transport_names[preferred->transport], address_text(&preferred->address).text,
                     address_text(&chosen->address).text);
     }
 }

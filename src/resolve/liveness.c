@@ -25,10 +25,8 @@ void liveness_check(struct task *task, const struct candidate *forwarder)
         return;
     check->checks_liveness = true;
     check->cut.candidate_count = 1;
-    check->cut.candidates[0] = (struct candidate){.address = forwarder->address,
-                                                  .rank = forwarder->rank,
-                                                  .tls = forwarder->tls,
-                                                  .https = forwarder->https};
+    check->cut.candidates[0] = (struct candidate){
+        .address = forwarder->address, .rank = forwarder->rank, .transport = forwarder->transport};
     list_append(&resolver->liveness_checks, &check->probe_link);
 }
 
@@ -45,9 +43,7 @@ enum task_next liveness_advance(struct task *check)
     if (!check->cut.candidate_count || (check->begun && health->avoid_until <= resolver->now))
         return TASK_DONE;
     struct exchange plan = {.candidate = forwarder,
-                            .transport = forwarder->https ? TRANSPORT_HTTPS
-                                         : forwarder->tls ? TRANSPORT_TLS
-                                                          : TRANSPORT_UDP,
+                            .transport = forwarder->transport,
                             .edns = health->speaks_edns,
                             .recursion = true};
     exchange_limit_open(check);

@@ -23,7 +23,8 @@ static bool can_ask(struct task *task, const struct candidate *candidate,
                     const struct server_health *health)
 {
     if (candidate->unusable || candidate->tries >= MAX_TRIES ||
-        ((candidate->tls || candidate->needs_tcp) && candidate->stream_tries >= LIMIT_STREAM_TRIES))
+        ((is_encrypted(candidate) || candidate->needs_tcp) &&
+         candidate->stream_tries >= LIMIT_STREAM_TRIES))
         return false;
     /* A forwarder is the only way out, so each name gets one try of it. */
     if (health_allows_query(health, task->resolver->now) ||
@@ -61,7 +62,7 @@ static void warn_of_failover(struct task *task, const struct candidate *preferre
                              const struct candidate *chosen)
 {
     struct resolver *resolver = task->resolver;
-    if ((!preferred->tls || chosen->tls) && preferred->rank != chosen->rank &&
+    if ((!is_encrypted(preferred) || is_encrypted(chosen)) && preferred->rank != chosen->rank &&
         log_is_due(&resolver->next_failover_warning, resolver->now))
         log_warning("the forwarder %s is not answering, so queries go to %s until it is back",
                     address_text(&preferred->address).text, address_text(&chosen->address).text);

@@ -80,7 +80,8 @@ struct candidate {
     struct address address;
     uint8_t rank; /* its place in a configured list */
     uint8_t tries, stream_tries;
-    bool tls, https, recursive;
+    enum transport transport; /* as configured: UDP, TLS or HTTPS */
+    bool recursive;
     bool unusable;
     bool rejects_minimised; /* unusable, but perhaps only to a minimised name */
     bool needs_rd;          /* ask once more, for recursion, and take what comes */
@@ -90,6 +91,11 @@ struct candidate {
     bool may_take_edns; /* the query that it rejected had a cookie, which may have been the cause */
     bool is_slow;       /* it is answering other questions, so the delay is the name's */
 };
+
+static inline bool is_encrypted(const struct candidate *candidate)
+{
+    return candidate->transport != TRANSPORT_UDP;
+}
 
 struct server_name {
     const uint8_t *name; /* points into one of the cut's entries */

@@ -7,35 +7,14 @@ enum { POLL_MICROSECONDS = 500000 };
 struct hosts_poller {
     struct publisher *publisher;
     struct event *timer;
-    struct job job;
-    bool is_polling;
-    struct snapshot *next; /* from the job; NULL if nothing has changed */
+    struct refresh poll;
 };
-
-static void poll_sources(struct job *job)
-{
-    struct hosts_poller *poller = CONTAINER_OF(job, struct hosts_poller, job);
-    poller->next = composer_poll_hosts(publisher_composer(poller->publisher),
-                                       publisher_current(poller->publisher));
-}
-
-static void publish(struct job *job)
-{
-    struct hosts_poller *poller = CONTAINER_OF(job, struct hosts_poller, job);
-    if (poller->next)
-        publisher_publish(poller->publisher, poller->next, NULL);
-    poller->next = NULL;
-    poller->is_polling = false;
-}
 
 static void on_timer(evutil_socket_t fd, short what, void *context)
 {
     (void)fd, (void)what;
     struct hosts_poller *poller = context;
-    if (poller->is_polling)
-        return;
-    poller->is_polling = true;
-    publisher_add_job(poller->publisher, &poller->job);
+    publisher_refresh(poller->publisher, &poller->poll);
 }
 
 struct hosts_poller *hosts_poller_new(struct event_base *base, struct publisher *publisher)
@@ -45,7 +24,7 @@ struct hosts_poller *hosts_poller_new(struct event_base *base, struct publisher 
         return NULL;
     *poller = (struct hosts_poller){.publisher = publisher,
                                     .timer = event_new(base, -1, EV_PERSIST, on_timer, poller),
-                                    .job = {.run = poll_sources, .finish = publish}};
+                                    .poll.compose = composer_poll_hosts};
     if (poller->timer)
         return poller;
     free(poller);

@@ -6,11 +6,6 @@
 #include "presentation/name_text.h"
 #include "zone/layer.h"
 
-static uint16_t tag_of(const struct zone_keys *keys, size_t which)
-{
-    return key_tag(zone_key_dnskey(&keys->items[which]));
-}
-
 /* Nothing is published that is not on the disk. */
 static bool change_keys(struct keeper *keeper, const struct zone_keys *keys)
 {
@@ -22,14 +17,6 @@ static bool change_keys(struct keeper *keeper, const struct zone_keys *keys)
     }
     keeper->keys = *keys;
     return true;
-}
-
-static bool has_key(const struct zone_keys *keys, const struct private_key *key)
-{
-    for (size_t i = 0; i < keys->count; i++)
-        if (!memcmp(keys->items[i].key.dnskey, key->dnskey, DNSKEY_SIZE))
-            return true;
-    return false;
 }
 
 static void start_with(struct keeper *keeper, const struct private_key *brought, uint32_t now)
@@ -44,7 +31,7 @@ static void start_with(struct keeper *keeper, const struct private_key *brought,
         log_warning("%s: %s key %u; back up its .private-keys file in %s. 'hearth ds %s' shows "
                     "what the parent needs",
                     name_display(keeper->origin).text, brought ? "took over the" : "made a NEW",
-                    tag_of(&keys, 0), keeper->state, name_display(keeper->origin).text);
+                    keys_tag(&keys, 0), keeper->state, name_display(keeper->origin).text);
 }
 
 void keeper_load(struct keeper *keeper, const struct private_key *brought, bool may_make,
@@ -54,6 +41,7 @@ void keeper_load(struct keeper *keeper, const struct private_key *brought, bool 
     struct problem problem;
     bool is_read = keys_read(&keys, keeper->state, keeper->origin, &problem);
     keeper->failure = (struct problem){0};
+    keeper->is_key_missing = false;
     if (is_read && keys.count) {
         keeper->keys = keys;
         keys_write(&keys, keeper->state, keeper->origin, &problem);
@@ -61,9 +49,10 @@ void keeper_load(struct keeper *keeper, const struct private_key *brought, bool 
         log_warning("%s: its keys are gone from %s, and are written again",
                     name_display(keeper->origin).text, keeper->state);
         change_keys(keeper, &keeper->keys);
-    } else if (may_make && (is_read || (brought && keys.count == 1 && has_key(&keys, brought)))) {
+    } else if (may_make && (is_read || (brought && keys.count == 1 && keys_have(&keys, brought)))) {
         start_with(keeper, brought, now);
     } else if (!is_read) {
+        keeper->is_key_missing = true;
         keeper->keys = keys;
         problem_describe(&keeper->failure,
                          "ITS KEY IS MISSING, so nothing new can be signed: %.300s", problem.what);
@@ -72,11 +61,11 @@ void keeper_load(struct keeper *keeper, const struct private_key *brought, bool 
                         "parent drop its DS, delete the "
                         "zone's .private-keys, .public-keys and .signatures, and restart");
     }
-    if (brought && keeper->keys.have_secrets && !has_key(&keeper->keys, brought))
+    if (brought && keeper->keys.have_secrets && !keys_have(&keeper->keys, brought))
         log_warning(
             "%s: 'sign.key' is not used, as the zone has key %u already; write 'sign: true', or "
             "stop hearth and delete the zone's .private-keys, .public-keys and .signatures",
-            name_display(keeper->origin).text, tag_of(&keeper->keys, 0));
+            name_display(keeper->origin).text, keys_tag(&keeper->keys, 0));
 }
 
 bool keeper_start_rollover(struct keeper *keeper, uint32_t now, struct problem *problem)
@@ -90,12 +79,12 @@ bool keeper_start_rollover(struct keeper *keeper, uint32_t now, struct problem *
     do {
         if (!private_key_generate(&keys.items[1].key))
             return problem_set(problem, "no key could be made");
-    } while (tag_of(&keys, 1) == tag_of(&keys, 0));
+    } while (keys_tag(&keys, 1) == keys_tag(&keys, 0));
     if (!keys_write(&keys, keeper->state, keeper->origin, problem))
         return false;
     keeper->keys = keys;
     log_info("%s: key %u is published, to replace key %u; back up its .private-keys file again",
-             name_display(keeper->origin).text, tag_of(&keys, 1), tag_of(&keys, 0));
+             name_display(keeper->origin).text, keys_tag(&keys, 1), keys_tag(&keys, 0));
     return true;
 }
 
@@ -114,14 +103,14 @@ uint32_t keeper_advance(struct keeper *keeper, const struct zone *zone, uint32_t
     uint32_t next = find_next_step(keeper, zone);
     if (!next || now < next || !keys.have_secrets)
         return next;
-    uint16_t old_tag = tag_of(&keys, 0);
+    uint16_t old_tag = keys_tag(&keys, 0);
     keys_take_step(&keys, now);
     if (!change_keys(keeper, &keys))
         return next;
     if (keys.count == 2) {
         log_warning("%s: key %u now signs; give the parent its DS in place of that of key %u, as "
                     "'hearth ds' shows it",
-                    name_display(keeper->origin).text, tag_of(&keys, 1), old_tag);
+                    name_display(keeper->origin).text, keys_tag(&keys, 1), old_tag);
     } else {
         keeper->in_parent >>= 1;
         log_info("%s: key %u is retired, and the rollover is complete",

@@ -10,6 +10,7 @@ struct keeper {
     const char *state; /* borrowed from the config in use */
     struct zone_keys keys;
     struct problem failure;
+    bool is_key_missing; /* only a person can mend that, so it is not tried again before a reload */
     enum chain_state chain;
     unsigned in_parent;
     uint32_t longest_ttl; /* of the zone, in this run */

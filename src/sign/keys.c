@@ -77,13 +77,25 @@ static bool read_file(const char *path, bool has_secrets, struct zone_keys *keys
     return is_read || problem_set(problem, "%.200s: %.100s", path, cause.what);
 }
 
+uint16_t keys_tag(const struct zone_keys *keys, size_t which)
+{
+    return key_tag(zone_key_dnskey(&keys->items[which]));
+}
+
+bool keys_have(const struct zone_keys *keys, const struct private_key *key)
+{
+    for (size_t i = 0; i < keys->count; i++)
+        if (!memcmp(keys->items[i].key.dnskey, key->dnskey, DNSKEY_SIZE))
+            return true;
+    return false;
+}
+
 static bool has_all_of(const struct zone_keys *keys, const struct zone_keys *wanted)
 {
-    size_t found = 0;
     for (size_t i = 0; i < wanted->count; i++)
-        for (size_t j = 0; j < keys->count; j++)
-            found += !memcmp(wanted->items[i].key.dnskey, keys->items[j].key.dnskey, DNSKEY_SIZE);
-    return found >= wanted->count;
+        if (!keys_have(keys, &wanted->items[i].key))
+            return false;
+    return true;
 }
 
 static bool is_absent(const char *path)

@@ -30,6 +30,9 @@ static inline size_t keys_active(const struct zone_keys *keys)
     return keys->count == 2 && keys->items[1].active;
 }
 
+uint16_t keys_tag(const struct zone_keys *keys, size_t which);
+bool keys_have(const struct zone_keys *keys, const struct private_key *key);
+
 /* True if the zone has had keys. It is quick. */
 bool keys_exist(const char *state, const uint8_t *origin);
 /* False, with the reason, if a key that has been published cannot be had. Its public part is then

@@ -26,7 +26,8 @@ struct signed_zone {
     uint64_t behind_since_ms;
     size_t missing;
     struct problem failure;
-    uint64_t logged; /* a hash of the last failure in the log */
+    bool waits_for_reload; /* trying again cannot mend the failure */
+    uint64_t logged;       /* a hash of the last failure in the log */
 
     struct saved saved; /* only until the zone has been signed in full */
     struct buffer unsaved;
@@ -254,7 +255,7 @@ static void load_keys(struct signer *signer, struct signed_zone *zone,
     bool is_reloaded = zone->round != signer->round || !zone->is_wanted;
     if (is_reloaded && !zone->served)
         read_saved(zone);
-    if (is_reloaded || (!zone->keeper.keys.have_secrets && !*zone->keeper.failure.fix))
+    if (is_reloaded || (!zone->keeper.keys.have_secrets && !zone->keeper.is_key_missing))
         keeper_load(&zone->keeper, order->setting->brought_key, has_right_clock(zone, now), now);
     zone->next_step =
         keeper_advance(&zone->keeper, order->zone, has_right_clock(zone, now) ? now : 0);
@@ -278,6 +279,7 @@ bool signer_sign(struct signer *signer, const struct signing_order *order, struc
         load_keys(signer, zone, order, now);
     zone->round = signer->round;
     zone->is_wanted = true;
+    zone->waits_for_reload = obstacle || zone->keeper.is_key_missing;
     if (obstacle || !zone->keeper.keys.count) {
         keep(zone, NULL, NULL, NULL);
         return true;
@@ -393,7 +395,7 @@ static void describe(const struct signed_zone *zone, struct signing_state *state
     for (size_t i = 0; i < COUNT_OF(state->keys.items); i++)
         memset(state->keys.items[i].key.secret, 0, SECRET_SIZE);
     if (*zone->failure.what)
-        state->due = !*zone->failure.fix; /* at once, unless it takes a person */
+        state->due = !zone->waits_for_reload;
     else if (state->expires)
         state->due =
             MIN_OF(expires - RENEW_SECONDS, zone->next_step ? zone->next_step : UINT32_MAX);

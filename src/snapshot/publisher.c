@@ -74,3 +74,28 @@ void publisher_publish(struct publisher *publisher, struct snapshot *next, const
     if (old)
         epoch_retire(publisher->epoch, old, snapshot_free);
 }
+
+static void compose_refresh(struct job *job)
+{
+    struct refresh *refresh = CONTAINER_OF(job, struct refresh, job);
+    refresh->next = refresh->compose(refresh->publisher->composer, refresh->publisher->current);
+}
+
+static void publish_refresh(struct job *job)
+{
+    struct refresh *refresh = CONTAINER_OF(job, struct refresh, job);
+    if (refresh->next)
+        publisher_publish(refresh->publisher, refresh->next, NULL);
+    refresh->next = NULL;
+    refresh->publisher = NULL;
+}
+
+bool publisher_refresh(struct publisher *publisher, struct refresh *refresh)
+{
+    if (refresh->publisher)
+        return false;
+    refresh->publisher = publisher;
+    refresh->job = (struct job){.run = compose_refresh, .finish = publish_refresh};
+    publisher_add_job(publisher, &refresh->job);
+    return true;
+}

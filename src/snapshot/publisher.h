@@ -31,3 +31,15 @@ struct composer *publisher_composer(struct publisher *publisher);
 /* Takes over the snapshot. Only the `finish` of a job may call it, so that the current snapshot
  * never changes while a job runs. */
 void publisher_publish(struct publisher *publisher, struct snapshot *next, const uint8_t *origin);
+
+/* A job that makes a snapshot of the current one, and publishes it. Its owner sets `compose`, which
+ * returns NULL if nothing has changed. */
+struct refresh {
+    struct snapshot *(*compose)(struct composer *composer, const struct snapshot *current);
+    struct publisher *publisher; /* NULL unless it is under way */
+    struct job job;
+    struct snapshot *next;
+};
+
+/* False if it is under way already. */
+bool publisher_refresh(struct publisher *publisher, struct refresh *refresh);

@@ -86,8 +86,8 @@ static void add_file(struct listing *listing, const char *path, const uint8_t *n
     if (with_ending(listing, path, ".jnl"))
         warn(listing, path,
              &(struct problem){
-                 "BIND's journal beside this file may hold updates that the file lacks",
-                 "run 'rndc sync -clean' on the BIND server, and copy the file again"});
+                 .what = "BIND's journal beside this file may hold updates that the file lacks",
+                 .fix = "run 'rndc sync -clean' on the BIND server, and copy the file again"});
     add_zone(listing, (struct folder_zone){.path = path, .name = name});
 }
 
@@ -170,10 +170,10 @@ static bool gives_way_to_signed(struct listing *listing, const char *path)
         !(file_name_is_zone(path_base_name(signed_path)) || find_named(listing, signed_path, NULL)))
         return false;
     if (file_stamp(path).modified_ns > file_stamp(signed_path).modified_ns + 2000000000)
-        warn(
-            listing, path,
-            &(struct problem){"the file is newer than its .signed version, which is the one served",
-                              "sign the zone again, or remove the .signed file"});
+        warn(listing, path,
+             &(struct problem){
+                 .what = "the file is newer than its .signed version, which is the one served",
+                 .fix = "sign the zone again, or remove the .signed file"});
     return true;
 }
 

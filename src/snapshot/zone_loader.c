@@ -74,10 +74,10 @@ static void read_source(struct zone_load *load, struct zone_source *source,
     load->set->has_bare_file |= is_bare;
     if (file.zone && is_bare && before && before->zone &&
         before->zone->record_count > file.zone->record_count) {
-        diagnose_file(
-            found, source->path,
-            &(struct problem){"the file ends before its records, as if it were half written",
-                              "to empty the zone, write 'records: {}'"});
+        diagnose_file(found, source->path,
+                      &(struct problem){
+                          .what = "the file ends before its records, as if it were half written",
+                          .fix = "to empty the zone, write 'records: {}'"});
         zone_release(file.zone);
         file.zone = NULL;
     }
@@ -271,8 +271,9 @@ static void warn_of_name(struct zone_load *load, const char *path)
 {
     diagnose_as_warning(
         load->list, (struct position){.source = &(struct source){.path = path}},
-        &(struct problem){"the file looks like a zone, but is not served because of its name",
-                          "end its name in .yaml or .zone, or list the file itself under 'zones'"});
+        &(struct problem){
+            .what = "the file looks like a zone, but is not served because of its name",
+            .fix = "end its name in .yaml or .zone, or list the file itself under 'zones'"});
 }
 
 static void load_folder(struct zone_load *load, const struct zone_setting *setting,

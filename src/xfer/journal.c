@@ -54,19 +54,11 @@ static void add_serial(struct buffer *out, const struct journal *journal, uint32
         0);
 }
 
-static bool is_in_order(struct rrset set)
-{
-    for (struct rdata rdata; rrset_next(&set, &rdata) && set.size;)
-        if (rdata_compare(set.type, rdata, rrset_first(set)) >= 0)
-            return false;
-    return true;
-}
-
 /* Zones are compared on the promise that sets are sorted, which a checksum does not give. */
 static void replace_in_order(struct change *change, struct rrset set)
 {
     change_replace(change, set);
-    if (is_in_order(set))
+    if (rrset_is_in_order(set))
         return;
     change->data.size = 0;
     for (struct rdata rdata; rrset_next(&set, &rdata);)

@@ -89,6 +89,8 @@ static void ask_primaries(struct pull *pull, struct connection *connection, bool
             continue;
         pull->from = primaries->items[i].address;
         pull->succeeded |= pull_from_one(pull, connection);
+        pull->was_refused =
+            connection->rcode == RCODE_REFUSED || connection->rcode == RCODE_NOTAUTH;
         pull->has_unasked = pull->zone && !on_notifier && i + 1 < primaries->count;
     }
 }

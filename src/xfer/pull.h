@@ -18,6 +18,7 @@ struct pull {
     bool succeeded;
     struct zone *zone; /* NULL if the old one is current */
     bool was_incremental;
+    bool was_refused;  /* the last primary that was asked said REFUSED or NOTAUTH */
     bool has_unasked;  /* a primary that was not asked may have a later version still */
     uint64_t copy_age; /* after a failure: seconds since the old zone was known to be current */
     struct address from;

@@ -11,14 +11,11 @@
 static bool is_one_set(struct rrset set)
 {
     struct rrset rest = set;
-    struct rdata before = {0};
     size_t count = 0;
-    for (struct rdata rdata; rrset_next(&rest, &rdata); before = rdata)
-        if (count++ &&
-            (rdata_compare(set.type, before, rdata) >= 0 ||
-             (set.type == TYPE_RRSIG && load_u16(rdata.data) != rrset_covered_type(set))))
+    for (struct rdata rdata; rrset_next(&rest, &rdata); count++)
+        if (set.type == TYPE_RRSIG && load_u16(rdata.data) != rrset_covered_type(set))
             return false;
-    return count && set.size + count * 10 <= LIMIT_RRSET_BYTES;
+    return count && set.size + count * 10 <= LIMIT_RRSET_BYTES && rrset_is_in_order(set);
 }
 
 bool sequence_add(struct zone_sequence *sequence, const uint8_t *name, struct rrset set,

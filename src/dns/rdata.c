@@ -128,6 +128,10 @@ int rdata_compare(uint16_t type, struct rdata a, struct rdata b)
 {
     struct range a_folded = folded_range(type, a);
     struct range b_folded = folded_range(type, b);
+    if (!a_folded.end && !b_folded.end && a.size && b.size) {
+        int order = memcmp(a.data, b.data, MIN_OF(a.size, b.size));
+        return order ? order : a.size - b.size;
+    }
     for (size_t at = 0; at < a.size && at < b.size; at++) {
         int difference = canonical_byte(a, a_folded, at) - canonical_byte(b, b_folded, at);
         if (difference)

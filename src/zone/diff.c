@@ -50,6 +50,8 @@ static void compare_node(struct comparison *comparison, const struct zone_node *
     for (struct set_walk walk = node_sets(node); set_walk_next(&walk);) {
         struct rrset theirs = counterpart(twin, walk.set);
         struct rrset rest = walk.set;
+        if (theirs.size && theirs.size == rest.size && !memcmp(theirs.data, rest.data, rest.size))
+            continue;
         for (struct rdata rdata; rrset_next(&rest, &rdata);) {
             if (take_equal(&theirs, rdata))
                 continue;

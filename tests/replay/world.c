@@ -18,7 +18,7 @@ struct packet {
     const char *failure;
     bool strays_first, is_imitated;
     size_t size;
-    uint8_t wire[MESSAGE_MAX_SIZE];
+    uint8_t wire[];
 };
 
 /* The first root server stands for them all. */
@@ -55,44 +55,58 @@ static const char *describe_cookie(const struct query *query)
                                                                         : " server-cookie";
 }
 
+static void log_query(struct world *world, const struct outgoing *outgoing)
+{
+    struct query query;
+    if (!query_parse(&query, outgoing->wire, outgoing->size) || query.rcode)
+        abort();
+    world->queries++;
+    if (!world->tamper)
+        buffer_printf(&world->log, "%s %s %s %s%s%s\n", address_text(&outgoing->to.address).text,
+                      name_text(query.question.name).text, rrtype_text(query.question.type).text,
+                      outgoing->transport == TRANSPORT_UDP ? "udp" : "tcp",
+                      query.header.flags & FLAG_RD ? " rd" : "", describe_cookie(&query));
+}
+
+/* Returns its size, or 0 for none. */
+static size_t write_reply(struct world *world, struct actor *actor, const struct outgoing *outgoing,
+                          uint8_t wire[MESSAGE_MAX_SIZE])
+{
+    size_t size = actor_reply(actor, outgoing->wire, outgoing->size,
+                              outgoing->transport != TRANSPORT_UDP, wire);
+    if (actor->behaviour & LOOPS) {
+        memcpy(wire, outgoing->wire, outgoing->size);
+        return outgoing->size;
+    }
+    return world->tamper && size ? world->tamper(world->tamper_context, wire, size) : size;
+}
+
 static void *send_query(void *context, const struct outgoing *outgoing)
 {
+    static uint8_t wire[MESSAGE_MAX_SIZE];
     struct world *world = context;
     struct actor *actor = find_actor(world, &outgoing->to.address);
+    unsigned behaviour = actor ? actor->behaviour : 0;
     bool stream = outgoing->transport != TRANSPORT_UDP;
-    struct query query;
-    if (actor && actor->behaviour & NO_ROUTE) {
+    bool is_refused = behaviour & UNREACHABLE || (stream && behaviour & NO_TCP);
+    if (behaviour & NO_ROUTE) {
         errno = ENETUNREACH;
         return NULL;
     }
-    struct packet *packet = malloc(sizeof *packet);
-    if (!packet || !query_parse(&query, outgoing->wire, outgoing->size) || query.rcode)
+    log_query(world, outgoing);
+    size_t size = actor && !is_refused ? write_reply(world, actor, outgoing, wire) : 0;
+    struct packet *packet = malloc(sizeof *packet + size);
+    if (!packet)
         abort();
-    memset(packet, 0, offsetof(struct packet, wire));
-    world->queries++;
-    buffer_printf(&world->log, "%s %s %s %s%s%s\n", address_text(&outgoing->to.address).text,
-                  name_text(query.question.name).text, rrtype_text(query.question.type).text,
-                  stream ? "tcp" : "udp", query.header.flags & FLAG_RD ? " rd" : "",
-                  describe_cookie(&query));
-    packet->exchange = outgoing->exchange;
-    packet->due = UINT64_MAX;
+    *packet = (struct packet){.exchange = outgoing->exchange,
+                              .due = actor && (is_refused || size) ? world->now + actor->delay_ms
+                                                                   : UINT64_MAX,
+                              .failure = is_refused ? "Connection refused" : NULL,
+                              .strays_first = behaviour & STRAYS,
+                              .is_imitated = behaviour & IS_IMITATED && !stream,
+                              .size = size};
+    memcpy(packet->wire, wire, size);
     list_append(&world->packets, &packet->link);
-    if (!actor)
-        return packet;
-    if (actor->behaviour & UNREACHABLE || (stream && actor->behaviour & NO_TCP))
-        packet->failure = "Connection refused";
-    else
-        packet->size = actor_reply(actor, outgoing->wire, outgoing->size, stream, packet->wire);
-    if (world->tamper && packet->size)
-        packet->size = world->tamper(world->tamper_context, packet->wire, packet->size);
-    if (actor->behaviour & LOOPS) {
-        packet->size = outgoing->size;
-        memcpy(packet->wire, outgoing->wire, outgoing->size);
-    }
-    if (packet->failure || packet->size)
-        packet->due = world->now + actor->delay_ms;
-    packet->strays_first = actor->behaviour & STRAYS;
-    packet->is_imitated = actor->behaviour & IS_IMITATED && !stream;
     return packet;
 }
 

@@ -17,7 +17,7 @@ struct world {
     uint64_t now;        /* in milliseconds */
     int64_t date_offset; /* from `now` to the Unix time */
     bool asks_unchecked;
-    /* Optional: may change each reply, and returns its size. */
+    /* Optional: may change each reply, and returns its size. There is then no log. */
     size_t (*tamper)(void *context, uint8_t *wire, size_t size);
     void *tamper_context;
     struct epoch epoch;

@@ -4,7 +4,7 @@ AM_CPPFLAGS = -I$(srcdir)/src -I. -D_GNU_SOURCE $(PATHS) \
 AM_CFLAGS = -std=c11 -pthread -Wall -Wextra -Wshadow -Wconversion -Wformat=2 \
 	-Wstrict-prototypes -Wmissing-prototypes -Wvla $(WERROR) $(HARDENING_CFLAGS) $(SPEED_CFLAGS)
 AM_LDFLAGS = -pthread $(HARDENING_LDFLAGS)
-LDADD = libhearth.a $(YAML_LIBS) $(EVENT_LIBS) $(OPENSSL_LIBS) $(IDN2_LIBS)
+LDADD = libhearth.a $(YAML_LIBS) $(EVENT_LIBS) $(OPENSSL_LIBS)
 
 bin_PROGRAMS = hearth
 noinst_LIBRARIES = libhearth.a

@@ -18,3 +18,11 @@ void pages_prefer_huge(void *block, size_t size)
     (void)block, (void)size;
 #endif
 }
+
+void pages_release(void *block, size_t size)
+{
+    size_t page = (size_t)sysconf(_SC_PAGESIZE);
+    size_t before = -(uintptr_t)block % page;
+    if (block && size >= before + page)
+        madvise((char *)block + before, (size - before) / page * page, MADV_DONTNEED);
+}

@@ -6,9 +6,10 @@
 #include <stdlib.h>
 
 #include "base/limits.h"
+#include "base/pages.h"
 #include "os/clock.h"
 
-enum { MAX_REPLY_FIELDS = 12, RESET_PERIOD_MS = 10000 };
+enum { MAX_REPLY_FIELDS = 12, RESET_PERIOD_MS = 10000, FRAME_BYTES = 16384 };
 
 struct version2 {
     struct stream *stream;
@@ -191,6 +192,34 @@ static int on_stream_close(nghttp2_session *session, int32_t id, uint32_t error,
     return 0;
 }
 
+/* libnghttp2 keeps room for a frame of 16 KiB, and a reply seldom fills a tenth of it. */
+static void *reallocate(void *block, size_t size, void *unused)
+{
+    (void)unused;
+    if (block)
+        return realloc(block, size);
+    if ((block = malloc(size)) && size >= FRAME_BYTES)
+        pages_release(block, size);
+    return block;
+}
+
+static void *allocate(size_t size, void *unused)
+{
+    return reallocate(NULL, size, unused);
+}
+
+static void *allocate_zeros(size_t count, size_t size, void *unused)
+{
+    (void)unused;
+    return calloc(count, size);
+}
+
+static void release(void *block, void *unused)
+{
+    (void)unused;
+    free(block);
+}
+
 static bool open_session(struct version2 *connection)
 {
     static const nghttp2_settings_entry settings[] = {
@@ -205,7 +234,9 @@ static bool open_session(struct version2 *connection)
         nghttp2.session_callbacks_set_on_frame_recv_callback(callbacks, on_frame);
         nghttp2.session_callbacks_set_on_stream_close_callback(callbacks, on_stream_close);
         nghttp2.option_set_no_closed_streams(option, 1);
-        if (nghttp2.session_server_new2(&connection->session, callbacks, connection, option))
+        if (nghttp2.session_server_new3(
+                &connection->session, callbacks, connection, option,
+                &(nghttp2_mem){NULL, allocate, release, allocate_zeros, reallocate}))
             connection->session = NULL;
     }
     nghttp2.session_callbacks_del(callbacks);

@@ -2,7 +2,6 @@
 
 #ifdef HAVE_JANSSON
 #include <jansson.h>
-#include <pthread.h>
 
 #include "os/library.h"
 
@@ -15,19 +14,13 @@
 #define JANSSON_ROW(name) {"json_" #name, (void **)&jansson.name},
 
 static struct {
-    bool is_loaded;
     JANSSON_FUNCTIONS(JANSSON_MEMBER)
 } jansson;
 
 static bool load(void)
 {
     static const struct library_function rows[] = {JANSSON_FUNCTIONS(JANSSON_ROW)};
-    static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
-    pthread_mutex_lock(&lock);
-    bool is_loaded = jansson.is_loaded ||
-                     (jansson.is_loaded = library_load("libjansson.so.4", rows, COUNT_OF(rows)));
-    pthread_mutex_unlock(&lock);
-    return is_loaded;
+    return library_load_once("libjansson.so.4", rows, COUNT_OF(rows));
 }
 
 json_t *json_read(struct text text, struct problem *problem)

@@ -10,8 +10,7 @@ struct nghttp2_functions nghttp2;
 bool nghttp2_load(void)
 {
     static const struct library_function rows[] = {NGHTTP2_FUNCTIONS(NGHTTP2_ROW)};
-    static bool is_loaded;
-    return is_loaded || (is_loaded = library_load("libnghttp2.so.14", rows, COUNT_OF(rows)));
+    return library_load_once("libnghttp2.so.14", rows, COUNT_OF(rows));
 }
 
 #else

@@ -28,7 +28,7 @@ bool nghttp2_load(void);
     X(option_new) \
     X(option_del) \
     X(option_set_no_closed_streams) \
-    X(session_server_new2) \
+    X(session_server_new3) \
     X(session_client_new) \
     X(session_del) \
     X(session_mem_recv) \

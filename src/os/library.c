@@ -1,6 +1,7 @@
 #include "os/library.h"
 
 #include <dlfcn.h>
+#include <pthread.h>
 
 bool library_load(const char *file, const struct library_function *functions, size_t count)
 {
@@ -11,4 +12,13 @@ bool library_load(const char *file, const struct library_function *functions, si
     if (library)
         dlclose(library);
     return has_all;
+}
+
+bool library_load_once(const char *file, const struct library_function *functions, size_t count)
+{
+    static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+    pthread_mutex_lock(&lock);
+    bool is_loaded = *functions[count - 1].address || library_load(file, functions, count);
+    pthread_mutex_unlock(&lock);
+    return is_loaded;
 }

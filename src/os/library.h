@@ -12,3 +12,5 @@ struct library_function {
 
 /* False if the library, or one of the functions, is missing. */
 bool library_load(const char *file, const struct library_function *functions, size_t count);
+/* The same for addresses that threads share: it sets them once, and is then quick. */
+bool library_load_once(const char *file, const struct library_function *functions, size_t count);

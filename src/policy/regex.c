@@ -3,11 +3,10 @@
 #ifdef HAVE_LIBPCRE2
 
 #define PCRE2_CODE_UNIT_WIDTH 8
-#include <dlfcn.h>
 #include <pcre2.h>
-#include <pthread.h>
 
 #include "base/limits.h"
+#include "os/library.h"
 
 static struct {
     __typeof__(pcre2_compile) *compile;
@@ -19,21 +18,13 @@ static struct {
 
 static bool load_pcre(void)
 {
-    static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
-    pthread_mutex_lock(&lock);
-    void *library = pcre.match ? NULL : dlopen("libpcre2-8.so.0", RTLD_NOW | RTLD_NODELETE);
-    if (library) {
-        *(void **)&pcre.compile = dlsym(library, "pcre2_compile_8");
-        *(void **)&pcre.free_code = dlsym(library, "pcre2_code_free_8");
-        *(void **)&pcre.new_scratch = dlsym(library, "pcre2_match_data_create_8");
-        *(void **)&pcre.free_scratch = dlsym(library, "pcre2_match_data_free_8");
-        *(void **)&pcre.match = dlsym(library, "pcre2_match_8");
-        dlclose(library);
-    }
-    bool is_loaded =
-        pcre.compile && pcre.free_code && pcre.new_scratch && pcre.free_scratch && pcre.match;
-    pthread_mutex_unlock(&lock);
-    return is_loaded;
+    static const struct library_function rows[] = {
+        {"pcre2_compile_8", (void **)&pcre.compile},
+        {"pcre2_code_free_8", (void **)&pcre.free_code},
+        {"pcre2_match_data_create_8", (void **)&pcre.new_scratch},
+        {"pcre2_match_data_free_8", (void **)&pcre.free_scratch},
+        {"pcre2_match_8", (void **)&pcre.match}};
+    return library_load_once("libpcre2-8.so.0", rows, COUNT_OF(rows));
 }
 
 static pcre2_code *compile(const void *text, size_t length, uint32_t options)

@@ -13,26 +13,48 @@ static bool is_ascii(struct text text)
 #ifdef HAVE_LIBIDN2
 #include <idn2.h>
 
+#include "os/library.h"
+
+static struct {
+    __typeof__(idn2_lookup_u8) *lookup;
+    __typeof__(idn2_strerror) *strerror;
+    __typeof__(idn2_free) *free;
+} idn2;
+
+static bool load_idn2(struct text label, struct problem *problem)
+{
+    static const struct library_function rows[] = {{"idn2_lookup_u8", (void **)&idn2.lookup},
+                                                   {"idn2_strerror", (void **)&idn2.strerror},
+                                                   {"idn2_free", (void **)&idn2.free}};
+    if (library_load_once("libidn2.so.0", rows, COUNT_OF(rows)))
+        return true;
+    problem_set(problem, "'%.*s' is an international name, and libidn2 cannot be loaded",
+                TEXT_ARGS(label));
+    return problem_fix(problem, "write its xn-- form, or install libidn2-0");
+}
+
 static bool add_label(struct text label, struct buffer *out, struct problem *problem)
 {
     if (is_ascii(label)) {
         buffer_add(out, label.data, label.length);
         return true;
     }
+    if (!load_idn2(label, problem))
+        return false;
     char unicode[NAME_SIZE * 4];
     uint8_t *ascii = NULL;
-    int error = text_to_string(label, unicode, sizeof unicode)
-                    ? idn2_lookup_u8((const uint8_t *)unicode, &ascii,
-                                     IDN2_NFC_INPUT | IDN2_NONTRANSITIONAL)
-                    : IDN2_TOO_BIG_LABEL;
+    int error =
+        text_to_string(label, unicode, sizeof unicode)
+            ? idn2.lookup((const uint8_t *)unicode, &ascii, IDN2_NFC_INPUT | IDN2_NONTRANSITIONAL)
+            : IDN2_TOO_BIG_LABEL;
     if (error) {
         problem_set(problem, "'%.*s' cannot be an international name: %s", TEXT_ARGS(label),
-                    idn2_strerror(error));
+                    idn2.strerror(error));
         return problem_fix(problem,
                            "use letters, digits and hyphens; a raw byte is written as \\DDD");
     }
     buffer_add_text(out, (const char *)ascii);
-    idn2_free(ascii);
+    idn2.free(ascii);
     return true;
 }
 #else

@@ -82,8 +82,9 @@ static void read_source(struct zone_load *load, struct zone_source *source,
         file.zone = NULL;
     }
     /* A missing path may have been a folder, so its name is not taken for a zone's. */
-    bool named = file.has_origin && (source->given_name || file_stamp(source->path).inode ||
-                                     file_name_is_zone(path_base_name(source->path)));
+    bool named =
+        file.has_origin && (source->given_name || file_name_is_zone(path_base_name(source->path)) ||
+                            file_stamp(source->path).inode);
     source->origin = named ? keep_name(load, file.origin) : NULL;
     source->zone = file.zone;
 

@@ -241,7 +241,8 @@ void commands_listen(struct commands *commands, const char *state)
     control_stop_listening(&commands->control);
     if (!control_listen(&commands->control, state, &problem))
         log_warning(
-            "no control socket, so reload, status, explain and their like will not work: %s",
+            "no control socket, so reload, status, explain and their like will not work: %s; "
+            "mend that, and send SIGHUP",
             problem.what);
 }
 

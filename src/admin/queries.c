@@ -3,6 +3,7 @@
 #include <time.h>
 
 #include "os/clock.h"
+#include "presentation/idn.h"
 #include "presentation/mnemonic.h"
 #include "presentation/name_text.h"
 #include "presentation/rdata_text.h"
@@ -13,6 +14,7 @@ struct listing {
     const struct devices *devices;
     struct prefix network; /* the clients that are wanted... */
     struct device device;  /* ...or the one */
+    struct text name, any; /* those of the request, in punycode */
     struct buffer answer;
 };
 
@@ -58,9 +60,9 @@ static bool is_wanted(const struct listing *listing, struct row *row)
     row->name = name_display(row->query.name);
     row->client = address_host_text(&row->query.client);
     row->device = device ? name_display(device) : (struct name_text){""};
-    return has_part(name_text(row->query.name).text, request->name) &&
-           (has_part(row->name.text, request->any) || has_part(row->client.text, request->any) ||
-            has_part(row->device.text, request->any));
+    return has_part(name_text(row->query.name).text, listing->name) &&
+           (has_part(row->name.text, listing->any) || has_part(row->client.text, listing->any) ||
+            has_part(row->device.text, listing->any));
 }
 
 static const char *answer_text(struct buffer *text, const struct recent_query *query)
@@ -176,13 +178,18 @@ bool queries_write(const struct admin_subjects *subjects, struct queries_request
     struct recent *recent = query_log_recent(subjects->query_log);
     struct listing listing = {.request = request,
                               .snapshot = environment_snapshot(subjects->environment),
-                              .devices = environment_devices(subjects->environment)};
+                              .devices = environment_devices(subjects->environment),
+                              .name = request->name,
+                              .any = request->any};
+    struct name_text ascii[2];
     uint64_t oldest;
     if (!listing.snapshot->config->recent_queries)
         return problem_set(problem, "no queries are kept; add log: {recent: %d} to the config",
                            LIMIT_DEFAULT_RECENT);
-    if (!read_client(&listing, problem))
+    if (!read_client(&listing, problem) || !idn_to_ascii(&listing.name, &ascii[0], problem))
         return false;
+    /* The page sends each half-typed word, which may be no label yet. */
+    idn_to_ascii(&listing.any, &ascii[1], &(struct problem){0});
     recent_range(recent, &oldest, &request->next);
     bool goes_on = request->from >= recent->first && request->from <= request->next;
     uint64_t number = goes_on ? MAX_OF(request->from, oldest) : oldest;

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "presentation/idn.h"
 #include "presentation/name_text.h"
 #include "zone/reverse.h"
 
@@ -284,7 +285,9 @@ static void find_named_address(const struct snapshot *snapshot, struct text text
                                struct address *address)
 {
     uint8_t name[NAME_SIZE];
+    struct name_text ascii;
     struct problem ignored;
+    idn_to_ascii(&text, &ascii, &ignored);
     if (text.length && name_parse(text, NAME_ROOT, name, &ignored))
         devices_visit_addresses(snapshot, name, keep_first, address);
     for (size_t i = 0; text.length && !address->size && i < catalog_count(&snapshot->catalog); i++)

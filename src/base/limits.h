@@ -97,7 +97,7 @@ enum {
     LIMIT_HANDSHAKE_SECONDS = 5,
     LIMIT_HTTP2_STREAMS = 100,        /* at once on a connection; RFC 9113 advises no fewer */
     LIMIT_HTTP2_RESETS = 200,         /* in ten seconds; each frees a stream for more work */
-    LIMIT_HTTP2_HELD_BYTES = 1 << 18, /* of a connection's unfinished requests and unsent replies */
+    LIMIT_HTTP2_HELD_BYTES = 1 << 18, /* of a connection's unanswered requests */
     LIMIT_HTTP_CLIENTS = 64,          /* the oldest makes room for a new one */
     LIMIT_HTTP_SECONDS = 15,          /* for a whole connection; an explanation may take ten */
     LIMIT_HTTP_REQUEST_BYTES = 16384,

@@ -253,3 +253,11 @@ struct text text_take_word(struct text *rest)
     *rest = text_trim(text_from(*rest, length));
     return word;
 }
+
+bool text_is_ascii(struct text text)
+{
+    unsigned all = 0;
+    for (size_t i = 0; i < text.length; i++)
+        all |= (uint8_t)text.data[i];
+    return !(all & 0x80);
+}

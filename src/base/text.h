@@ -98,3 +98,4 @@ size_t utf8_length(struct text text);
 size_t utf8_count(struct text text);
 /* Adds text with control characters and invalid UTF-8 written as \xHH. */
 void buffer_add_printable(struct buffer *buffer, struct text text);
+bool text_is_ascii(struct text text);

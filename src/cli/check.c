@@ -8,6 +8,7 @@
 #include "policy/leases.h"
 #include "presentation/name_text.h"
 #include "sign/keys.h"
+#include "sign/review.h"
 #include "snapshot/lists.h"
 #include "snapshot/zone_loader.h"
 #include "state/frames.h"
@@ -65,7 +66,7 @@ static void check_keys(const struct config *config, const uint8_t *origin, struc
     const char *path = frames_path(&arena, config->state, origin, "private-keys");
     if (!keys_read(&keys, config->state, origin, &problem) && keys.count) {
         problem_suggest(&problem, "restore it from a backup; until then, nothing new is signed");
-        diagnose_file(list, config->path, &problem);
+        diagnose_file(list, path ? path : config->state, &problem);
     } else if (keys.count) {
         check_access(config, path, list);
     }
@@ -83,6 +84,13 @@ static bool check_set(const struct config *config, const struct view_setting *vi
         for (size_t j = 0; j < source->zone->file_count; j++)
             if (!is_named(config, source->zone->files[j]))
                 check_access(config, source->zone->files[j], list);
+        const struct catalog_entry *entry = catalog_find(&set->catalog, source->origin);
+        size_t errors = list->errors;
+        if (entry && entry->zone == source->zone &&
+            ((const struct zone_setting *)entry->setting)->signs)
+            review_for_signing(source->zone, source->path, list);
+        if (list->errors > errors)
+            continue;
         buffer_add_printable(out, text_of(source->path));
         buffer_printf(out, ": ok, %s with %zu records\n", name_display(source->origin).text,
                       source->zone->record_count);

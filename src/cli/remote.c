@@ -110,7 +110,8 @@ static int run_allow(const struct arguments *arguments)
 static bool is_client(struct text text)
 {
     for (size_t i = 0; i < text.length; i++)
-        if (!isalnum((uint8_t)text.data[i]) && !strchr(".:-_%[]", text.data[i]))
+        if ((uint8_t)text.data[i] < 0x80 && !isalnum((uint8_t)text.data[i]) &&
+            !strchr(".:-_%[]", text.data[i]))
             return false;
     return text.length && text.length < NAME_SIZE;
 }

@@ -122,12 +122,43 @@ static void report_denial(struct config_reading *reading, const struct yaml_valu
                    TEXT_ARGS(value->text));
     if (text_starts_with(text_trim(value->text), "/") &&
         text_ends_with(text_trim(value->text), "/")) {
-        diagnose_fix(reading->list, "look for an unmatched ( or [ in the regular expression; "
-                                    "hearth also needs libpcre2 for it");
+        diagnose_fix(reading->list, "look for an unmatched ( or [ in the regular expression");
         return;
     }
     diagnose_fix(reading->list, "write bad.example, \"ads*.example.org\" or '/^track[0-9]+\\./'; "
                                 "a file goes under 'lists'");
+}
+
+/* A follower cannot mend its primary's entries, and keeps those that it can read. */
+static void report_skipped(struct config_reading *reading, const struct yaml_value *value)
+{
+    const struct blocklist *deny = reading->rules->deny;
+    struct yaml_item single;
+    const struct yaml_item *item = yaml_as_list(value, &single);
+    for (uint32_t line = 1; item->next && line < deny->first_not_understood; line++)
+        item = item->next;
+    if (!deny->missing_library) {
+        report_denial(reading, item->value);
+        return;
+    }
+    (reading->is_followed ? diagnose_warning : diagnose_error)(
+        reading->list, item->value->at,
+        "%zu entries of 'deny' cannot be used, as %s is missing; this is the first",
+        deny->not_understood, deny->missing_library);
+    diagnose_fix(reading->list, "install %s", deny->missing_library);
+}
+
+static void hint_for_denial(struct config_reading *reading, const struct yaml_value *value,
+                            const char *text)
+{
+    if (!strpbrk(text, "*/")) {
+        hint_for_domain(reading, value);
+    } else if (*text == '/' && !text_is_ascii(text_of(text))) {
+        diagnose_warning(reading->list, value->at,
+                         "a regular expression sees international names in their xn-- form, so it "
+                         "cannot match these letters");
+        diagnose_fix(reading->list, "write the name itself, or a pattern with *");
+    }
 }
 
 static void read_deny(struct config_reading *reading, const struct yaml_value *value)
@@ -144,17 +175,15 @@ static void read_deny(struct config_reading *reading, const struct yaml_value *v
             (struct denial){text, reading->config->path, item->value->at.line};
         if (text && !add_denial(&lines, text_of(text)))
             report_denial(reading, item->value);
-        else if (text && !strpbrk(text, "*/"))
-            hint_for_domain(reading, item->value);
+        else if (text)
+            hint_for_denial(reading, item->value, text);
     }
     if (reading->list->errors == errors && rules->denial_count &&
         (lines.failed || !(rules->deny = blocklist_parse(text_of(buffer_text(&lines))))))
         diagnose_error(reading->list, value->at, "out of memory");
     buffer_free(&lines);
-    const struct yaml_item *item = yaml_as_list(value, &single);
-    for (uint32_t line = 1; rules->deny && rules->deny->not_understood && item; item = item->next)
-        if (line++ == rules->deny->first_not_understood)
-            report_denial(reading, item->value);
+    if (rules->deny && rules->deny->not_understood)
+        report_skipped(reading, value);
 }
 
 static void read_during(struct config_reading *reading, const struct yaml_value *value)

@@ -17,14 +17,17 @@ struct version2 {
     void *context;
     nghttp2_session *session;
     struct list requests; /* those with an open HTTP/2 stream, and those with their handler */
-    size_t held_bytes;
+    struct list waiting;  /* whole ones that are not handed over while replies pile up */
+    size_t request_bytes, reply_bytes;
     unsigned resets;
     uint64_t resets_since_ms;
 };
 
 static void count_bytes(struct version2 *connection, struct http_request *request, size_t size)
 {
-    connection->held_bytes += size - request->counted;
+    size_t *held =
+        request->state == REQUEST_ANSWERED ? &connection->reply_bytes : &connection->request_bytes;
+    *held += size - request->counted;
     request->counted = size;
 }
 
@@ -62,6 +65,7 @@ static void submit_reply(struct version2 *connection, struct http_request *reque
     for (size_t at = 0;
          count < COUNT_OF(fields) && http_next_field(&request->reply_fields, &at, &name, &value);)
         fields[count++] = nghttp2_field(name.data, value.data);
+    count_bytes(connection, request, 0);
     request->state = REQUEST_ANSWERED;
     count_bytes(connection, request, request->body.size);
     if (nghttp2.submit_response(
@@ -103,7 +107,7 @@ static int on_begin_headers(nghttp2_session *session, const nghttp2_frame *frame
 static int count_request(struct version2 *connection, struct http_request *request)
 {
     count_bytes(connection, request, request->fields.size + request->body.size);
-    return connection->held_bytes > LIMIT_HTTP2_HELD_BYTES ? NGHTTP2_ERR_CALLBACK_FAILURE : 0;
+    return connection->request_bytes > LIMIT_HTTP2_HELD_BYTES ? NGHTTP2_ERR_CALLBACK_FAILURE : 0;
 }
 
 /* Fields that go on past the limit end the connection, as they would otherwise be endless work. */
@@ -147,6 +151,7 @@ static void hand_over(struct version2 *connection, struct http_request *request)
     enum http_status fault = request->fields.failed || request->body.failed    ? HTTP_INTERNAL_ERROR
                              : connection->stream->holds >= LIMIT_TCP_PIPELINE ? HTTP_TOO_MANY
                                                                                : request->fault;
+    list_append(&connection->requests, &request->link);
     request->state = REQUEST_HANDLED;
     request->sent = 0;
     stream_hold(connection->stream);
@@ -162,8 +167,10 @@ static int on_frame(nghttp2_session *session, const nghttp2_frame *frame, void *
                 frame->hd.flags & NGHTTP2_FLAG_END_STREAM;
     struct http_request *request =
         ends ? nghttp2.session_get_stream_user_data(session, frame->hd.stream_id) : NULL;
-    if (request && request->state == REQUEST_ARRIVING)
-        hand_over(context, request);
+    if (request && request->state == REQUEST_ARRIVING) {
+        list_remove(&request->link);
+        list_append(&((struct version2 *)context)->waiting, &request->link);
+    }
     return 0;
 }
 
@@ -252,6 +259,7 @@ struct version2 *version2_new(struct stream *stream, http_handler *handle, void 
         return NULL;
     *connection = (struct version2){.stream = stream, .handle = handle, .context = context};
     list_init(&connection->requests);
+    list_init(&connection->waiting);
     if (open_session(connection))
         return connection;
     version2_free(connection);
@@ -264,6 +272,9 @@ void version2_free(struct version2 *connection)
     if (!connection)
         return;
     nghttp2.session_del(connection->session);
+    while (!list_is_empty(&connection->waiting))
+        free_request(connection,
+                     CONTAINER_OF(list_pop(&connection->waiting), struct http_request, link));
     while (!list_is_empty(&connection->requests)) {
         struct http_request *request =
             CONTAINER_OF(list_pop(&connection->requests), struct http_request, link);
@@ -289,6 +300,12 @@ static bool send_frames(struct version2 *connection)
     return size >= 0;
 }
 
+static bool may_hand_over(const struct version2 *connection)
+{
+    return !list_is_empty(&connection->waiting) &&
+           connection->reply_bytes < LIMIT_TCP_BACKLOG_BYTES;
+}
+
 enum stream_next version2_serve(struct version2 *connection)
 {
     struct stream *stream = connection->stream;
@@ -296,13 +313,15 @@ enum stream_next version2_serve(struct version2 *connection)
         nghttp2.session_mem_recv(connection->session, stream->input.data, stream->input.size) < 0)
         return STREAM_ABORT;
     stream_consume(stream, stream->input.size);
-    if (!send_frames(connection))
-        return STREAM_ABORT;
+    do {
+        while (may_hand_over(connection))
+            hand_over(connection,
+                      CONTAINER_OF(list_pop(&connection->waiting), struct http_request, link));
+        if (!send_frames(connection))
+            return STREAM_ABORT;
+    } while (may_hand_over(connection));
     if (stream_backlog(stream) >= LIMIT_TCP_BACKLOG_BYTES)
         return STREAM_WAIT;
-    /* Replies that are still held now wait for a client that opens no window for them. */
-    if (connection->held_bytes > LIMIT_HTTP2_HELD_BYTES)
-        return STREAM_ABORT;
     return (stream->has_ended && !stream->holds) ||
                    (!nghttp2.session_want_read(connection->session) &&
                     !nghttp2.session_want_write(connection->session))

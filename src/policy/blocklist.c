@@ -4,6 +4,8 @@
 
 #include "base/pages.h"
 #include "policy/list_formats.h"
+#include "policy/regex.h"
+#include "presentation/idn.h"
 
 struct block_tables {
     struct block_patterns patterns;
@@ -135,6 +137,18 @@ static bool make_tables(struct blocklist *list, struct list_reader *reader)
     return true;
 }
 
+static void note_skipped(struct blocklist *list, struct text line, uint32_t number)
+{
+    if (!list->not_understood++)
+        list->first_not_understood = number;
+    if (list->missing_library)
+        return;
+    if (text_starts_with(line, "/") || text_starts_with(line, "@@/"))
+        list->missing_library = regex_is_available() ? NULL : "libpcre2";
+    else if (!text_is_ascii(line) && !idn_is_available())
+        list->missing_library = "libidn2";
+}
+
 struct blocklist *blocklist_parse(struct text text)
 {
     struct blocklist *list = calloc(1, sizeof *list);
@@ -148,8 +162,8 @@ struct blocklist *blocklist_parse(struct text text)
         struct text line = text_trim(whole);
         reader.line++;
         reader.is_past_limit = false;
-        if (!list_read_line(&reader, line, line.data > whole.data) && !list->not_understood++)
-            list->first_not_understood = reader.line;
+        if (!list_read_line(&reader, line, line.data > whole.data))
+            note_skipped(list, line, reader.line);
         list->past_limit += reader.is_past_limit;
     }
     bool is_made = make_tables(list, &reader);

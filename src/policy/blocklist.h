@@ -15,6 +15,7 @@ struct blocklist {
     size_t names, patterns, disabling; /* the last counts $badfilter rules */
     size_t not_understood, past_limit; /* the first includes the second */
     uint32_t first_not_understood;     /* its line */
+    const char *missing_library;       /* one that such a line needs, or NULL */
     struct block_tables *tables;
     struct buffer text; /* kept only for followers */
     uint64_t digest;    /* of that; 0 if it is not kept */

@@ -2,6 +2,7 @@
 #include "base/hash.h"
 #include "base/limits.h"
 #include "policy/list_formats.h"
+#include "presentation/idn.h"
 
 static uint64_t add_to_identity(uint64_t identity, struct text text)
 {
@@ -87,6 +88,21 @@ static void read_mask(struct text text, struct block_pattern *pattern)
     pattern->mask = text;
 }
 
+/* Only a whole label has a punycode form. */
+static void convert_mask(struct block_pattern *pattern, struct name_text *storage)
+{
+    struct problem ignored;
+    if (pattern->is_regex || pattern->start == START_ANYWHERE || !pattern->ends_name ||
+        text_is_ascii(pattern->mask))
+        return;
+    for (struct text rest = pattern->mask; rest.length;) {
+        struct text label = text_take_until(&rest, '.');
+        if (text_has(label, '*') && !text_is_ascii(label))
+            return;
+    }
+    idn_to_ascii(&pattern->mask, storage, &ignored);
+}
+
 /* The flags of a rule that a lookup of its name can find, which takes no time for a query; or 0. */
 static unsigned as_name_rule(const struct block_pattern *pattern, struct text *name)
 {
@@ -138,7 +154,9 @@ bool list_read_adblock(struct list_reader *reader, struct text rule)
     if (rule.length > LIMIT_PATTERN_BYTES ||
         (sign && !read_modifiers(text_from(rule, text.length + 1), &pattern, &disables)))
         return false;
+    struct name_text ascii;
     read_mask(text, &pattern);
+    convert_mask(&pattern, &ascii);
     struct text name;
     struct name_rule simple;
     unsigned scope = as_name_rule(&pattern, &name);

@@ -16,7 +16,7 @@ static struct {
     __typeof__(pcre2_match) *match;
 } pcre;
 
-static bool load_pcre(void)
+bool regex_is_available(void)
 {
     static const struct library_function rows[] = {
         {"pcre2_compile_8", (void **)&pcre.compile},
@@ -36,7 +36,7 @@ static pcre2_code *compile(const void *text, size_t length, uint32_t options)
 struct regex *regex_compile(struct text pattern)
 {
     /* Alone first, so that a stray parenthesis cannot close the group around it. */
-    pcre2_code *code = load_pcre() ? compile(pattern.data, pattern.length, 0) : NULL;
+    pcre2_code *code = regex_is_available() ? compile(pattern.data, pattern.length, 0) : NULL;
     if (!code)
         return NULL;
     pcre.free_code(code);
@@ -71,6 +71,11 @@ void regex_scratch_free(struct regex_scratch *scratch)
 }
 
 #else
+
+bool regex_is_available(void)
+{
+    return false;
+}
 
 struct regex *regex_compile(struct text pattern)
 {

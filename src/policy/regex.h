@@ -7,6 +7,7 @@
 struct regex;
 struct regex_scratch;
 
+bool regex_is_available(void);
 /* Ignores letter case. NULL if it is not valid, or PCRE2 is missing. */
 struct regex *regex_compile(struct text pattern);
 void regex_free(struct regex *regex);

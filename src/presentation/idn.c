@@ -2,14 +2,6 @@
 
 #include <string.h>
 
-static bool is_ascii(struct text text)
-{
-    unsigned all = 0;
-    for (size_t i = 0; i < text.length; i++)
-        all |= (uint8_t)text.data[i];
-    return !(all & 0x80);
-}
-
 #ifdef HAVE_LIBIDN2
 #include <idn2.h>
 
@@ -21,26 +13,25 @@ static struct {
     __typeof__(idn2_free) *free;
 } idn2;
 
-static bool load_idn2(struct text label, struct problem *problem)
+bool idn_is_available(void)
 {
     static const struct library_function rows[] = {{"idn2_lookup_u8", (void **)&idn2.lookup},
                                                    {"idn2_strerror", (void **)&idn2.strerror},
                                                    {"idn2_free", (void **)&idn2.free}};
-    if (library_load_once("libidn2.so.0", rows, COUNT_OF(rows)))
-        return true;
-    problem_set(problem, "'%.*s' is an international name, and libidn2 cannot be loaded",
-                TEXT_ARGS(label));
-    return problem_fix(problem, "write its xn-- form, or install libidn2-0");
+    return library_load_once("libidn2.so.0", rows, COUNT_OF(rows));
 }
 
 static bool add_label(struct text label, struct buffer *out, struct problem *problem)
 {
-    if (is_ascii(label)) {
+    if (text_is_ascii(label)) {
         buffer_add(out, label.data, label.length);
         return true;
     }
-    if (!load_idn2(label, problem))
-        return false;
+    if (!idn_is_available()) {
+        problem_set(problem, "'%.*s' is an international name, and libidn2 cannot be loaded",
+                    TEXT_ARGS(label));
+        return problem_fix(problem, "write its xn-- form, or install libidn2-0");
+    }
     char unicode[NAME_SIZE * 4];
     uint8_t *ascii = NULL;
     int error =
@@ -58,10 +49,15 @@ static bool add_label(struct text label, struct buffer *out, struct problem *pro
     return true;
 }
 #else
+bool idn_is_available(void)
+{
+    return false;
+}
+
 static bool add_label(struct text label, struct buffer *out, struct problem *problem)
 {
     buffer_add(out, label.data, label.length);
-    if (is_ascii(label))
+    if (text_is_ascii(label))
         return true;
     problem_set(problem,
                 "'%.*s' is an international name, and this hearth was built without libidn2",
@@ -73,7 +69,7 @@ static bool add_label(struct text label, struct buffer *out, struct problem *pro
 
 bool idn_to_ascii(struct text *text, struct name_text *storage, struct problem *problem)
 {
-    if (is_ascii(*text))
+    if (text_is_ascii(*text))
         return true;
     /* Label by label, because `*` and `_tcp` beside it are no host names. */
     struct buffer out = {0};

@@ -6,3 +6,5 @@
 
 /* If the text has more than ASCII, writes its punycode form to `storage` and points it there. */
 bool idn_to_ascii(struct text *text, struct name_text *storage, struct problem *problem);
+/* False if hearth was built without libidn2, or it is not installed. */
+bool idn_is_available(void);

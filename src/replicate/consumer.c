@@ -106,6 +106,11 @@ static void warn_of_differences(const struct snapshot *next, const struct replic
     for (size_t i = 0; i < replica_count(next->replica); i++) {
         const struct part *part = replica_at(next->replica, i);
         const struct part *before = replica_find(old, part);
+        if (part->list && part->list->missing_library &&
+            !(before && before->list && before->list->missing_library))
+            log_warning("%s: some of its lines need %s, which is missing here, so this server "
+                        "blocks less than the primary",
+                        part->name, part->list->missing_library);
         if (*part->name || (before && before->flags == part->flags))
             continue;
         if (catalog_find(&next->files->catalog, part->origin))

@@ -16,8 +16,10 @@ struct dispatcher *dispatcher_new(const struct dispatcher_setup *setup)
 {
     struct dispatcher *dispatcher = malloc(sizeof *dispatcher);
     if (dispatcher) {
-        *dispatcher = (struct dispatcher){
-            *setup, {setup->environment, setup->responder, 0}, {.base = setup->base}};
+        *dispatcher =
+            (struct dispatcher){*setup,
+                                {.environment = setup->environment, .responder = setup->responder},
+                                {.base = setup->base}};
         list_init(&dispatcher->forwarder.updates);
     }
     return dispatcher;

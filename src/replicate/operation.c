@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "base/hash.h"
 #include "os/clock.h"
 #include "presentation/name_text.h"
 
@@ -43,19 +44,39 @@ void operation_finish(struct operation *operation, unsigned rcode, const char *w
     operation_free(operation);
 }
 
+/* A follower with a wrong key asks every second. */
+static bool is_worth_logging(struct operations *shared, const char *line)
+{
+    uint64_t now = clock_milliseconds();
+    uint64_t slot = now / 1000 * REFUSALS_LOGGED_A_SECOND;
+    uint64_t hash = hash_more(0, line, strlen(line));
+    struct logged_refusal *all = shared->recent_refusals;
+    struct logged_refusal *kept = all;
+    for (size_t i = 1; i < COUNT_OF(shared->recent_refusals) && kept->hash != hash; i++)
+        if (all[i].hash == hash || all[i].next_ms < kept->next_ms)
+            kept = &all[i];
+    if (shared->refusals_logged >= slot + REFUSALS_LOGGED_A_SECOND)
+        return false;
+    if (kept->hash != hash)
+        *kept = (struct logged_refusal){hash, 0};
+    if (!log_is_due(&kept->next_ms, now))
+        return false;
+    shared->refusals_logged = MAX_OF(shared->refusals_logged, slot) + 1;
+    return true;
+}
+
 void operation_refuse(struct operation *operation, unsigned rcode, const char *why)
 {
-    struct operations *shared = operation->shared;
     const struct query *query = &operation->query;
     struct address client = route_address(&operation->route);
-    uint64_t slot = clock_milliseconds() / 1000 * REFUSALS_LOGGED_A_SECOND;
-    if (shared->refusals_logged < slot + REFUSALS_LOGGED_A_SECOND) {
-        shared->refusals_logged = MAX_OF(shared->refusals_logged, slot) + 1;
-        log_info("%s: turned down %s from %s: %s", name_display(query->question.name).text,
-                 header_opcode(&query->header) ? opcode_text(header_opcode(&query->header)).text
-                                               : rrtype_text(query->question.type).text,
-                 address_host_text(&client).text, why);
-    }
+    struct buffer line = {0};
+    buffer_printf(&line, "%s: turned down %s from %s: %s", name_display(query->question.name).text,
+                  header_opcode(&query->header) ? opcode_text(header_opcode(&query->header)).text
+                                                : rrtype_text(query->question.type).text,
+                  address_host_text(&client).text, why);
+    if (!line.failed && is_worth_logging(operation->shared, buffer_text(&line)))
+        log_info("%s", buffer_text(&line));
+    buffer_free(&line);
     operation_finish(operation, rcode, why);
 }
 

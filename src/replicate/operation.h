@@ -10,6 +10,9 @@ struct operations {
     const struct environment *environment;
     struct responder *responder;
     uint64_t refusals_logged;
+    struct logged_refusal {
+        uint64_t hash, next_ms;
+    } recent_refusals[16];
 };
 
 struct operation {
@@ -27,7 +30,8 @@ struct operation *operation_new(struct operations *shared, const struct route *r
                                 const uint8_t *wire, size_t size);
 /* Replies, and frees it. `why` may be NULL. */
 void operation_finish(struct operation *operation, unsigned rcode, const char *why);
-/* Logs a refusal, though not more than a few a second, and finishes with it. */
+/* Logs a refusal, though not more than a few a second, nor the same one twice in a minute, and
+ * finishes with it. */
 void operation_refuse(struct operation *operation, unsigned rcode, const char *why);
 void operation_free(struct operation *operation);
 

@@ -209,9 +209,10 @@ void primary_take_request(struct primary *primary, struct operation *operation)
     name_copy_lower(origin, operation->query.question.name);
     const struct catalog_entry *entry =
         operation->query.question.class == CLASS_IN ? find_zone(snapshot, origin) : NULL;
-    const char *objection =
-        primary_objection(operation, entry ? snapshot_transfer(snapshot, origin) : NULL);
-    if (!entry || objection)
+    const char *objection = entry
+                                ? primary_objection(operation, snapshot_transfer(snapshot, origin))
+                                : "there is no such zone here";
+    if (objection)
         operation_refuse(operation, RCODE_REFUSED, objection);
     else if (!operation->route.tcp && operation->query.question.type == TYPE_AXFR)
         operation_refuse(operation, RCODE_NOTIMP, "AXFR needs TCP or TLS");

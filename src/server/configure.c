@@ -102,7 +102,7 @@ static void move_sockets(struct server *server, const struct config *old,
     if (!secure_update(server->secure, config, &problem))
         problem_render(&problem, refusals);
     secure_check_certificate(server->secure);
-    if (strcmp(old->state, config->state) != 0) {
+    if (strcmp(old->state, config->state) != 0 || !commands_are_listening(server->commands)) {
         process_check_state(config->state);
         commands_listen(server->commands, config->state);
     }

@@ -178,7 +178,8 @@ static void finish(struct job *job)
 
     bool quiet = !reload->changes.summary.size;
     bool rejected = reload->diagnostics.errors || reload->refusals.size || !reload->next ||
-                    reload->next->files->has_unusable_journal;
+                    reload->next->files->has_unusable_journal ||
+                    signing_has_failure(&reload->next->signing);
     stats_count_reload(reloader->setup.stats, rejected);
     answer_callers(reload, rejected);
     if (!is_stopping(reloader))

@@ -10,6 +10,7 @@
 #include "presentation/name_text.h"
 #include "sign/chain.h"
 #include "sign/keeper.h"
+#include "sign/review.h"
 #include "state/frames.h"
 #include "zone/layer.h"
 
@@ -241,14 +242,6 @@ static bool sign(struct signed_zone *zone, const struct signing_order *order,
     return true;
 }
 
-static const char *find_obstacle(const struct zone *zone)
-{
-    return zone->options.overlay ? "an overlay cannot be signed, as it is not the whole zone"
-           : zone->denials.size
-               ? "its file is signed already; give 'sign' the file with no signatures"
-               : NULL;
-}
-
 static void load_keys(struct signer *signer, struct signed_zone *zone,
                       const struct signing_order *order, uint32_t now)
 {
@@ -268,7 +261,7 @@ static void load_keys(struct signer *signer, struct signed_zone *zone,
 bool signer_sign(struct signer *signer, const struct signing_order *order, struct zone **result)
 {
     struct signed_zone *zone = open_zone(signer, order->state, zone_origin(order->zone));
-    const char *obstacle = find_obstacle(order->zone);
+    const char *obstacle = review_obstacle(order->zone);
     uint32_t now = (uint32_t)time(NULL);
     *result = NULL;
     if (!zone)

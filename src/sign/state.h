@@ -27,3 +27,11 @@ static inline const struct signing_state *signing_state_of(const struct buffer *
             return BUFFER_ITEMS(states, struct signing_state) + i;
     return NULL;
 }
+
+static inline bool signing_has_failure(const struct buffer *states)
+{
+    for (size_t i = 0; i < BUFFER_COUNT(states, struct signing_state); i++)
+        if (*BUFFER_ITEMS(states, struct signing_state)[i].failure)
+            return true;
+    return false;
+}

@@ -172,8 +172,10 @@ static struct snapshot *complete(struct snapshot *snapshot, const struct snapsho
                        offers_compose(snapshot, previous, &composer->serials);
     serials_write(&composer->serials, snapshot->config->state);
     buffer_add(&snapshot->prefixes, composer->hosts.prefixes.data, composer->hosts.prefixes.size);
-    if (is_complete)
+    if (is_complete) {
+        views_warn_of_signatures(snapshot, previous, &composer->signer);
         signer_finish(&composer->signer, &snapshot->signing);
+    }
     is_complete &= !snapshot->prefixes.failed && !snapshot->signing.failed;
     for (size_t i = 0; is_complete && i < snapshot->config->view_count; i++)
         snapshot->views[i].offered = snapshot->offered;

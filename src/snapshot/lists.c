@@ -57,6 +57,8 @@ void lists_describe(const struct blocklist *list, struct buffer *out)
                       list->first_not_understood);
     if (list->past_limit)
         buffer_printf(out, "; %zu of those are patterns past the limit of 1,000", list->past_limit);
+    if (list->missing_library)
+        buffer_printf(out, "; some need %s, which is missing here", list->missing_library);
 }
 
 void lists_set_failure(struct listed *listed, const char *why)
@@ -142,7 +144,9 @@ static void load_one(const struct config *config, const char *source, struct lis
             diagnostics, (struct position){&text, list->first_not_understood, 1},
             "%zu lines of the list are not understood, and are skipped; this is the first",
             list->not_understood);
-        if (list->past_limit)
+        if (list->missing_library)
+            diagnose_fix(diagnostics, "some of them need %s; install it", list->missing_library);
+        else if (list->past_limit)
             diagnose_fix(diagnostics,
                          "%zu of them are patterns past the limit of 1,000; write plain names",
                          list->past_limit);

@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+#include "os/log.h"
+#include "presentation/name_text.h"
 #include "snapshot/backups.h"
 #include "snapshot/prefixes.h"
 #include "snapshot/zone_loader.h"
@@ -128,4 +130,28 @@ bool views_compose(struct snapshot *snapshot, struct buffer *prefixes, struct si
         if (!compose_view(snapshot, &snapshot->views[i], prefixes, signer))
             return false;
     return true;
+}
+
+static bool has_signatures(const struct snapshot *snapshot, const uint8_t *origin)
+{
+    const struct catalog_entry *entry = catalog_find(&snapshot->catalog, origin);
+    return entry && entry->zone && entry->zone->denials.size;
+}
+
+void views_warn_of_signatures(const struct snapshot *snapshot, const struct snapshot *previous,
+                              const struct signer *signer)
+{
+    bool is_known = previous && previous->config == snapshot->config;
+    for (size_t i = 0; i < snapshot->config->view_count; i++) {
+        const struct catalog *own = &snapshot->views[i].files->catalog;
+        for (size_t j = 0; j < catalog_count(own); j++) {
+            const uint8_t *origin = catalog_at(own, j)->origin;
+            if (has_signatures(snapshot, origin) && !signer_plain(signer, origin) &&
+                !(is_known && has_signatures(previous, origin)))
+                log_warning("%s is signed elsewhere, so clients that validate will reject what the "
+                            "view %s changes in it; "
+                            "put the view on the server that has 'sign'",
+                            name_display(origin).text, snapshot->config->views[i].name);
+        }
+    }
 }

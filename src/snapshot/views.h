@@ -10,3 +10,6 @@ bool views_open(struct snapshot *snapshot, const struct snapshot *previous,
                 struct diagnostics *list);
 /* Makes each view's zones. Call it once the main catalog is complete. */
 bool views_compose(struct snapshot *snapshot, struct buffer *prefixes, struct signer *signer);
+/* Logs each view that changes a zone whose key is not here, unless `previous` had that too. */
+void views_warn_of_signatures(const struct snapshot *snapshot, const struct snapshot *previous,
+                              const struct signer *signer);

@@ -5,6 +5,8 @@
 
 #include "dns/protocol.h"
 #include "dns/record_rules.h"
+#include "os/file.h"
+#include "presentation/idn.h"
 #include "presentation/name_text.h"
 
 void draft_declare_origin(struct draft *draft, const uint8_t *origin, struct position at)
@@ -23,6 +25,22 @@ void draft_declare_origin(struct draft *draft, const uint8_t *origin, struct pos
     }
 }
 
+static void report_no_origin(struct draft *draft)
+{
+    struct position file = {.source = draft_source(draft, 0)};
+    struct text name = text_of(path_base_name(file.source->path));
+    struct name_text ascii;
+    struct problem problem;
+    if (!idn_to_ascii(&name, &ascii, &problem)) {
+        diagnose_problem(draft->diagnostics, file, &problem);
+        return;
+    }
+    diagnose_error(draft->diagnostics, file,
+                   "neither the file nor its name says which zone this is");
+    diagnose_fix(draft->diagnostics,
+                 "name the file after the zone, or give the name in the config or with --origin");
+}
+
 bool draft_begin(struct draft *draft)
 {
     builder_free(&draft->builder);
@@ -30,11 +48,7 @@ bool draft_begin(struct draft *draft)
     draft->doubtful_targets.size = 0;
     draft->begun = draft->result->has_origin;
     if (!draft->begun) {
-        diagnose_error(draft->diagnostics, (struct position){.source = draft_source(draft, 0)},
-                       "neither the file nor its name says which zone this is");
-        diagnose_fix(
-            draft->diagnostics,
-            "name the file after the zone, or give the name in the config or with --origin");
+        report_no_origin(draft);
         return false;
     }
     builder_init(&draft->builder, draft->result->origin);

@@ -1,6 +1,7 @@
 #include "zonefile/master_records.h"
 
 #include "dns/protocol.h"
+#include "presentation/idn.h"
 #include "presentation/name_text.h"
 #include "zonefile/hints.h"
 #include "zonefile/master_origin.h"
@@ -10,11 +11,30 @@ static struct position position_of(const struct master_file *file, const struct 
     return master_position_of(&file->lexer, word);
 }
 
+/* The instance names of DNS-SD are UTF-8 by design. */
+static void warn_of_raw_bytes(struct master_file *file, const struct token *word)
+{
+    struct text text = word->text;
+    struct name_text ascii;
+    struct problem ignored;
+    if (text_is_ascii(text) || file->master->has_raw_name ||
+        memmem(text.data, text.length, "._", 2) || (file->origin[0] && file->origin[1] == '_'))
+        return;
+    file->master->has_raw_name = true;
+    diagnose_warning(
+        file->lexer.list, position_of(file, word),
+        "a master file is served as written, and clients ask for '%.*s' and its like in punycode",
+        TEXT_ARGS(text));
+    if (idn_to_ascii(&text, &ascii, &ignored))
+        diagnose_fix(file->lexer.list, "write %.*s", TEXT_ARGS(text));
+}
+
 bool master_read_name(struct master_file *file, const struct token *word, uint8_t name[NAME_SIZE])
 {
     struct problem problem;
     if (file->master->root_is_apex && !*file->origin && text_is(word->text, "@"))
         return name_copy(name, file->master->draft->builder.origin);
+    warn_of_raw_bytes(file, word);
     /* While the zone's name is sought, a file with none yet is read from the root. */
     if (!file->has_origin && !file->master->finds_origin && !name_text_is_absolute(word->text))
         problem_set(&problem, "'%.*s' is a relative name, but there is no $ORIGIN yet",
@@ -158,6 +178,7 @@ static bool read_target(struct rdata_parser *parser, struct text text, uint8_t n
                             parser->problem);
         file->master->draft->has_forgotten_dots = true;
     }
+    warn_of_raw_bytes(file, &parser->tokens[parser->bad_token]);
     return name_parse(text, parser->origin, name, parser->problem);
 }
 

@@ -28,6 +28,7 @@ struct master {
     bool has_any_ttl;
     size_t generated, bytes_read;
     bool has_first_origin;
+    bool has_raw_name; /* one outside ASCII has been warned of */
     uint8_t first_origin[NAME_SIZE];
     struct position first_origin_at;
 };

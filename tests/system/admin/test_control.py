@@ -155,3 +155,17 @@ def test_idle_http_clients_are_bounded(lab):
     idle = [socket.create_connection(("127.0.0.1", 8053)) for _ in range(300)]
     assert get("/healthz")[0] == 200 and len(idle) == 300
     until(lambda: len(os.listdir(f"/proc/{server.process.pid}/fd")) < 100)
+
+
+def test_a_reload_opens_the_socket_that_the_start_could_not(lab):
+    (lab.folder / "parent").write_text("a file, where a folder is needed")
+    server = lab.hearth(state=str(lab.folder / "parent/state"))
+    assert server.wait_for("no control socket") and server.command("status").returncode == 1
+    (lab.folder / "parent").unlink()
+    server.reload()
+    assert server.command("status").returncode == 0
+
+
+def test_a_client_may_have_an_international_name(lab):
+    server = lab.hearth({"z.yaml": "records: {küche: 10.0.0.2}"}, views={"name": "kitchen", "clients": "10.0.0.2"})
+    assert "kitchen" in server.command("explain", "--client", "küche.z", "z").stdout

@@ -218,3 +218,24 @@ def test_one_primary_with_1000_zones_brings_ten_followers_up_to_date(lab):
         until(lambda: time.sleep(0.2) or [one["state"] for one in state(primary)["followers"]] == ["agrees"] * 10, 120)
         assert all(follower.values("www.z999.example") == [edit] for follower in followers)
     assert len(state(followers[0])["zones"]) == 1000 and "warning" not in primary.log()
+
+
+def test_a_view_of_the_followers_own_over_a_signed_zone_is_warned_of_once(lab):
+    primary = lab.hearth({"home.arpa.yaml": HOME}, keys=KEYS, transfer={"to": "127.0.0.2", "key": "k"},
+                         zones_key=["zones", {"name": "home.arpa", "sign": True}])
+    (lab.folder / "own.yaml").write_text(FILES["vpn.yaml"])
+    follower = follow(lab, views={"name": "own", "clients": "127.0.0.66", "zones": str(lab.folder / "own.yaml")},
+                      resolver={"enabled": False})
+    assert follower.wait_for("home.arpa is signed elsewhere")
+    primary.write("home.arpa.yaml", HOME + "  new: 10.0.0.9\n")
+    primary.reload()
+    until(lambda: follower.values("new.home.arpa"))
+    assert follower.times_logged("is signed elsewhere") == 1
+
+
+def test_a_refusal_that_repeats_is_logged_once(lab):
+    primary = lab.hearth({"home.arpa.yaml": HOME}, keys=KEYS, transfer={"to": "127.0.0.2", "key": "k"})
+    for name in ("home.arpa",) * 4 + ("other.example",):
+        assert status(primary.ask(name, "AXFR", tcp=True)) == "REFUSED"
+    assert primary.wait_for("other.example: turned down AXFR from 127.0.0.1: there is no such zone here")
+    assert primary.times_logged("home.arpa: turned down") == 1

@@ -15,6 +15,7 @@ from pathlib import Path
 
 import dns.edns
 import dns.message
+import dns.query
 import pytest
 
 from helpers import secure
@@ -342,5 +343,26 @@ def test_a_client_may_go_and_the_server_stop_while_answers_are_awaited(server, c
     assert not is_served(ca)
 
 
-def test_an_unused_server_loads_no_http2(lab):
-    assert "nghttp2" not in Path(f"/proc/{lab.hearth(ZONES).process.pid}/maps").read_text()
+LARGE = {"z.zone": "$TTL 60\n@ SOA a. b. 1 2 3 4 5\n@ NS a.\n* TXT " + " ".join(["x" * 249] * 240) + "\n"}
+
+
+def test_a_burst_of_large_answers_is_all_answered(lab, ca):
+    upstream = lab.hearth(LARGE, listen=LISTEN, tls={"certificate": ca, "key": f"{ca}.key"})
+    lab.hearth(address="127.0.0.2", resolver={"forward": "https://127.0.0.1/dns-query", "ca-file": ca, "dnssec": False})
+    queries = [dns.message.make_query(f"n{n}.z", "TXT").to_wire() for n in range(100)]
+    with socket.create_connection(("127.0.0.2", 53), 15) as client:
+        client.sendall(b"".join(len(query).to_bytes(2, "big") + query for query in queries[:30]))
+        replies = [dns.query.receive_tcp(client, time.time() + 15)[0] for _ in range(30)]
+    assert [len(reply.answer) for reply in replies] == [1] * 30
+
+    # A client that opens no window gets a few answers made, and not all hundred.
+    def answered():
+        return json.loads(upstream.command("status", "--json").stdout)["queries"]["zone"]
+
+    before, stalled = answered(), connect(Https, ca)
+    stalled.socket.sendall(frame(secure.SETTINGS, 0, 0, bytes([0, 4, 0, 0, 0, 0])) + b"".join(
+        map(stalled.request, queries)) +
+        frame(secure.PING, 0, 0, bytes(8)))
+    while (head := stalled.read(9))[3] != secure.PING:
+        stalled.read(int.from_bytes(head[:3], "big"))
+    assert answered() - before == 2

@@ -338,3 +338,16 @@ def test_a_running_server_renews_and_rolls_over_by_itself(lab, faulty):
     faults.date_offset = 24 * DAY
     until(lambda: len(server.values("z", "DNSKEY")) == 1)
     assert ds_records(server) == parent.ds
+
+
+def test_check_and_reload_say_what_stands_against_signing(lab):
+    server = lab.hearth({"z.yaml": "records: {a: {HTTPS: 1 Www.example. alpn=h2}}"},
+                        zones_key=["zones", {"name": "z", "sign": True}])
+    checked = server.command("check")
+    assert checked.returncode == 0 and "target of a.z has a capital letter" in checked.stderr
+    assert server.command("reload").returncode == 0
+    server.write("z.yaml", "overlay: true\nrecords: {a: 10.0.0.1}")
+    for command in ("check", "reload"):
+        result = server.command(command)
+        assert result.returncode == 1 and "an overlay cannot be signed" in result.stderr
+        assert "z.yaml: ok" not in result.stdout

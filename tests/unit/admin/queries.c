@@ -67,3 +67,16 @@ TEST(none_are_kept_for_the_main_job_alone)
     start_server("");
     assert_has(listed(&(struct queries_request){0}), "no queries are kept");
 }
+
+TEST(international_names_are_found_as_people_write_them)
+{
+    put_text("zones/z.yaml", "records: {küche: 10.0.0.2}");
+    put_text("ads", "böse.example");
+    start_server(CONFIG);
+    ck_assert(recent_resize(query_log_recent(server.query_log), 3));
+    ask("xn--bse-sna.example from=10.0.0.2");
+    assert_has(
+        listed(&(struct queries_request){.client = text_of("küche.z"), .name = text_of("böse")}),
+        "xn--bse-sna");
+    assert_has(listed(&(struct queries_request){.any = text_of("Böse.example")}), "xn--bse-sna");
+}

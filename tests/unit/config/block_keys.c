@@ -87,6 +87,7 @@ TEST(no_answer_outlives_the_start_of_its_blocking)
 static const struct exchange_row mistakes[] = {
     {"block: {deny: 'https://a.example/x'}", "is no name or pattern"},
     {"block: {deny: 'a.example b.example'}", "is no name or pattern"},
+    {"block: {deny: 'ü*.example'}", "is no name or pattern"},
     {"block: {deny: '/(/'}", "is no name or pattern"},
     {"block: {during: []}", "the list is empty"},
     {"block: {lists: {from: a, during: 'Mon 25:00-26:00'}}", "needs a start and an end"},
@@ -109,4 +110,10 @@ TEST(a_view_that_can_never_apply_is_warned_of)
     assert_has(start_server(
                    "views: [{name: a, clients: private}, {name: b, clients: '02:00:00:00:00:01'}]"),
                "the view 'a' comes first");
+}
+
+TEST(a_regular_expression_that_is_not_in_ascii_is_warned_of)
+{
+    start();
+    assert_has(reload_server("block: {deny: '/übel/'}"), "in their xn-- form");
 }

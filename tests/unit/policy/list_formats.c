@@ -14,6 +14,8 @@ static const struct {
     {"||a.example^\n@@||x.a.example^\n@@||x.a.example^$badfilter", "x.a.example", ""},
     {"||a.example^$important\n@@||a.example^\n@@||x.a.example^$important", "a.example",
      "x.a.example"},
+    {"||ad*.übel.example^\n||böse.example^$dnstype=TXT",
+     "ads.xn--bel-goa.example,xn--bse-sna.example TXT", "xn--bel-goa.example,xn--bse-sna.example"},
     {"||*.a.example^", "x.a.example", "a.example"},
     {"|a.example^\n://b.example^", "a.example,b.example", "x.a.example,x.b.example"},
     {"a.example ; x\n0.0.0.0 b.example ; c.example\n||d.example^ ; x\ne.example;x",

@@ -95,6 +95,8 @@ TABLE_TEST(a_zone_from_windows_is_read, encodings)
 static const struct mistake doubts[] = {
     {"$ORIGIN 1.168.192.in-addr.arpa.\n5 PTR nas.home.arpa", "2:1: warning", "'nas.home.arpa.'"},
     {"a TXT \"v=spf1\" -all\"", "1:16: warning", "stray quote"},
+    {"a TXT x\nböse TXT x", "2:1: warning", "write xn--bse-sna"},
+    {"a CNAME böse.example.", "1:9: warning", "in punycode"},
     {"a GPOS 1 2 3\nb A 10.0.0.1", "1:3: warning", "left out"},
     {"a TYPE108 \\# 2 CAFE", "1:1: warning", "do not fit"},
     {"app-* A 10.0.0.1", "1:1: warning", "no wildcard"},

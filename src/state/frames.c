@@ -184,6 +184,14 @@ bool frames_read_set(struct cursor *frame, const uint8_t *origin, const uint8_t 
     return true;
 }
 
+bool frames_read_zone_set(struct cursor *frame, const uint8_t *origin, const uint8_t **name,
+                          struct rrset *set)
+{
+    return frames_read_set(frame, origin, name, set) &&
+           (set->type != TYPE_SOA || (name_equal(*name, origin) && rrset_count(*set) == 1) ||
+            cursor_fail(frame, "a stray SOA record"));
+}
+
 void frames_add_string(struct buffer *out, const char *text)
 {
     buffer_add(out, text, strlen(text) + 1);

@@ -33,6 +33,9 @@ enum frames_damage frames_recover(struct cursor *file, const uint8_t *origin, st
 /* Checks the records too, and that the name is in the zone. */
 bool frames_read_set(struct cursor *frame, const uint8_t *origin, const uint8_t **name,
                      struct rrset *set);
+/* The same for a set of a whole zone, whose only SOA record is at its apex. */
+bool frames_read_zone_set(struct cursor *frame, const uint8_t *origin, const uint8_t **name,
+                          struct rrset *set);
 /* In place; empty after a fault. */
 const char *frames_read_string(struct cursor *frame);
 uint64_t frames_read_u64(struct cursor *frame);

@@ -15,7 +15,8 @@ static bool read_sets(struct cursor *frame, const uint8_t *origin, struct zone_s
                       size_t file_count, size_t label_count)
 {
     const uint8_t *name;
-    for (struct rrset set; cursor_left(frame) && frames_read_set(frame, origin, &name, &set);) {
+    for (struct rrset set;
+         cursor_left(frame) && frames_read_zone_set(frame, origin, &name, &set);) {
         uint32_t line = cursor_u32(frame);
         uint16_t file = cursor_u16(frame);
         if ((file & FILE_IS_LABEL ? (size_t)(file & ~FILE_IS_LABEL) >= label_count

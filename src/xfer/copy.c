@@ -25,13 +25,14 @@ struct zone *copy_parse(struct cursor *file, const uint8_t *origin, struct probl
     struct zone_builder builder;
     builder_init(&builder, origin);
     const uint8_t *name;
-    for (struct rrset set; cursor_left(&frame) && frames_read_set(&frame, origin, &name, &set);)
+    for (struct rrset set;
+         cursor_left(&frame) && frames_read_zone_set(&frame, origin, &name, &set);)
         for (struct rdata rdata; rrset_next(&set, &rdata);)
             builder_add(&builder, builder_owner(&builder, name), set.type, set.ttl, rdata,
                         (struct place){0});
     struct zone *zone = frame.fault ? NULL : builder_finish(&builder);
     builder_free(&builder);
-    if (zone && zone->soa.size)
+    if (zone && rrset_count(zone->soa) == 1)
         return zone;
     zone_release(zone);
     return NULL;

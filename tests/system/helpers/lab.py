@@ -32,7 +32,7 @@ class Peer(Server):
 
 class Hearth(Peer):
     def wait_until_answering(self, name="localhost.", rdtype="SOA", with_data=False):
-        """Asks again only while the port is closed. Queries would queue during a slow start, and each be counted."""
+        """Slow to ask again once the port is open, as queries queue during a start, and each is counted."""
         if with_data:
             return super().wait_until_answering(name, rdtype, with_data)
         query = dns.message.make_query(name, rdtype, use_edns=0, flags=0).to_wire()
@@ -42,7 +42,9 @@ class Hearth(Peer):
                     contextlib.suppress(OSError):
                 probe.connect((self.address, self.port))
                 probe.send(query)
-                until(lambda: select.select([probe], [], [], 0.1)[0] or self.process.poll() is not None, 40)
+                for _ in range(100):
+                    if select.select([probe], [], [], 0.1)[0] or self.process.poll() is not None:
+                        break
                 return probe.recv(512, socket.MSG_DONTWAIT)
 
         until(lambda: answered() or self.process.poll() is not None, 40)

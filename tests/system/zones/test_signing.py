@@ -148,6 +148,7 @@ def test_an_update_goes_out_by_ixfr_and_a_restart_signs_nothing(lab):
     after = verified(server)
     assert len(sent) == 14 and len(signatures(after - before)) == 4
     server.process.kill()
+    server.process.wait()
     lab.running.remove(server)
     server = lab.start_hearth(server.folder)
     assert set(transferred(server)) == after and "no zone has changed" in server.command("reload").stdout

@@ -78,3 +78,25 @@ TEST(version_1_of_a_last_good_copy_is_read)
     zone_release(copy.zone);
     arena_free(&arena);
 }
+
+static const struct {
+    const char *owner;
+    bool is_of_same_zone, is_read;
+} second_soas[] = {{"example", true, true}, {"example", false, false}, {"a.example", true, false}};
+
+TABLE_TEST(a_copy_has_one_soa_record_at_its_apex, second_soas)
+{
+    struct zone *zone = zone_from(file_of_zone);
+    struct zone *other = zone_from(file_of_zone);
+    struct buffer file = {0};
+    zone_set_serial(other, zone_serial(zone) + !row->is_of_same_zone);
+    frames_add_heading(&file, "secondary");
+    size_t start = frames_begin(&file);
+    frames_add_set(&file, wire_name("example"), zone->soa);
+    frames_add_set(&file, wire_name(row->owner), other->soa);
+    frames_end(&file, start);
+    struct zone *copy = parse_secondary(cursor_over(file.data, file.size));
+    ck_assert((copy != NULL) == row->is_read);
+    zone_release(copy);
+    buffer_free(&file);
+}

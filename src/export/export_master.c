@@ -1,7 +1,9 @@
 #include "dns/protocol.h"
+
 #include "export/export.h"
 #include "presentation/name_text.h"
 #include "presentation/rdata_text.h"
+#include <ctype.h>
 
 static void add_set(struct buffer *out, const uint8_t *owner, struct rrset set)
 {
@@ -17,7 +19,8 @@ void export_master(const struct zone *zone, struct buffer *out)
     zone_sort_offsets(zone, &offsets);
     /* A first line that starts with such a name would be taken for YAML. */
     struct name_text origin = name_text(zone_origin(zone));
-    if (strchr("#{[%?", origin.text[0]) || strchr(origin.text, ':'))
+    if ((ispunct((uint8_t)origin.text[0]) && !strchr("._", origin.text[0])) ||
+        strchr(origin.text, ':'))
         buffer_add_text(out, "$ORIGIN .\n");
     add_set(out, zone_origin(zone), zone->soa);
     for (size_t i = 0; i < BUFFER_COUNT(&offsets, uint32_t); i++) {

@@ -122,6 +122,9 @@ static bool has_succeeded(const struct download *download, struct problem *probl
     if (transfer->is_too_large || (end && end->data.result == CURLE_FILESIZE_EXCEEDED))
         return problem_set(problem, "it is larger than the limit of %zu MiB",
                            download->limit >> 20);
+    /* libcurl would name the URL's host and port, which are not used. */
+    if (end && end->data.result == CURLE_COULDNT_CONNECT && download->unix_socket)
+        return problem_set(problem, "nothing listens on the socket");
     return (end && end->data.result == CURLE_OK) ||
            problem_set(problem, "%s", *transfer->error ? transfer->error : "the download failed");
 }

@@ -76,9 +76,9 @@ class Docker:
         self.announce("die", name)
 
     def stop(self):
+        with contextlib.suppress(OSError, TypeError):
+            os.unlink(self.place)
         self.server.shutdown()
         self.server.server_close()
         for stream in self.streams:
             stream.put(None)
-        with contextlib.suppress(OSError, TypeError):
-            os.unlink(self.place)

@@ -72,6 +72,10 @@ def test_a_source_that_is_down_keeps_its_names(lab, docker):
     server = lab.restart(server)
     assert server.values("web.home.arpa") == ["172.17.0.2"] and server.serial() == serial
     until(lambda: "FAILING" in server.command("status").stdout)
+    with socket.socket(socket.AF_UNIX) as left_behind:
+        left_behind.bind(docker.place)
+    until(lambda: source(server)["error"] == "nothing listens on the socket")
+    docker.stop()
     docker.kill("web")
     docker.start()
     until(lambda: not server.values("web.home.arpa") and not source(server)["error"])

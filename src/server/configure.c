@@ -42,11 +42,15 @@ static void warn_of_absent_devices(const struct snapshot *snapshot)
                     name_display(view->names[i]).text, view->name);
 }
 
+void configure_crypto(const struct config *config)
+{
+    if (config->key_count || settings_use_crypto(&config->resolver))
+        crypto_prepare();
+}
+
 void configure_maintenance(struct server *server)
 {
     const struct config *config = publisher_current(server->publisher)->config;
-    if (config->key_count || config->resolver.anchors)
-        crypto_prepare();
     warn_of_absent_devices(publisher_current(server->publisher));
     cache_saver_configure(server->cache_saver);
     /* A new follower does not know yet where its primary resolves. */
@@ -131,6 +135,7 @@ void configure_after_reload(struct server *server, const struct reloaded *reload
 {
     const struct config *config = publisher_current(server->publisher)->config;
     log_set_level(config->log_level);
+    configure_crypto(config);
     cache_set_limits(&server->cache, config->cache);
     configure_resolver(server, reloaded->changes);
     move_sockets(server, reloaded->old_config, config, reloaded->refusals);

@@ -6,6 +6,8 @@
 
 /* Binds the config's addresses at the start. False if the server is not to go on. */
 bool configure_bind(struct server *server, const struct config *config, struct problem *problem);
+/* Sets OpenSSL up if the config has a use for it. At the start, that precedes the first query. */
+void configure_crypto(const struct config *config);
 /* Starts what the config in service wants done in the background. */
 void configure_maintenance(struct server *server);
 /* Tries again the addresses that could not be had. */

@@ -129,6 +129,7 @@ static bool start(struct event_loop *loop)
         return false;
     /* A follower's has its primary's settings too. */
     config = publisher_current(server->publisher)->config;
+    configure_crypto(config);
     upstream_configure(&server->upstream, &config->resolver);
     cache_saver_restore(server->cache_saver);
     unblocker_restore(server->unblocker);

@@ -124,6 +124,22 @@ bool settings_alike(const struct resolver_settings *a, const struct resolver_set
     return a->port == b->port && defaults_alike(a, b) && settings_trust_alike(a, b, NAME_ROOT);
 }
 
+static bool upstreams_use_tls(struct upstreams servers)
+{
+    for (size_t i = 0; i < servers.count; i++)
+        if (servers.items[i].tls_name)
+            return true;
+    return false;
+}
+
+bool settings_use_crypto(const struct resolver_settings *settings)
+{
+    for (size_t i = 0; i < settings->domain_count; i++)
+        if (upstreams_use_tls(settings->domains[i].servers))
+            return true;
+    return settings->anchors || upstreams_use_tls(settings->forward);
+}
+
 const struct zone_node *settings_closest_anchor(const struct resolver_settings *settings,
                                                 const uint8_t *name)
 {

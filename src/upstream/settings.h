@@ -61,6 +61,8 @@ bool settings_route_alike(const struct resolver_settings *a, const struct resolv
                           const uint8_t *name);
 /* True if both send every query to the same servers, and validate alike. */
 bool settings_alike(const struct resolver_settings *a, const struct resolver_settings *b);
+/* True if it validates, or asks a server over TLS. */
+bool settings_use_crypto(const struct resolver_settings *settings);
 
 /* The deepest name at or above this one, which is in lower case, that has anchors; or NULL. */
 const struct zone_node *settings_closest_anchor(const struct resolver_settings *settings,

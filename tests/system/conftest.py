@@ -30,7 +30,8 @@ def lab(own_network, tmp_path):
 
 class Faults(ctypes.Structure):
     _fields_ = [(name, ctypes.c_int64) for name in (
-        "allocations", "fail_from", "fail_until", "date_offset", "spared", "disk_is_stuck", "stuck_calls", "no_ipv6")]
+        "allocations", "fail_from", "fail_until", "date_offset", "spared", "disk_is_stuck", "stuck_calls", "no_ipv6",
+        "threads_run_ahead")]
 
 
 @pytest.fixture
@@ -46,5 +47,6 @@ def faulty(lab, monkeypatch):
             patch.setenv("LD_PRELOAD", str(library))
             patch.setenv("HEARTH_FAULTS", str(path))
             patch.setenv("ASAN_OPTIONS", "verify_asan_link_order=0")
-            return lab.start_hearth(server.folder, server.address), Faults.from_buffer(mmap.mmap(file.fileno(), 0))
+            server = lab.start_hearth(server.folder, server.address, waits_for_start="threads_run_ahead" not in faults)
+            return server, Faults.from_buffer(mmap.mmap(file.fileno(), 0))
     return restart

@@ -255,6 +255,14 @@ def test_allocations_that_fail_during_a_reload(lab, faulty, run_length):
     assert "tv.z. 60 IN A 10.0.0.5" in transferred(server)
 
 
+def test_memory_that_runs_out_with_the_first_answer(lab, faulty):
+    server, faults = faulty(start(lab, workers=1), threads_run_ahead=1)
+    faults.fail_until = 10**9
+    server.wait_until_started()
+    faults.fail_until = faults.threads_run_ahead = 0
+    assert update(server, "add new 60 A 10.0.0.2") == "NOERROR" and server.values("shop.com") == ["192.0.2.1"]
+
+
 def test_allocations_that_fail_while_a_large_file_is_read_ahead(lab, faulty):
     def edit(version):
         server.write("z.yaml", "records:\n" + "".join(f"  host{i}: {{TXT: v{version}}}\n" for i in range(100))

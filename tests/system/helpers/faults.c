@@ -1,9 +1,9 @@
-/* Preloaded into hearth, this fails allocations, moves the date, holds up the disk and takes IPv6
- * away when a test says so, through the file that HEARTH_FAULTS names. */
+/* Preloaded into hearth, this fails allocations, moves the date, holds up the disk or the start and
+ * takes IPv6 away when a test says so, through the file that HEARTH_FAULTS names. */
 #include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
-
+#include <pthread.h>
 #include <stdatomic.h>
 #include <stdbool.h>
 #include <stddef.h>
@@ -21,6 +21,7 @@ static struct {
     int64_t spared; /* at the start of each thread */
     _Atomic int64_t disk_is_stuck, stuck_calls;
     int64_t no_ipv6;
+    int64_t threads_run_ahead; /* of the one that starts them */
 } * faults;
 
 __attribute__((constructor)) static void open_faults(void)
@@ -107,4 +108,19 @@ int socket(int domain, int type, int protocol)
         return -1;
     }
     PASS_ON(socket, domain, type, protocol);
+}
+
+static int create_thread(pthread_t *thread, const pthread_attr_t *attributes, void *(*run)(void *),
+                         void *context)
+{
+    PASS_ON(pthread_create, thread, attributes, run, context);
+}
+
+int pthread_create(pthread_t *newthread, const pthread_attr_t *attr, void *(*start_routine)(void *),
+                   void *arg)
+{
+    int error = create_thread(newthread, attr, start_routine, arg);
+    if (faults->threads_run_ahead)
+        usleep(300 * 1000);
+    return error;
 }

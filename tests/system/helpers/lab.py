@@ -4,6 +4,7 @@ import contextlib
 import json
 import os
 import select
+import signal
 import socket
 import subprocess
 from pathlib import Path
@@ -50,6 +51,16 @@ class Hearth(Peer):
         until(lambda: answered() or self.process.poll() is not None, 40)
         if self.process.poll() is not None:
             raise RuntimeError(f"it did not start: {self.log()[-2000:]}")
+        return self
+
+    def wait_until_started(self):
+        """The workers answer before the start is over. At its end, hearth lets signals through."""
+        def holds_signals():
+            mask = Path(f"/proc/{self.process.pid}/status").read_text().split("SigBlk:")[1].split()[0]
+            return int(mask, 16) >> signal.SIGHUP - 1 & 1
+
+        until(lambda: self.process.poll() is not None or not holds_signals(), 40)
+        assert self.process.poll() is None, self.log()
         return self
 
     def write(self, name, text):
@@ -116,10 +127,11 @@ class Lab:
         (folder / "hearth.yaml").write_text(config_text(defaults | config))
         return self.start_hearth(folder, address, port, flags)
 
-    def start_hearth(self, folder, address="127.0.0.1", port=53, flags=()):
+    def start_hearth(self, folder, address="127.0.0.1", port=53, flags=(), waits_for_start=True):
         (folder / "log").write_text("")
         server = self.keep(Hearth([HEARTH, "serve", "-c", folder / "hearth.yaml", *flags], folder, address, port))
-        return server.wait_until_answering()
+        server.wait_until_answering()
+        return server.wait_until_started() if waits_for_start else server
 
     def restart(self, server):
         server.stop()

@@ -34,3 +34,20 @@ TABLE_TEST(the_digest_follows_what_decides_an_answer, changes)
     uint64_t before = digest_of(row->before);
     ck_assert_int_eq(digest_of(row->after) == before, row->is_alike);
 }
+
+static const struct {
+    const char *resolver;
+    bool uses_crypto;
+} uses[] = {
+    {"dnssec: true", true},
+    {"dnssec: false, forward: 10.0.0.1, domains: {a: 10.0.0.2}", false},
+    {"dnssec: false, forward: [10.0.0.1, 'tls://10.0.0.2#a']", true},
+    {"dnssec: false, forward: 'https://10.0.0.2/dns-query'", true},
+    {"dnssec: false, domains: {a: 10.0.0.1, b: 'tls://10.0.0.2#a'}", true},
+};
+
+TABLE_TEST(validation_and_tls_use_crypto, uses)
+{
+    start_server(printed("resolver: {%s}", row->resolver));
+    ck_assert_int_eq(settings_use_crypto(&current_snapshot()->config->resolver), row->uses_crypto);
+}

@@ -54,11 +54,9 @@ static void refuse(struct call *call, enum http_status status, const char *word,
 static bool read_name(struct call *call, struct text text)
 {
     struct problem ignored;
-    struct name_text ascii;
     text = text_trim(text);
     call->message = (struct message){.records = call->records};
-    return text.length && idn_to_ascii(&text, &ascii, &ignored) &&
-           name_parse(text, NAME_ROOT, call->name, &ignored) &&
+    return text.length && idn_parse_name(text, NAME_ROOT, call->name, &ignored) &&
            name_copy_lower(call->name, call->name) > 1;
 }
 

@@ -94,7 +94,6 @@ static bool read_question(struct http_request *request, struct question *questio
 {
     struct text type = http_parameter(request, "type");
     struct text text = text_trim(http_parameter(request, "name"));
-    struct name_text ascii;
     struct address address;
     *question = (struct question){.type = TYPE_A, .class = CLASS_IN};
     if (address_parse(text, 0, &address)) {
@@ -104,8 +103,7 @@ static bool read_question(struct http_request *request, struct question *questio
     }
     return (!type.length || rrtype_parse(type, &question->type) ||
             problem_set(problem, "unknown record type")) &&
-           idn_to_ascii(&text, &ascii, problem) &&
-           name_parse(text, NAME_ROOT, question->name, problem) &&
+           idn_parse_name(text, NAME_ROOT, question->name, problem) &&
            name_copy_lower(question->name, question->name);
 }
 

@@ -5,7 +5,7 @@
 #include "admin/queries.h"
 #include "admin/status.h"
 #include "os/clock.h"
-#include "presentation/name_text.h"
+#include "presentation/idn.h"
 
 enum { ROWS_SHOWN = 100 };
 
@@ -84,7 +84,7 @@ void page_private_serve(const struct page *page, struct http_request *request, c
         unblocker_pause(page->subjects.unblocker, seconds, &text);
         http_reply(request, HTTP_OK, HTTP_PLAIN_TEXT, &text);
     } else if (!strcmp(action, "allow") &&
-               name_parse(http_parameter(request, "name"), NAME_ROOT, name, &problem)) {
+               idn_parse_name(http_parameter(request, "name"), NAME_ROOT, name, &problem)) {
         /* It does not wait for the disk, which the request might not outlive. */
         unblocker_allow(page->subjects.unblocker, name, seconds, false, on_allowed, request);
     } else {

@@ -6,9 +6,8 @@
 bool name_from_word(const struct arguments *arguments, const char *word, uint8_t name[NAME_SIZE])
 {
     struct text text = text_trim(text_of(word));
-    struct name_text ascii;
     struct problem problem;
-    return (idn_to_ascii(&text, &ascii, &problem) && name_parse(text, NAME_ROOT, name, &problem)) ||
+    return idn_parse_name(text, NAME_ROOT, name, &problem) ||
            !usage_error(arguments, "%s", problem.what);
 }
 

@@ -1,5 +1,6 @@
 /* The keys under `block`, at the top and in a view. */
 #include "base/hash.h"
+#include "base/limits.h"
 #include "base/url.h"
 #include "config/hints.h"
 
@@ -130,22 +131,41 @@ static void report_denial(struct config_reading *reading, const struct yaml_valu
 }
 
 /* A follower cannot mend its primary's entries, and keeps those that it can read. */
+static bool report_if_unusable(struct config_reading *reading, const struct yaml_value *entry)
+{
+    struct buffer line = {0};
+    add_denial(&line, text_trim(entry->text));
+    struct blocklist *alone = line.failed ? NULL : blocklist_parse(text_of(buffer_text(&line)));
+    bool is_unusable = alone && alone->not_understood;
+    if (is_unusable && alone->missing_library) {
+        (reading->is_followed ? diagnose_warning : diagnose_error)(
+            reading->list, entry->at, "'%.*s' cannot be blocked, as %s is missing",
+            TEXT_ARGS(entry->text), alone->missing_library);
+        diagnose_fix(reading->list, "install %s", alone->missing_library);
+    } else if (is_unusable) {
+        report_denial(reading, entry);
+    }
+    blocklist_release(alone);
+    buffer_free(&line);
+    return is_unusable;
+}
+
+/* Each entry is read again alone, so that it gets its own cause. */
 static void report_skipped(struct config_reading *reading, const struct yaml_value *value)
 {
     const struct blocklist *deny = reading->rules->deny;
+    size_t reported = 0;
     struct yaml_item single;
-    const struct yaml_item *item = yaml_as_list(value, &single);
-    for (uint32_t line = 1; item->next && line < deny->first_not_understood; line++)
-        item = item->next;
-    if (!deny->missing_library) {
-        report_denial(reading, item->value);
-        return;
+    for (const struct yaml_item *item = yaml_as_list(value, &single); item; item = item->next)
+        reported += report_if_unusable(reading, item->value);
+    if (deny->past_limit) {
+        diagnose_error(reading->list, value->at,
+                       "'deny' has more than %d regular expressions and very short patterns",
+                       LIMIT_UNKEYED_PATTERNS);
+        diagnose_fix(reading->list, "write plain names for %zu of them", deny->past_limit);
+    } else if (reported < deny->not_understood) {
+        diagnose_error(reading->list, value->at, "out of memory");
     }
-    (reading->is_followed ? diagnose_warning : diagnose_error)(
-        reading->list, item->value->at,
-        "%zu entries of 'deny' cannot be used, as %s is missing; this is the first",
-        deny->not_understood, deny->missing_library);
-    diagnose_fix(reading->list, "install %s", deny->missing_library);
 }
 
 static void hint_for_denial(struct config_reading *reading, const struct yaml_value *value,

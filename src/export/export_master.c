@@ -1,9 +1,9 @@
-#include "dns/protocol.h"
+#include <ctype.h>
 
+#include "dns/protocol.h"
 #include "export/export.h"
 #include "presentation/name_text.h"
 #include "presentation/rdata_text.h"
-#include <ctype.h>
 
 static void add_set(struct buffer *out, const uint8_t *owner, struct rrset set)
 {

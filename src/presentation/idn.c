@@ -88,3 +88,10 @@ bool idn_to_ascii(struct text *text, struct name_text *storage, struct problem *
         *text = text_of(storage->text);
     return valid;
 }
+
+bool idn_parse_name(struct text text, const uint8_t *origin, uint8_t out[NAME_SIZE],
+                    struct problem *problem)
+{
+    struct name_text ascii;
+    return idn_to_ascii(&text, &ascii, problem) && name_parse(text, origin, out, problem);
+}

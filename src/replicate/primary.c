@@ -193,7 +193,7 @@ const char *primary_objection(const struct operation *operation,
                               const struct transfer_setting *setting)
 {
     struct address client = route_address(&operation->route);
-    return !setting || !setting->allowed ? "zone transfers are not allowed"
+    return !setting->allowed ? "zone transfers are not allowed"
            : !access_allows(&setting->to, environment_links(operation->shared->environment),
                             &client)
                ? "the address is not in the zone's transfer.to"

@@ -26,8 +26,9 @@ static bool has_capital_target(struct rrset set)
 void review_for_signing(const struct zone *zone, const char *path, struct diagnostics *list)
 {
     struct position file = {.source = &(struct source){.path = path}};
-    if (review_obstacle(zone)) {
-        diagnose_error(list, file, "%s", review_obstacle(zone));
+    const char *obstacle = review_obstacle(zone);
+    if (obstacle) {
+        diagnose_error(list, file, "%s", obstacle);
         return;
     }
     for (const struct zone_node *node = NULL; (node = zone_next_node(zone, node));) {

@@ -7,13 +7,6 @@
 #include "presentation/name_text.h"
 #include "zonefile/hints.h"
 
-bool names_parse(struct text text, const uint8_t *origin, uint8_t out[NAME_SIZE],
-                 struct problem *problem)
-{
-    struct name_text ascii;
-    return idn_to_ascii(&text, &ascii, problem) && name_parse(text, origin, out, problem);
-}
-
 /* DNS allows any byte, but these are far more often a mistake than a wish. An escape lets them in.
  */
 static bool check_characters(struct text text, struct problem *problem)
@@ -43,7 +36,7 @@ bool zonefile_parse_origin(struct text text, uint8_t origin[NAME_SIZE], struct p
     text = text_trim(text);
     if (text_is(text, "@"))
         return problem_set(problem, "'@' stands for the zone's name, and cannot be it");
-    return check_characters(text, problem) && names_parse(text, NAME_ROOT, name, problem) &&
+    return check_characters(text, problem) && idn_parse_name(text, NAME_ROOT, name, problem) &&
            name_copy_lower(origin, name);
 }
 
@@ -55,7 +48,7 @@ static bool parse_in_zone(const struct draft *draft, struct text text, uint8_t o
     uint8_t written[NAME_SIZE];
     if (text_is(text, "@"))
         return name_copy(out, origin);
-    if (!check_characters(text, problem) || !names_parse(text, NAME_ROOT, written, problem))
+    if (!check_characters(text, problem) || !idn_parse_name(text, NAME_ROOT, written, problem))
         return false;
     /* In octoDNS only a final dot makes a name absolute. */
     *relative = !name_is_within(written, origin) ||
@@ -131,7 +124,7 @@ bool names_read_target(struct draft *draft, uint16_t type, struct text text,
     if ((has_dot || text_has(text, ':')) && hint_for_target(type, text, problem))
         return false;
     if (name_text_is_absolute(text))
-        return check_characters(text, problem) && names_parse(text, NAME_ROOT, out, problem);
+        return check_characters(text, problem) && idn_parse_name(text, NAME_ROOT, out, problem);
     if (!parse_in_zone(draft, text, out, &relative, problem))
         return false;
     if (relative && has_dot && name_labels(out) > name_labels(draft->builder.origin) + 1)
@@ -147,7 +140,7 @@ bool names_read_email(struct text text, uint8_t out[NAME_SIZE], struct problem *
     if (!at || at > LABEL_SIZE)
         return problem_set(problem, "'%.*s' is not an e-mail address", TEXT_ARGS(text));
     memcpy(label + 1, text.data, at);
-    return names_parse(text_from(text, at + 1), NAME_ROOT, domain, problem) &&
+    return idn_parse_name(text_from(text, at + 1), NAME_ROOT, domain, problem) &&
            (name_join(out, label, at + 1, domain) ||
             problem_set(problem, "the e-mail address is too long"));
 }

@@ -6,10 +6,6 @@
 #include "yaml/value.h"
 #include "zonefile/draft.h"
 
-/* As name_parse, and turns an international name into punycode. */
-bool names_parse(struct text text, const uint8_t *origin, uint8_t out[NAME_SIZE],
-                 struct problem *problem);
-
 /* These follow the rules of the native format. The first reports what is wrong. */
 bool names_read_owner(struct draft *draft, const struct yaml_value *value, uint8_t name[NAME_SIZE]);
 bool names_read_target(struct draft *draft, uint16_t type, struct text text,

@@ -4,6 +4,7 @@
 
 #include "base/limits.h"
 #include "dns/protocol.h"
+#include "presentation/idn.h"
 #include "presentation/name_text.h"
 #include "zonefile/hints.h"
 #include "zonefile/names.h"
@@ -33,7 +34,7 @@ static bool read_name(struct rdata_parser *parser, struct text text, uint8_t nam
                                  value_holding(reading->value, text.data), name, parser->problem);
     if (hint_for_foreign_target(parser->type, text, parser->problem))
         return false;
-    if (!names_parse(text, NAME_ROOT, name, parser->problem))
+    if (!idn_parse_name(text, NAME_ROOT, name, parser->problem))
         return false;
     if (!name_text_is_absolute(text) && !reading->draft->lenient) {
         struct diagnostics *list = reading->draft->diagnostics;

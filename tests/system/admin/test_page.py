@@ -140,5 +140,15 @@ def test_the_private_part_needs_the_key_and_the_page_itself(private):
     assert not [path for path in ("/page/status", "/metrics") if ".example" in get(path)[1]]
 
 
+def test_an_international_name_is_allowed_in_its_punycode_form(private):
+    private.configure(block={"deny": "übel.example"})
+    private.reload()
+    assert not private.values("xn--bel-goa.example")
+    assert "xn--bel-goa.example is allowed" in curl(
+        "-XPOST", f"-HAuthorization: Bearer {SECRET}",
+        "http://127.0.0.1:8053/page/private/allow?name=%C3%BCbel.example&for=1h")
+    assert private.values("xn--bel-goa.example")
+
+
 def test_there_is_no_private_part_without_a_key(server):
     assert get("/page/private/queries", Authorization=f"Bearer {SECRET}")[0] == 404

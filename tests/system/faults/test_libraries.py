@@ -20,7 +20,8 @@ def test_check_names_libidn2_wherever_it_is_needed(lab):
     assert server.values("a.xn--kln-sna.example")
     (server.folder / "list").write_text("böse.example\nbad.example\n")
     for block, words in (({"lists": "list"}, ["libidn2 cannot be loaded", "some of them need libidn2"]),
-                         ({"deny": ["bad.example", "übel.example"]}, ["as libidn2 is missing"])):
+                         ({"deny": ["bad.example", "übel.example"]}, ["as libidn2 is missing"]),
+                         ({"deny": ["/(/", "übel.example"]}, ["'/(/' is no name", "'übel.example' cannot be"])):
         server.configure(block=block)
         checked = subprocess.run(without("libidn2.so.0", HEARTH, "check", "-c", server.folder / "hearth.yaml"),
                                  capture_output=True, text=True)

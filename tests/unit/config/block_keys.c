@@ -97,12 +97,17 @@ static const struct exchange_row mistakes[] = {
     {"log: {recent: 100001}", "100000"},
 };
 
-TABLE_TEST(a_mistake_is_an_error_that_names_it, mistakes)
+static const char *refusal_of(const char *config)
 {
     struct diagnostics list = {0};
-    put_text("hearth.yaml", row->question);
+    put_text("hearth.yaml", config);
     ck_assert_ptr_null(config_load(&(struct config_flags){.path = "hearth.yaml"}, &list));
-    assert_has(take_messages(&list), row->answer);
+    return take_messages(&list);
+}
+
+TABLE_TEST(a_mistake_is_an_error_that_names_it, mistakes)
+{
+    assert_has(refusal_of(row->question), row->answer);
 }
 
 TEST(a_view_that_can_never_apply_is_warned_of)
@@ -116,4 +121,19 @@ TEST(a_regular_expression_that_is_not_in_ascii_is_warned_of)
 {
     start();
     assert_has(reload_server("block: {deny: '/übel/'}"), "in their xn-- form");
+}
+
+TEST(each_unusable_denial_is_named)
+{
+    const char *said = refusal_of("block: {deny: ['/(/', fine.example, '/[/']}");
+    assert_has(said, "'/(/' is no name or pattern");
+    assert_has(said, "'/[/' is no name or pattern");
+}
+
+TEST(too_many_regular_expressions_are_not_called_invalid)
+{
+    const char *said = refusal_of(printed("block: {deny: [%s]}", repeated("'/^a/', ", 1002)));
+    assert_has(said, "more than 1000 regular expressions");
+    assert_has(said, "write plain names for 2 of them");
+    ck_assert_ptr_null(strstr(said, "is no name or pattern"));
 }

@@ -2,6 +2,7 @@
 
 import contextlib
 import ctypes
+import itertools
 import json
 import os
 import resource
@@ -289,34 +290,43 @@ def test_allocations_that_fail_while_a_large_file_is_read_ahead(lab, faulty):
 
 def test_allocations_that_fail_during_a_request(lab, faulty):
     """A request may go unanswered, but is never answered wrongly, and leaves nothing broken."""
-    def resolve(number):
-        reply = server.ask(f"a{number}.shop.com", tcp=number % 2, timeout=0.2)
+    def resolve(serial):
+        reply = server.ask(f"a{serial}.shop.com", tcp=serial % 2, timeout=0.2)
         assert status(reply) == "SERVFAIL" or values(reply) == ["host.", "192.0.2.7"]
+        return status(reply) == "NOERROR"
 
-    def change(number):
-        if update(server, f"add new{number} 60 A 10.0.0.2", timeout=0.2) == "NOERROR":
-            acknowledged.append(f"new{number}.z")
+    def change(serial):
+        if is_done := update(server, f"add new{serial} 60 A 10.0.0.2", timeout=0.2) == "NOERROR":
+            acknowledged.append(f"new{serial}.z")
+        return is_done
 
     def transfer(_):
         assert len(transferred(server, timeout=0.2)) >= 6 + len(acknowledged)
+        return True
 
     def browse(_):
-        sh("sh", "-c", "curl -sm 0.2 --noproxy '*' 'http://127.0.0.1:8053/page/explain?name=nas.z' || true")
+        return "10.0.0.1" in sh(
+            "sh", "-c", "curl -sm 0.2 --noproxy '*' 'http://127.0.0.1:8053/page/explain?name=nas.z' || true")
+
+    def outcome(request, number):
+        """None if a slow machine gave up on the request before it came to that allocation."""
+        faults.fail_from = faults.allocations + number
+        faults.fail_until = faults.fail_from + 1
+        is_done = False
+        with contextlib.suppress(dns.exception.DNSException, EOFError, ConnectionError):
+            is_done = request(next(serials))
+        faults.fail_until = 0
+        return "failed" if faults.allocations > faults.fail_from else "spared" if is_done else None
 
     lab.nsd("127.0.0.3", {".": "@ NS ns\n*.shop.com. CNAME host.\nhost. 0 A 192.0.2.7"})
     server, faults = faulty(start(lab, resolver={"start": "127.0.0.3"}))
-    acknowledged = []
+    acknowledged, serials = [], itertools.count()
     with answering(server):
         for request in (resolve, change, transfer, browse):
             for number in range(10_000):
-                faults.fail_from = faults.allocations + number
-                faults.fail_until = faults.fail_from + 1
-                with contextlib.suppress(dns.exception.DNSException, EOFError, ConnectionError):
-                    request(number)
-                faults.fail_until, has_failed = 0, faults.allocations > faults.fail_from
-                if not has_failed:
+                if until(lambda: outcome(request, number)) == "spared":
                     break
-            assert 10 < number < 9000
+            assert 10 < number < 9000, request.__name__
     assert update(server, "add last 60 A 10.0.0.2") == "NOERROR"
     until(lambda: server.values("b.shop.com"))
     server.stop()

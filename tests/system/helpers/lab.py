@@ -143,7 +143,9 @@ class Lab:
            "subjectAltName=IP:127.0.0.1", "-keyout", "tls.key", "-out", "tls.pem", cwd=folder)
         (folder / "pebble.json").write_text(json.dumps(
             {"pebble": {"listenAddress": "127.0.0.1:14000", "certificate": "tls.pem", "privateKey": "tls.key"}}))
-        environment = {"PATH": os.environ["PATH"], "PEBBLE_VA_NOSLEEP": "1", "PEBBLE_WFE_NONCEREJECT": "0"}
+        # On several threads, Pebble 2.4 can deadlock when an order is polled just as it is completed.
+        environment = {"PATH": os.environ["PATH"], "PEBBLE_VA_NOSLEEP": "1", "PEBBLE_WFE_NONCEREJECT": "0",
+                       "GOMAXPROCS": "1"}
         self.keep(Server(["pebble", "-config", "pebble.json", "-dnsserver", f"{dns_server}:53"], folder, "",
                          cwd=folder, env=environment)).wait_for("Listening on")
 

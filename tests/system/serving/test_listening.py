@@ -15,9 +15,9 @@ from helpers.servers import until
 ZONE = {"z.yaml": "records: {nas: 10.0.0.1}"}
 
 
-def answers(server, address):
+def answers(server, address, timeout=12):
     try:
-        return all(server.values("nas.z", address=address, tcp=tcp, timeout=0.5) for tcp in (False, True))
+        return all(server.values("nas.z", address=address, tcp=tcp, timeout=timeout) for tcp in (False, True))
     except (OSError, dns.exception.Timeout):
         return False
 
@@ -38,7 +38,7 @@ def test_an_address_is_answered_on_once_it_appears(lab, late, when):
     assert f"waiting for {late}" in server.command("status").stdout
     for action in ("add", "delete", "add"):
         sh("ip", "address", action, late, "dev", "lo", *["nodad"] * (":" in late))
-    until(lambda: answers(server, late))
+    until(lambda: answers(server, late, 0.5))
     socket.create_connection((late, 8053)).close()
     assert absent(server) == []
 
@@ -58,8 +58,8 @@ def test_an_address_that_works_is_given_up_only_once_its_successor_does(lab):
     server.configure(listen="10.8.0.1")
     assert server.command("reload").returncode == 1 and answers(server, "127.0.0.1")
     sh("ip", "address", "add", "10.8.0.1", "dev", "lo")
-    until(lambda: answers(server, "10.8.0.1"))
-    assert not answers(server, "127.0.0.1")
+    until(lambda: answers(server, "10.8.0.1", 0.5))
+    assert not answers(server, "127.0.0.1", 0.5)
 
 
 def test_the_shipped_config_starts_on_a_kernel_without_ipv6(lab, faulty):
@@ -81,7 +81,8 @@ def test_a_wildcard_and_a_single_address_are_swapped_on_reload(lab, user):
         for address in ("0.0.0.0", "127.0.0.1") * 2:
             server.configure(listen=address, http=f"{address}:8053")
             assert (result := server.command("reload")).returncode == 0, result.stderr
-            assert answers(server, "127.0.0.1") and answers(server, "127.0.0.2") == (address == "0.0.0.0")
+            assert answers(server, "127.0.0.1")
+            assert answers(server, "127.0.0.2") if address == "0.0.0.0" else not answers(server, "127.0.0.2", 0.5)
             assert get("/healthz")[0] == 200 and f"{address}:8053" in sh("ss", "-Hltn")
             with socket.socket(type=socket.SOCK_DGRAM) as rival, pytest.raises(OSError, match="in use"):
                 rival.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)

@@ -169,6 +169,14 @@ void exchange_limit_open(struct task *task)
         abandon(CONTAINER_OF(task->exchanges.next->next, struct exchange, link));
 }
 
+void exchange_mark_replaced(struct task *task, const struct candidate *candidate)
+{
+    for (struct list *link = task->exchanges.next; link != &task->exchanges; link = link->next) {
+        struct exchange *exchange = CONTAINER_OF(link, struct exchange, link);
+        exchange->is_replaced |= exchange->candidate == candidate;
+    }
+}
+
 void exchange_note_timeout(struct exchange *exchange)
 {
     struct server_health *health = exchange_health(exchange);

@@ -17,6 +17,8 @@ void exchange_abandon_all(struct task *task);
 size_t exchange_count(const struct task *task);
 /* Closes one exchange if the task has no room for another. */
 void exchange_limit_open(struct task *task);
+/* Marks what is still open to a server that is about to be asked in another form. */
+void exchange_mark_replaced(struct task *task, const struct candidate *candidate);
 /* When the task next has something to do, if no reply comes. */
 uint64_t exchange_next_time(const struct task *task);
 /* True while a query is out whose reply would be of use. */

@@ -35,6 +35,7 @@ static void try_next(struct task *task)
 static void ask_again(const struct received *received)
 {
     received->from->tries = 0;
+    exchange_mark_replaced(received->task, received->from);
     if (task_may_query(received->task) && exchange_start(received->task, received->from))
         task_wake(received->task);
     else
@@ -216,11 +217,12 @@ static void note_reply(const struct received *received)
     bool fine = received->reply->rcode == RCODE_NOERROR || received->reply->rcode == RCODE_NXDOMAIN;
     health_note_reply(health, received->exchange.sent, now,
                       received->exchange.transport == TRANSPORT_UDP);
-    if (received->from->tests_cookie && !received->exchange.has_cookie) {
-        received->from->tests_cookie = false;
-        if (fine)
+    if (received->from->error_with_cookie && !received->exchange.has_cookie) {
+        if (received->reply->rcode == received->from->error_with_cookie)
+            cookie_note_tolerated(&health->cookie, now);
+        else
             cookie_suspend(&health->cookie, now);
-        health->cookie.is_tolerated = !fine;
+        received->from->error_with_cookie = 0;
     }
     health->speaks_edns |= received->reply->edns.present && received->exchange.edns;
     if (!received->exchange.edns && fine && !health->speaks_edns && health->plain_until <= now)
@@ -270,21 +272,27 @@ static void ask_more_plainly(const struct received *received)
     ask_again(received);
 }
 
-/* An error is far more often meant, so only the last server of a zone is asked again for it. */
+/* An error is far more often meant, so only the last server of a zone is asked again for it. So is
+ * any forwarder, as their order matters, unless its SERVFAIL speaks of the name. */
 static bool may_refuse_cookies(const struct received *received)
 {
     const struct cut *cut = &received->task->cut;
+    if (!received->exchange.has_cookie ||
+        health_of_sender(received)->cookie.tolerated_until > received->task->resolver->now)
+        return false;
+    if (received->from->recursive)
+        return received->reply->rcode != RCODE_SERVFAIL;
     for (size_t i = 0; i < cut->candidate_count; i++)
         if (&cut->candidates[i] != received->from && !cut->candidates[i].unusable)
             return false;
-    return cut->kind == CUT_DELEGATION && received->exchange.has_cookie &&
-           !health_of_sender(received)->cookie.is_tolerated;
+    return cut->kind == CUT_DELEGATION;
 }
 
 static void take_error(const struct received *received)
 {
     if (may_refuse_cookies(received)) {
-        received->from->omits_cookie = received->from->tests_cookie = true;
+        received->from->omits_cookie = true;
+        received->from->error_with_cookie = (uint16_t)received->reply->rcode;
         task_report(received->task, "  %s", rcode_text(received->reply->rcode).text);
         ask_again(received);
     } else {
@@ -302,6 +310,10 @@ static enum task_next handle(const struct received *received)
         return TASK_DONE;
     }
     note_reply(received);
+    bool is_error = rcode != RCODE_NOERROR && rcode != RCODE_NXDOMAIN && rcode != RCODE_YXDOMAIN;
+    /* A slow server rejects the repeats of a query too, which tells nothing new. */
+    if (is_error && received->exchange.is_replaced)
+        return TASK_WAIT;
     if (received->from->recursive)
         note_forwarder(received);
     if ((reply->header.flags & FLAG_TC || reply->fault) &&
@@ -324,7 +336,7 @@ static enum task_next handle(const struct received *received)
         ask_again(received);
     } else if (rejects_form(received)) {
         ask_more_plainly(received);
-    } else if (rcode != RCODE_NOERROR && rcode != RCODE_NXDOMAIN && rcode != RCODE_YXDOMAIN) {
+    } else if (is_error) {
         take_error(received);
     } else {
         return read_content(received);
@@ -359,7 +371,7 @@ bool receive_has_right_cookie(struct exchange *exchange, const struct message *r
     if (!exchange->has_cookie)
         return true;
     if (cookie_matches(cookie, exchange->cookie, &reply->edns)) {
-        cookie_learn(cookie, reply);
+        cookie_learn(cookie, reply, exchange->resolver->now);
         return true;
     }
     /* Over TCP it is the server itself that gets cookies wrong, as some routers' caches do. */

@@ -87,7 +87,7 @@ struct candidate {
     bool needs_rd;          /* ask once more, for recursion, and take what comes */
     bool needs_tcp, needs_plain;
     bool omits_cookie, sent_badcookie;
-    bool tests_cookie; /* it is asked again without one, to see if that was the cause of an error */
+    uint16_t error_with_cookie; /* while it is asked without one, to see if that was the cause */
     bool may_take_edns; /* the query that it rejected had a cookie, which may have been the cause */
     bool is_slow;       /* it is answering other questions, so the delay is the name's */
 };
@@ -181,6 +181,7 @@ struct exchange {
     uint16_t id;
     uint64_t check_at; /* when to ask whether the server is still there; 0: never */
     bool edns, recursion, is_probe, is_retry;
+    bool is_replaced; /* by a query in another form, so only an answer to it still counts */
     bool has_cookie, checks_cookie; /* the second: over TCP, after a reply with a wrong cookie */
     uint8_t cookie[CLIENT_COOKIE_SIZE];
 };

@@ -8,7 +8,7 @@
 
 struct cookie_state {
     uint64_t suspended_until;
-    bool is_tolerated; /* the server has answered a query with a cookie */
+    uint64_t tolerated_until; /* till then, no failure is blamed on the cookie */
     bool has_timed_out;
     uint8_t size; /* of `last`; 0 if the server gives no cookies */
     uint8_t last[COOKIE_MAX_SIZE];
@@ -21,8 +21,10 @@ size_t cookie_make(const struct cookie_state *state, const struct hash_key *secr
 bool cookie_matches(const struct cookie_state *state, const uint8_t sent[CLIENT_COOKIE_SIZE],
                     const struct edns *reply);
 /* For a reply that matches. */
-void cookie_learn(struct cookie_state *state, const struct message *reply);
+void cookie_learn(struct cookie_state *state, const struct message *reply, uint64_t now);
 /* Some firewalls drop a query with an option that they do not know. */
 void cookie_note_timeout(struct cookie_state *state, uint64_t now);
 /* For a server that cookies do not work with: it gets none for a while. */
 void cookie_suspend(struct cookie_state *state, uint64_t now);
+/* For a server that they do no harm with. That lapses, as an update or a firewall may change it. */
+void cookie_note_tolerated(struct cookie_state *state, uint64_t now);

@@ -272,20 +272,13 @@ static void ask_more_plainly(const struct received *received)
     ask_again(received);
 }
 
-/* An error is far more often meant, so only the last server of a zone is asked again for it. So is
- * any forwarder, as their order matters, unless its SERVFAIL speaks of the name. */
+/* A forwarder's SERVFAIL is about the name. */
 static bool may_refuse_cookies(const struct received *received)
 {
-    const struct cut *cut = &received->task->cut;
-    if (!received->exchange.has_cookie ||
-        health_of_sender(received)->cookie.tolerated_until > received->task->resolver->now)
-        return false;
-    if (received->from->recursive)
-        return received->reply->rcode != RCODE_SERVFAIL;
-    for (size_t i = 0; i < cut->candidate_count; i++)
-        if (&cut->candidates[i] != received->from && !cut->candidates[i].unusable)
-            return false;
-    return cut->kind == CUT_DELEGATION;
+    return received->exchange.has_cookie &&
+           health_of_sender(received)->cookie.tolerated_until <= received->task->resolver->now &&
+           (received->from->recursive ? received->reply->rcode != RCODE_SERVFAIL
+                                      : received->task->cut.kind == CUT_DELEGATION);
 }
 
 static void take_error(const struct received *received)
@@ -295,6 +288,9 @@ static void take_error(const struct received *received)
         received->from->error_with_cookie = (uint16_t)received->reply->rcode;
         task_report(received->task, "  %s", rcode_text(received->reply->rcode).text);
         ask_again(received);
+        /* An error is far more often meant, so only a list in order of preference waits. */
+        if (!received->from->recursive)
+            try_next(received->task);
     } else {
         mark_unusable(received, rcode_text(received->reply->rcode).text);
     }

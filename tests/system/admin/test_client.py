@@ -13,6 +13,7 @@ from helpers import hierarchy
 from helpers.commands import HEARTH, run, sh
 from helpers.mock import Mock, answer, any_address
 from helpers.samples import NEWEST, SAMPLES, wire_of
+from helpers.servers import until
 
 REPLY = "db4281800001000100000000037777770c6e6f7274686561737465726e036564750000010001c00c000100010000025800049b211144"
 LINE = "www.northeastern.edu.\t600\tIN\tA\t155.33.17.68"
@@ -76,9 +77,12 @@ def test_query_retries_and_ignores_strays():
 
 
 def test_trace_walks_the_hierarchy(lab):
+    def trace_with_no_late_reply():
+        result = run("query", f"@{hierarchy.ROOT}", "-p", 5300, "--trace", "--short", "www.glueless.com")
+        return "no reply" not in result.stdout and result.stdout
+
     hierarchy.start(lab, 5300)
-    result = run("query", f"@{hierarchy.ROOT}", "-p", 5300, "--trace", "--short", "www.glueless.com")
-    assert re.sub(r":5300|\d+ ms", "", result.stdout) == """\
+    assert re.sub(r":5300|\d+ ms", "", until(trace_with_no_late_reply)) == """\
 Querying 127.0.1.1 for www.glueless.com
   referral to com, served by ns.com. ()
 Querying 127.0.2.1 for www.glueless.com

@@ -38,18 +38,14 @@ def start(lab, **config):
     return lab.hearth({"z.yaml": zone()}, **defaults | config)
 
 
-def process_figure(server, name):
-    return int(Path(f"/proc/{server.process.pid}/status").read_text().split(f"{name}:")[1].split()[0])
-
-
 @contextlib.contextmanager
 def answering(server):
     """Caps the server's memory, and asks it for a zone name from start to end. The sanitizers cannot run capped."""
     resource.setrlimit(resource.RLIMIT_NOFILE, 2 * [resource.getrlimit(resource.RLIMIT_NOFILE)[1]])
-    before, done, replies = process_figure(server, "VmHWM"), threading.Event(), []
+    before, done, replies = server.process_figure("VmHWM"), threading.Event(), []
     if not SANITIZED:
         resource.prlimit(server.process.pid, resource.RLIMIT_DATA,
-                         2 * [process_figure(server, "VmData") + 2 * CAP_KIB << 10])
+                         2 * [server.process_figure("VmData") + 2 * CAP_KIB << 10])
 
     def ask():
         try:
@@ -69,7 +65,7 @@ def answering(server):
         done.set()
         thread.join()
     assert replies and [reply for reply in replies if reply != ["10.0.0.1"]] == []
-    assert SANITIZED or process_figure(server, "VmHWM") - before < CAP_KIB
+    assert SANITIZED or server.process_figure("VmHWM") - before < CAP_KIB
 
 
 def connect(stack, port, count=1):

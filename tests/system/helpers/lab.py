@@ -56,8 +56,7 @@ class Hearth(Peer):
     def wait_until_started(self):
         """The workers answer before the start is over. At its end, hearth lets signals through."""
         def holds_signals():
-            mask = Path(f"/proc/{self.process.pid}/status").read_text().split("SigBlk:")[1].split()[0]
-            return int(mask, 16) >> signal.SIGHUP - 1 & 1
+            return self.process_figure("SigBlk", base=16) & 1 << (signal.SIGHUP - 1)
 
         until(lambda: self.process.poll() is not None or not holds_signals(), 40)
         assert self.process.poll() is None, self.log()
@@ -93,8 +92,11 @@ class Hearth(Peer):
     def descriptors(self):
         return len(os.listdir(f"/proc/{self.process.pid}/fd"))
 
+    def process_figure(self, name, base=10):
+        return int(Path(f"/proc/{self.process.pid}/status").read_text().split(f"{name}:")[1].split()[0], base)
+
     def memory_kib(self):
-        return int(Path(f"/proc/{self.process.pid}/status").read_text().split("RssAnon:")[1].split()[0])
+        return self.process_figure("RssAnon")
 
     def stop(self):
         self.process.terminate()

@@ -245,7 +245,7 @@ def test_domains_share_names_with_zones_and_pointers(lab):
     assert server.values("10.1.168.192.in-addr.arpa", "PTR") == ["nas.home.arpa."]
     assert server.values("11.1.168.192.in-addr.arpa", "PTR") == server.values("x.vpn.home.arpa", "PTR") == ["router."]
     assert server.values("gate.vpn.home.arpa") == ["10.8.0.1"]
-    assert set(router.asked) == {"11.1.168.192.in-addr.arpa. PTR", "x.vpn.home.arpa. PTR"}
+    assert router.asked == ["11.1.168.192.in-addr.arpa. PTR", "x.vpn.home.arpa. PTR"]
     for name, rcode in (("11.2.168.192.in-addr.arpa", "NXDOMAIN"), ("8.10.in-addr.arpa", "NOERROR"),
                         ("b.test", "NOERROR"), ("c.test", "NXDOMAIN")):
         assert status(reply := server.ask(name, "PTR")) == rcode and len(reply.authority) == 1
